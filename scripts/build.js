@@ -1,0 +1,65 @@
+// Installs and compiles whatever is missing or stale. It runs before anything is installed, so it is
+// JavaScript (checked through JSDoc) and imports only Node's own modules.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+process.chdir(join(import.meta.dirname, '..'));
+
+/** @param {string} command @returns {void} */
+function run(command) {
+  // Standard output stays free for the service's log.
+  const { status } = spawnSync(command, { shell: true, stdio: ['ignore', 2, 2] });
+  if (status === 0) return;
+  console.error(`relateit: "${command}" failed; its output is above.`);
+  process.exit(status ?? 1);
+}
+
+/**
+ * Does the work unless the stamp shows that it was done for these very inputs.
+ * @param {string} stamp @param {string[]} inputs @param {() => void} work @returns {void}
+ */
+function unlessCurrent(stamp, inputs, work) {
+  const hash = createHash('sha256').update(process.versions.modules);
+  for (const input of inputs) hash.update(input).update(readFileSync(input));
+  const fingerprint = hash.digest('hex');
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === fingerprint) return;
+  work();
+  writeFileSync(stamp, fingerprint);
+}
+
+/** Whether the locked packages are in place, with SQLite built for this Node. @returns {boolean} */
+function installed() {
+  if (!existsSync('node_modules/.package-lock.json')) return false;
+  /** @param {string} file @returns {Record<string, {version: string, optional?: boolean}>} */
+  const packages = (file) => JSON.parse(readFileSync(file, 'utf8')).packages;
+  const present = packages('node_modules/.package-lock.json');
+  const complete = Object.entries(packages('package-lock.json')).every(
+    ([path, { version, optional }]) => path === '' || optional || present[path]?.version === version,
+  );
+  return (
+    complete && spawnSync(process.execPath, ['-e', 'require("better-sqlite3")(":memory:")']).status === 0
+  );
+}
+
+unlessCurrent('node_modules/.installed', ['package-lock.json'], () => {
+  if (installed()) return;
+  console.error('relateit: installing packages. If SQLite has to be compiled, this takes a minute or two.');
+  run('npm ci --include=dev');
+});
+
+const sources = readdirSync('sidecar', { recursive: true, encoding: 'utf8' })
+  .filter((path) => path.endsWith('.ts'))
+  .map((path) => join('sidecar', path))
+  .sort();
+
+unlessCurrent(
+  'dist/.built',
+  ['package-lock.json', 'tsconfig.json', 'tsconfig.build.json', ...sources],
+  () => {
+    rmSync('dist', { recursive: true, force: true });
+    run(`"${process.execPath}" node_modules/typescript/bin/tsc -p tsconfig.build.json`);
+    chmodSync('dist/cli/main.js', 0o755);
+  },
+);

@@ -1,0 +1,41 @@
+import { hash } from 'node:crypto';
+import { type Basket, type Item, type Properties, propertiesOf } from './basket.ts';
+
+/** What is known of an item across baskets. */
+export interface ItemDocument {
+  readonly properties: Properties;
+  /** The hash of the properties that came last, not of all that were merged. */
+  readonly hash: string;
+}
+
+/** Hex SHA-256 of key, value, key, value… with the keys sorted. A list counts as its JSON text. */
+export function hashProperties(properties: Properties): string {
+  let text = '';
+  for (const key of [...properties.keys()].sort()) {
+    const value = properties.get(key);
+    text += key + (typeof value === 'string' ? value : JSON.stringify(value));
+  }
+  return hash('sha256', text, 'hex');
+}
+
+/** The document that one basket gives for one of its items. It holds the date only under a `dateKey`. */
+export function documentOf(basket: Basket, item: Item, dateKey?: string): ItemDocument {
+  let properties = propertiesOf(basket, item);
+  if (dateKey !== undefined)
+    properties = new Map(properties).set(dateKey, new Date(basket.date).toISOString());
+  return { properties, hash: hashProperties(properties) };
+}
+
+/** The merge-upsert. It returns `stored` itself when there is nothing to write. */
+export function mergeDocument(stored: ItemDocument | undefined, incoming: ItemDocument): ItemDocument {
+  if (stored === undefined) return incoming;
+  if (stored.hash === incoming.hash) return stored;
+  const properties = new Map(stored.properties);
+  for (const [key, value] of incoming.properties) properties.set(key, value);
+  return { properties, hash: incoming.hash };
+}
+
+/** The document as a search result carries it. */
+export function sourceOf(document: ItemDocument, hashKey: string): Record<string, unknown> {
+  return Object.fromEntries([...document.properties, [hashKey, document.hash]]);
+}

@@ -1,0 +1,101 @@
+/** The JSON text of one basket in a stream of many. */
+export interface BasketRecord {
+  /** The line on which it starts, from 1. */
+  readonly line: number;
+  /** Absent when the record was longer than the limit. */
+  readonly text: string | undefined;
+}
+
+const [TAB, NEWLINE, RETURN, SPACE, QUOTE, COMMA, BACKSLASH, MARK] = [9, 10, 13, 32, 34, 44, 92, 0xfeff];
+const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [91, 93, 123, 125];
+
+/**
+ * Cuts NDJSON, JSON arrays, or objects spread over lines into one text for each basket, holding one basket at
+ * a time. It follows only brackets and quotes and leaves judging a record to its reader. Outside an array, a
+ * line that starts with `{` always starts a record, so a broken line takes no good one with it.
+ */
+export class RecordSplitter {
+  readonly #maxLength: number;
+  #line = 1;
+  #previous = NEWLINE;
+  #inArray = false;
+  /** The line on which the open record started; 0 between records. */
+  #startLine = 0;
+  #held: string | undefined = '';
+  #depth = 0;
+  #inString = false;
+  #escaped = false;
+
+  /** @param maxLength the most UTF-16 code units to hold of one record */
+  constructor(maxLength: number) {
+    this.#maxLength = maxLength;
+  }
+
+  /** The records that this chunk completes. */
+  push(chunk: string): BasketRecord[] {
+    const records: BasketRecord[] = [];
+    let from = 0;
+    for (let at = 0; at < chunk.length; at++) {
+      const code = chunk.charCodeAt(at);
+      if (this.#startLine !== 0 && this.#endsBefore(code)) records.push(this.#take(chunk.slice(from, at)));
+      if (this.#startLine === 0 && this.#startsRecord(code)) {
+        this.#startLine = this.#line;
+        from = at;
+      }
+      if (this.#startLine !== 0 && this.#closesRecord(code))
+        records.push(this.#take(chunk.slice(from, at + 1)));
+      if (code === RETURN || (code === NEWLINE && this.#previous !== RETURN)) this.#line++;
+      this.#previous = code;
+    }
+    if (this.#startLine !== 0) this.#hold(chunk.slice(from));
+    return records;
+  }
+
+  /** What is left at the end. An array that was never closed gives the record `[`, which no reader accepts. */
+  end(): BasketRecord[] {
+    if (this.#startLine !== 0 && (this.#depth > 0 || !this.#inArray)) return [this.#take('')];
+    return this.#inArray ? [{ line: this.#line, text: '[' }] : [];
+  }
+
+  #startsRecord(code: number): boolean {
+    if (code === SPACE || code === TAB || code === COMMA || code === MARK || isLineEnd(code)) return false;
+    if (code !== (this.#inArray ? CLOSE_LIST : OPEN_LIST)) return true;
+    this.#inArray = !this.#inArray;
+    return false;
+  }
+
+  #endsBefore(code: number): boolean {
+    if (this.#inArray) return this.#depth === 0 && !this.#inString && (code === COMMA || code === CLOSE_LIST);
+    if (this.#depth === 0) return isLineEnd(code);
+    return code === OPEN_OBJECT && isLineEnd(this.#previous);
+  }
+
+  #closesRecord(code: number): boolean {
+    if (this.#inString) {
+      if (this.#escaped) this.#escaped = false;
+      else if (code === BACKSLASH) this.#escaped = true;
+      else if (code === QUOTE || code === NEWLINE) this.#inString = false;
+    } else if (code === QUOTE) this.#inString = true;
+    else if (code === OPEN_OBJECT || code === OPEN_LIST) this.#depth++;
+    else if ((code === CLOSE_OBJECT || code === CLOSE_LIST) && this.#depth > 0) return --this.#depth === 0;
+    return false;
+  }
+
+  #hold(text: string): void {
+    if (this.#held === undefined) return;
+    this.#held = this.#held.length + text.length > this.#maxLength ? undefined : this.#held + text;
+  }
+
+  #take(rest: string): BasketRecord {
+    this.#hold(rest);
+    const record = { line: this.#startLine, text: this.#held };
+    this.#startLine = this.#depth = 0;
+    this.#inString = this.#escaped = false;
+    this.#held = '';
+    return record;
+  }
+}
+
+function isLineEnd(code: number): boolean {
+  return code === NEWLINE || code === RETURN;
+}

@@ -1,0 +1,26 @@
+import type { Basket, BasketKeys, Item, Properties } from './basket.ts';
+
+const quote = JSON.stringify;
+
+/** The properties as members of a JSON object, each led by a comma. */
+export function jsonMembers(properties: Properties): string {
+  let text = '';
+  for (const [key, value] of properties) text += `,${quote(key)}:${quote(value)}`;
+  return text;
+}
+
+/** The properties as a JSON object. */
+export function jsonObject(properties: Properties): string {
+  return `{${jsonMembers(properties).slice(1)}}`;
+}
+
+/** One line of JSON that `readBasket` reads back as the same basket. */
+export function writeBasket(basket: Basket, keys: BasketKeys): string {
+  const idKey = quote(keys.id);
+  const writeItem = ({ id, properties }: Item): string =>
+    properties.size === 0 ? quote(id) : `{${idKey}:${quote(id)}${jsonMembers(properties)}}`;
+  return (
+    `{${idKey}:${quote(basket.id)},${quote(keys.date)}:"${new Date(basket.date).toISOString()}"` +
+    `${jsonMembers(basket.properties)},${quote(keys.items)}:[${basket.items.map(writeItem).join(',')}]}`
+  );
+}

@@ -1,0 +1,172 @@
+import { randomUUID } from 'node:crypto';
+import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, readSync, renameSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import Sqlite, { type Database } from 'better-sqlite3';
+import { JournalRefusedError } from './errors.ts';
+import { APPLICATION_ID, checksum, FORMAT_VERSION, SCHEMA, type StoreKind, TABLES } from './format.ts';
+
+export interface OpenFolder {
+  readonly database: Database;
+  readonly lock: Database;
+}
+
+/** Takes the folder for this process and opens its journal, which is not written until it has proved whole. */
+export function openFolder(folder: string, store: StoreKind): OpenFolder {
+  const file = join(folder, 'journal.sqlite');
+  let lock: Database | undefined;
+  try {
+    mkdirSync(folder, { recursive: true });
+    lock = takeLock(folder);
+    if (!existsSync(file)) create(file, store);
+    return { database: openVerified(file, store), lock };
+  } catch (error) {
+    lock?.close();
+    if (error instanceof JournalRefusedError) throw error;
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    if (code === 'SQLITE_BUSY') {
+      throw new JournalRefusedError(
+        `Another process is using the data folder ${folder}. Stop it, or choose another folder with --data.`,
+      );
+    }
+    if (/^SQLITE_(CORRUPT|NOTADB|ERROR)/.test(code)) throw damaged(file, message);
+    if (code === 'ERR_DLOPEN_FAILED' || message.includes('bindings file')) {
+      throw new JournalRefusedError(
+        `SQLite's native module is missing or was built for another Node. Run "npm rebuild better-sqlite3".`,
+      );
+    }
+    throw new JournalRefusedError(`The data folder ${folder} can't be used: ${message}`);
+  }
+}
+
+/** The system drops SQLite's file lock with the process, so a crash leaves no stale lock behind. */
+function takeLock(folder: string): Database {
+  const lock = new Sqlite(join(folder, 'lock'), { timeout: 0 });
+  try {
+    return lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
+  } catch (error) {
+    lock.close();
+    throw error;
+  }
+}
+
+/** Built aside and renamed, so a journal that is there but empty can only be a damaged one. */
+function create(file: string, store: StoreKind): void {
+  if (existsSync(`${file}-wal`)) throw damaged(file, 'it is missing, though its write-ahead log is there');
+  const draft = `${file}.new`;
+  for (const leftover of [draft, `${draft}-journal`]) rmSync(leftover, { force: true });
+  const database = new Sqlite(draft);
+  try {
+    database.exec(SCHEMA).prepare('INSERT INTO identity VALUES (?, ?)').run(randomUUID(), store);
+  } finally {
+    database.close();
+  }
+  renameSync(draft, file);
+  syncFolder(dirname(file));
+  syncFolder(dirname(dirname(file)));
+}
+
+function syncFolder(folder: string): void {
+  try {
+    const descriptor = openSync(folder, 'r');
+    try {
+      fsyncSync(descriptor);
+    } finally {
+      closeSync(descriptor);
+    }
+  } catch (error) {
+    // Windows, some file systems and a parent that we may not read offer no way to sync a folder.
+    if (!/^E(PERM|ACCES|ISDIR|INVAL|NOTSUP)$/.test((error as NodeJS.ErrnoException).code ?? '')) throw error;
+  }
+}
+
+function openVerified(file: string, store: StoreKind): Database {
+  checkHeaders(file);
+  // Closing a writable connection folds a crashed run's log into the file, so look through one that can't.
+  const verified = existsSync(`${file}-wal`) && verifyReadOnly(file, store);
+  const database = new Sqlite(file, { timeout: 0 });
+  try {
+    // Exclusive mode keeps the log's index in memory, so a journal opens on a full disk.
+    database.pragma('locking_mode = EXCLUSIVE');
+    if (!verified) verify(database, file, store);
+    database.exec(`
+      PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
+      PRAGMA cache_size = -2048; PRAGMA journal_size_limit = ${8 * 2 ** 20}`);
+    return database;
+  } catch (error) {
+    database.close();
+    throw error;
+  }
+}
+
+/** False when the disk has no room for the index file that a read-only connection needs. */
+function verifyReadOnly(file: string, store: StoreKind): boolean {
+  const database = new Sqlite(file, { readonly: true, timeout: 0 });
+  try {
+    verify(database, file, store);
+    return true;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code?.startsWith('SQLITE_IOERR_SHM')) return false;
+    throw error;
+  } finally {
+    database.close();
+    rmSync(`${file}-shm`, { force: true });
+  }
+}
+
+/** SQLite would take an empty file for a new database, and a log with a spoiled start for an empty log. */
+function checkHeaders(file: string): void {
+  if (firstBytes(file, 16).toString('latin1') !== 'SQLite format 3\0') {
+    throw damaged(file, 'it does not start as a SQLite file does');
+  }
+  const log = existsSync(`${file}-wal`) ? firstBytes(`${file}-wal`, 3).toString('hex') : '';
+  if (log !== '' && log !== '377f06') throw damaged(file, 'its write-ahead log does not start as one does');
+}
+
+function firstBytes(file: string, length: number): Buffer {
+  const descriptor = openSync(file, 'r');
+  try {
+    const bytes = Buffer.alloc(length);
+    return bytes.subarray(0, readSync(descriptor, bytes));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function verify(database: Database, file: string, store: StoreKind): void {
+  database.pragma('cache_size = -2048');
+  if (database.pragma('application_id', { simple: true }) !== APPLICATION_ID) {
+    throw new JournalRefusedError(
+      `${file} is another program's database, not a journal. It was left untouched.`,
+    );
+  }
+  const version = database.pragma('user_version', { simple: true }) as number;
+  if (version > FORMAT_VERSION) {
+    throw new JournalRefusedError(
+      `The journal ${file} has format version ${version}, and this release reads up to ${FORMAT_VERSION}. ` +
+        'It was left untouched. Run the newer release that wrote it.',
+    );
+  }
+  if (version < 1) throw damaged(file, 'it has no format version');
+  const structure = database.pragma('quick_check(1)', { simple: true }) as string;
+  if (structure !== 'ok') throw damaged(file, structure.replaceAll('\n', ' '));
+  database.function('checksum', (body) => checksum(String(body)));
+  for (const table of TABLES) {
+    const seq = database.prepare(`SELECT seq FROM ${table} WHERE crc IS NOT checksum(body)`).pluck().get();
+    if (seq !== undefined) throw damaged(file, `row ${seq} of ${table} does not match its checksum`);
+  }
+  const owner = database.prepare('SELECT store FROM identity').pluck().get();
+  const filled = TABLES.some((table) => database.prepare(`SELECT 1 FROM ${table}`).get() !== undefined);
+  if (owner !== store && filled) {
+    throw new JournalRefusedError(
+      `The data folder ${dirname(file)} holds baskets of the ${owner} store, so it can't be opened for the ` +
+        `${store} store. Choose another folder with --data. "relateit export" and "relateit import" move baskets.`,
+    );
+  }
+}
+
+function damaged(file: string, how: string): JournalRefusedError {
+  return new JournalRefusedError(
+    `The journal ${file} is damaged: ${how}. It was left untouched. ` +
+      'Restore the folder from a backup, or move it aside and import an export.',
+  );
+}

@@ -1,0 +1,211 @@
+import { resolve } from 'node:path';
+import { keyOf, type Settings } from '../settings/table.ts';
+import {
+  type Change,
+  decodeChange,
+  decodeDocument,
+  encodeChange,
+  encodeDocument,
+  type KeptDocument,
+} from './change.ts';
+import { JournalUnavailableError } from './errors.ts';
+import type { StoreKind, Table } from './format.ts';
+import type { Page, Row } from './tables.ts';
+import { JournalThread, shuttingDown } from './thread.ts';
+
+export interface Entry {
+  /** Rises with each change, and is never given twice by one journal. */
+  readonly seq: number;
+  /** When it was accepted, in milliseconds. It does not fall as `seq` rises, even if the clock does. */
+  readonly at: number;
+  readonly change: Change;
+}
+
+interface Append {
+  readonly bodies: readonly string[];
+  readonly length: number;
+  resolve(firstSeq: number): void;
+  reject(error: unknown): void;
+}
+
+type JournalSettings = Pick<Settings, 'dataFolder' | 'writeQueueSize' | 'batchSize' | 'indexingConcurrency'>;
+
+/** However few they are, the waiting changes hold no more text than this. */
+const MAX_QUEUED_LENGTH = 32 * 2 ** 20;
+
+/** Accepted changes, in order, on disk. */
+export class Journal {
+  /** Made with the data folder, and different for each. */
+  readonly id: string;
+  readonly #thread: JournalThread;
+  readonly #settings: JournalSettings;
+  readonly #queue: Append[] = [];
+  readonly #commits = new Set<Promise<void>>();
+  #queuedChanges = 0;
+  #queuedLength = 0;
+  #scheduled = false;
+  #closing = false;
+  #size: number;
+  #setAsideSize: number;
+  #latest: number;
+
+  private constructor(
+    thread: JournalThread,
+    settings: JournalSettings,
+    state: { id: string; size: number; setAside: number; latest: number },
+  ) {
+    this.#thread = thread;
+    this.#settings = settings;
+    this.id = state.id;
+    this.#size = state.size;
+    this.#setAsideSize = state.setAside;
+    this.#latest = state.latest;
+  }
+
+  /** @throws JournalRefusedError for a folder that is in use, damaged, newer, or filled by the other store */
+  static async open(settings: JournalSettings, store: StoreKind): Promise<Journal> {
+    const thread = await JournalThread.open(resolve(settings.dataFolder), store);
+    return new Journal(thread, settings, await thread.call('describe'));
+  }
+
+  /** The changes on disk, without those set aside. */
+  get size(): number {
+    return this.#size;
+  }
+
+  get setAsideSize(): number {
+    return this.#setAsideSize;
+  }
+
+  /**
+   * Resolves after the fsync, in the order of the calls, with the first of the changes' consecutive sequence
+   * numbers. All of them are written or none.
+   */
+  append(changes: readonly Change[]): Promise<number> {
+    if (this.#closing) return Promise.reject(shuttingDown());
+    const { writeQueueSize } = this.#settings;
+    const full =
+      this.#queuedChanges + changes.length > writeQueueSize || this.#queuedLength > MAX_QUEUED_LENGTH;
+    if (full && this.#queuedChanges > 0) {
+      const message = `Too many baskets are waiting for the disk (${keyOf('writeQueueSize')} is ${writeQueueSize}).`;
+      return Promise.reject(new JournalUnavailableError('queue_full', message));
+    }
+    const bodies = changes.map(encodeChange);
+    const length = bodies.reduce((sum, body) => sum + body.length, 0);
+    this.#queuedChanges += bodies.length;
+    this.#queuedLength += length;
+    return new Promise((resolve, reject) => {
+      this.#queue.push({ bodies, length, resolve, reject });
+      this.#schedule();
+    });
+  }
+
+  async read(page: Page): Promise<Entry[]> {
+    return (await this.#thread.call('read', 'changes', page)).map(toEntry);
+  }
+
+  /** Every change, in order, a page at a time. */
+  async *replay(): AsyncIterable<Entry[]> {
+    for await (const rows of this.#pages('changes')) yield rows.map(toEntry);
+  }
+
+  async *keptDocuments(): AsyncIterable<KeptDocument> {
+    for await (const rows of this.#pages('documents')) yield* rows.map((row) => decodeDocument(row.body));
+  }
+
+  /** Removes changes that are no longer needed, and in the same commit keeps what they gave to documents. */
+  async remove(seqs: readonly number[], documents: readonly KeptDocument[] = []): Promise<void> {
+    const bodies = documents.map(
+      (document) => [JSON.stringify(document.item), encodeDocument(document)] as const,
+    );
+    const removed = await this.#thread.call('remove', seqs, bodies);
+    this.#size -= removed;
+  }
+
+  /** Takes a change that can never succeed out of the way, and keeps it with the reason. */
+  async setAside(seq: number, reason: string): Promise<void> {
+    const moved = await this.#thread.call('setAside', seq, reason);
+    this.#size -= moved;
+    this.#setAsideSize += moved;
+  }
+
+  async *setAsideEntries(): AsyncIterable<Entry & { readonly reason: string }> {
+    for await (const rows of this.#pages('set_aside')) {
+      yield* rows.map((row) => ({ ...toEntry(row), reason: row.reason }));
+    }
+  }
+
+  /** Puts everything that was set aside back under its own `seq` and `at`, and returns how many. */
+  async requeue(): Promise<number> {
+    const moved = await this.#thread.call('requeue');
+    this.#size += moved;
+    this.#setAsideSize -= moved;
+    return moved;
+  }
+
+  /** Commits what is queued, then gives the folder up. */
+  async close(): Promise<void> {
+    this.#closing = true;
+    while (this.#queue.length > 0 || this.#commits.size > 0) {
+      this.#startCommits();
+      await Promise.all(this.#commits);
+    }
+    await this.#thread.close();
+  }
+
+  async *#pages(table: Table): AsyncIterable<Row[]> {
+    for (let after = 0; ; ) {
+      const rows = await this.#thread.call('read', table, { after, count: 2000, bytes: 2 ** 18 });
+      const last = rows.at(-1);
+      if (last === undefined) return;
+      after = last.seq;
+      yield rows;
+    }
+  }
+
+  /** Waits for the end of this turn of the event loop, so that all its requests share a commit. */
+  #schedule(): void {
+    if (this.#scheduled) return;
+    this.#scheduled = true;
+    setImmediate(() => {
+      this.#scheduled = false;
+      this.#startCommits();
+    });
+  }
+
+  #startCommits(): void {
+    while (this.#queue.length > 0 && this.#commits.size < this.#settings.indexingConcurrency) {
+      let changes = 0;
+      const end = this.#queue.findIndex(({ bodies }, position) => {
+        changes += bodies.length;
+        return position > 0 && changes > this.#settings.batchSize;
+      });
+      const commit = this.#commit(this.#queue.splice(0, end < 0 ? this.#queue.length : end)).then(() => {
+        this.#commits.delete(commit);
+        if (this.#queue.length > 0) this.#schedule();
+      });
+      this.#commits.add(commit);
+    }
+  }
+
+  async #commit(appends: readonly Append[]): Promise<void> {
+    const bodies = appends.flatMap((append) => append.bodies);
+    this.#latest = Math.max(this.#latest, Date.now());
+    try {
+      let seq = await this.#thread.call('append', bodies, this.#latest);
+      this.#size += bodies.length;
+      for (const append of appends) {
+        append.resolve(seq);
+        seq += append.bodies.length;
+      }
+    } catch (error) {
+      for (const append of appends) append.reject(error);
+    }
+    this.#queuedChanges -= bodies.length;
+    for (const append of appends) this.#queuedLength -= append.length;
+  }
+}
+
+function toEntry({ seq, at, body }: Row): Entry {
+  return { seq, at, change: decodeChange(body) };
+}

@@ -1,0 +1,47 @@
+/** How the text of a setting becomes its value. */
+export interface SettingType<T> {
+  /** Completes "must be …". */
+  readonly expects: string;
+  /** Nothing when the text is no such value. */
+  parse(text: string): T | undefined;
+}
+
+export const text: SettingType<string> = { expects: 'text', parse: (value) => value };
+
+export const name: SettingType<string> = { expects: 'text, not empty', parse: (value) => value || undefined };
+
+export const flag: SettingType<boolean> = {
+  expects: 'true or false',
+  parse(value) {
+    if (/^(true|yes|on|1)$/i.test(value)) return true;
+    return /^(false|no|off|0)$/i.test(value) ? false : undefined;
+  },
+};
+
+export const list: SettingType<readonly string[]> = {
+  expects: 'a list, or values separated by commas',
+  parse: (value) => value.split(/[\s,]+/).filter((part) => part !== ''),
+};
+
+export function integer(min: number, max: number = 2 ** 31 - 1): SettingType<number> {
+  return {
+    expects: max === 2 ** 31 - 1 ? `a whole number from ${min}` : `a whole number from ${min} to ${max}`,
+    parse: (value) => (/^\+?\d+$/.test(value) && +value >= min && +value <= max ? +value : undefined),
+  };
+}
+
+/** One of the choices, in any case. `synonyms` are other spellings that are read too. */
+export function oneOf<const T extends string>(
+  choices: readonly T[],
+  synonyms: Readonly<Record<string, NoInfer<T>>> = {},
+): SettingType<T> {
+  const spellings = new Map([
+    ...choices.map((choice): [string, T] => [choice, choice]),
+    ...Object.entries(synonyms),
+  ]);
+  return { expects: `one of ${choices.join(', ')}`, parse: (value) => spellings.get(value.toLowerCase()) };
+}
+
+export function matching(pattern: RegExp, expects: string): SettingType<string> {
+  return { expects, parse: (value) => (pattern.test(value) ? value : undefined) };
+}

@@ -1,0 +1,8 @@
+/** The store took longer than the search time-out. */
+export class StoreTimeoutError extends Error {}
+
+/** The store failed, or some of its shards did. */
+export class StoreFailedError extends Error {}
+
+/** The store's reply made no sense. */
+export class StoreUnreadableError extends Error {}
