@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { type Basket, type Item, type Properties, propertiesOf } from './basket.ts';
+import { type Basket, type Item, type Properties, propertiesOf, valuesOf } from './basket.ts';
 
 /** What is known of an item across baskets. */
 export interface ItemDocument {
@@ -38,4 +38,27 @@ export function mergeDocument(stored: ItemDocument | undefined, incoming: ItemDo
 /** The document as a search result carries it. */
 export function sourceOf(document: ItemDocument, hashKey: string): Record<string, unknown> {
   return Object.fromEntries([...document.properties, [hashKey, document.hash]]);
+}
+
+/**
+ * A document after the delete of a basket that gave the item `given`: each of those values goes, unless a
+ * remaining basket gives it too. It returns `stored` itself when there is nothing to write.
+ * @param stillGiven whether a remaining basket gives the item this value under this key
+ */
+export function withoutErased(
+  stored: ItemDocument,
+  given: Properties,
+  stillGiven: (key: string, value: string) => boolean,
+): ItemDocument {
+  const properties = new Map(stored.properties);
+  let changed = false;
+  for (const [key, value] of stored.properties) {
+    const erased = valuesOf(given.get(key) ?? []);
+    const kept = valuesOf(value).filter((one) => !erased.includes(one) || stillGiven(key, one));
+    if (kept.length === valuesOf(value).length) continue;
+    changed = true;
+    if (kept.length === 0) properties.delete(key);
+    else properties.set(key, kept);
+  }
+  return changed ? { properties, hash: hashProperties(properties) } : stored;
 }

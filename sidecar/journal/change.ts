@@ -1,11 +1,12 @@
 import { type Basket, NO_PROPERTIES, type Properties, type PropertyValue } from '../basket/basket.ts';
 import type { ItemDocument } from '../basket/document.ts';
 
-/** Adds a basket, replacing any earlier one with its id. */
-export interface Change {
-  readonly kind: 'put';
-  readonly basket: Basket;
-}
+export type Change =
+  /** Adds a basket, replacing any earlier one with its id. */
+  | { readonly kind: 'put'; readonly basket: Basket }
+  | { readonly kind: 'delete-basket'; readonly id: string }
+  /** Takes an item out of every basket so far, with its document. A basket that held nothing else goes too. */
+  | { readonly kind: 'delete-item'; readonly id: string };
 
 /** An item's document with every change up to `seq` merged in. It lets those changes be removed. */
 export interface KeptDocument extends ItemDocument {
@@ -17,9 +18,12 @@ export interface KeptDocument extends ItemDocument {
 type Pairs = [string, PropertyValue][];
 type StoredItem = string | [id: string, properties: Pairs];
 type StoredPut = [kind: 'put', id: string, anonymous: 0 | 1, date: number, Pairs, StoredItem[]];
+type StoredDelete = [kind: 'delete-basket' | 'delete-item', id: string];
 type StoredDocument = [item: string, seq: number, hash: string, Pairs];
 
-export function encodeChange({ kind, basket }: Change): string {
+export function encodeChange(change: Change): string {
+  if (change.kind !== 'put') return JSON.stringify([change.kind, change.id] satisfies StoredDelete);
+  const { kind, basket } = change;
   const items = basket.items.map(
     ({ id, properties }): StoredItem => (properties.size === 0 ? id : [id, [...properties]]),
   );
@@ -35,7 +39,9 @@ export function encodeChange({ kind, basket }: Change): string {
 }
 
 export function decodeChange(text: string): Change {
-  const [kind, id, anonymous, date, pairs, stored] = JSON.parse(text) as StoredPut;
+  const row = JSON.parse(text) as StoredPut | StoredDelete;
+  if (row[0] !== 'put') return { kind: row[0], id: row[1] };
+  const [kind, id, anonymous, date, pairs, stored] = row;
   const items = stored.map((item) =>
     typeof item === 'string'
       ? { id: item, properties: NO_PROPERTIES }

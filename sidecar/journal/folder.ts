@@ -56,7 +56,7 @@ function create(file: string, store: StoreKind): void {
   for (const leftover of [draft, `${draft}-journal`]) rmSync(leftover, { force: true });
   const database = new Sqlite(draft);
   try {
-    database.exec(SCHEMA).prepare('INSERT INTO identity VALUES (?, ?)').run(randomUUID(), store);
+    database.exec(SCHEMA).prepare('INSERT INTO identity (id, store) VALUES (?, ?)').run(randomUUID(), store);
   } finally {
     database.close();
   }

@@ -12,7 +12,7 @@ export const SCHEMA = `
   PRAGMA auto_vacuum = INCREMENTAL;
   PRAGMA application_id = ${APPLICATION_ID};
   PRAGMA user_version = ${FORMAT_VERSION};
-  CREATE TABLE identity (id TEXT NOT NULL, store TEXT NOT NULL);
+  CREATE TABLE identity (id TEXT NOT NULL, store TEXT NOT NULL, unscrubbed INTEGER NOT NULL DEFAULT 0);
   CREATE TABLE changes (
     seq INTEGER PRIMARY KEY AUTOINCREMENT, at INTEGER NOT NULL, crc INTEGER NOT NULL, body TEXT NOT NULL);
   CREATE TABLE set_aside (

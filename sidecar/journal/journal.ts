@@ -21,6 +21,17 @@ export interface Entry {
   readonly change: Change;
 }
 
+export interface Revision {
+  /** The sequence numbers of changes that are no longer needed. */
+  readonly remove?: readonly number[];
+  /** New contents, by sequence number. */
+  readonly rewrite?: ReadonlyMap<number, Change>;
+  /** By item: its document to keep, or nothing to keep none. */
+  readonly documents?: ReadonlyMap<string, KeptDocument | undefined>;
+  /** What this takes out was deleted, so the next `scrub` must clear it from the files. */
+  readonly erases?: boolean;
+}
+
 interface Append {
   readonly bodies: readonly string[];
   readonly length: number;
@@ -113,13 +124,29 @@ export class Journal {
     for await (const rows of this.#pages('documents')) yield* rows.map((row) => decodeDocument(row.body));
   }
 
-  /** Removes changes that are no longer needed, and in the same commit keeps what they gave to documents. */
-  async remove(seqs: readonly number[], documents: readonly KeptDocument[] = []): Promise<void> {
-    const bodies = documents.map(
-      (document) => [JSON.stringify(document.item), encodeDocument(document)] as const,
-    );
-    const removed = await this.#thread.call('remove', seqs, bodies);
-    this.#size -= removed;
+  /** Alters what is on disk, set aside or not, in one commit. */
+  async revise({
+    remove = [],
+    rewrite = new Map(),
+    documents = new Map(),
+    erases = false,
+  }: Revision): Promise<void> {
+    const removed = await this.#thread.call('revise', {
+      remove,
+      rewrite: [...rewrite].map(([seq, change]) => [seq, encodeChange(change)]),
+      documents: [...documents].map(([item, kept]) => [JSON.stringify(item), kept && encodeDocument(kept)]),
+      erases,
+    });
+    this.#size -= removed.changes;
+    this.#setAsideSize -= removed.setAside;
+  }
+
+  /**
+   * Clears the files of all that revisions erased, in this run or an earlier one; free when there is nothing.
+   * Otherwise it copies the whole journal while writes wait, so space the calls.
+   */
+  scrub(): Promise<void> {
+    return this.#thread.call('scrub');
   }
 
   /** Takes a change that can never succeed out of the way, and keeps it with the reason. */

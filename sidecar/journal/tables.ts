@@ -17,6 +17,13 @@ export interface Page {
   readonly bytes: number;
 }
 
+export interface RowRevision {
+  readonly remove: readonly number[];
+  readonly rewrite: readonly (readonly [seq: number, body: string])[];
+  readonly documents: readonly (readonly [item: string, body: string | undefined])[];
+  readonly erases: boolean;
+}
+
 /** The journal's SQL. Every call blocks on the disk, so only the journal's thread makes one. */
 export class Tables {
   readonly #database: Database;
@@ -59,16 +66,35 @@ export class Tables {
     return rows;
   }
 
-  /** Removes changes and keeps documents in one commit, and hands the freed pages back to the file system. */
-  remove(seqs: readonly number[], documents: readonly (readonly [item: string, body: string])[]): number {
-    const keep = this.#sql('INSERT OR REPLACE INTO documents (item, crc, body) VALUES (?, ?, ?)');
-    const remove = this.#sql('DELETE FROM changes WHERE seq IN (SELECT value FROM json_each(?))');
+  /** One commit, after which the freed pages are the file system's again. Returns the rows removed by table. */
+  revise(revision: RowRevision): { changes: number; setAside: number } {
+    const seqs = JSON.stringify(revision.remove);
     return this.#commit(() => {
-      for (const [item, body] of documents) keep.run(item, checksum(body), body);
-      const { changes } = remove.run(JSON.stringify(seqs));
+      for (const [item, body] of revision.documents) {
+        if (body === undefined) this.#sql('DELETE FROM documents WHERE item = ?').run(item);
+        else
+          this.#sql('REPLACE INTO documents (item, crc, body) VALUES (?, ?, ?)').run(
+            item,
+            checksum(body),
+            body,
+          );
+      }
+      const [changes = 0, setAside = 0] = ['changes', 'set_aside'].map((table) => {
+        const rewrite = this.#sql(`UPDATE ${table} SET crc = ?, body = ? WHERE seq = ?`);
+        for (const [seq, body] of revision.rewrite) rewrite.run(checksum(body), body, seq);
+        return this.#sql(`DELETE FROM ${table} WHERE seq IN (SELECT value FROM json_each(?))`).run(seqs)
+          .changes;
+      });
+      if (revision.erases) this.#database.exec('UPDATE identity SET unscrubbed = 1');
       this.#database.exec('PRAGMA incremental_vacuum');
-      return changes;
+      return { changes, setAside };
     });
+  }
+
+  /** Even `secure_delete` leaves stale copies of rows that moved between pages, so the file is written anew. */
+  scrub(): void {
+    if (this.#sql('SELECT unscrubbed FROM identity').pluck().get() === 0) return;
+    this.#database.exec('VACUUM; PRAGMA wal_checkpoint(TRUNCATE); UPDATE identity SET unscrubbed = 0');
   }
 
   setAside(seq: number, reason: string): number {

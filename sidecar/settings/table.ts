@@ -1,4 +1,4 @@
-import { flag, integer, list, matching, name, oneOf, type SettingType, text } from './types.ts';
+import { flag, integer, list, matching, name, oneOf, origins, type SettingType, text } from './types.ts';
 
 export const PREFIX = 'related-item.';
 
@@ -16,6 +16,7 @@ function setting<T>(key: string, type: SettingType<T>, fallback: NoInfer<T>, abo
 }
 
 const count = integer(1);
+const key = matching(/^[!-~]*$/, 'printable ASCII without spaces');
 const status = integer(200, 599);
 const path = matching(/^\/\S*$/, 'a path that starts with /');
 const indexName = matching(/^[^-_+A-Z\s\\/*?"<>|,#:][^A-Z\s\\/*?"<>|,#:]*$/, 'an index name in lower case');
@@ -52,6 +53,29 @@ export const SECTIONS = {
       'embedded',
       'The store. `http` is OpenSearch; `transport` and `node` are read as `http`, and need `elastic.search.http.hosts`.',
     ),
+    retentionDays: setting<number | undefined>(
+      'storage.retention.days',
+      count,
+      undefined,
+      'Baskets dated more than this many whole UTC days ago stop counting and are removed.',
+    ),
+  },
+  Security: {
+    writeKey: setting(
+      'security.write.key',
+      key,
+      '',
+      'The key for writing, deleting and exporting. It reads too.',
+    ),
+    readKey: setting('security.read.key', key, '', 'The key for searching.'),
+    corsOrigins: setting(
+      'security.cors.origins',
+      origins,
+      [],
+      'The origins whose pages may call the sidecar.',
+    ),
+    tlsCertFile: setting('security.tls.cert.file', text, '', 'A PEM certificate chain, to serve HTTPS.'),
+    tlsKeyFile: setting('security.tls.key.file', text, '', 'Its private key.'),
   },
   Limits: {
     maxItems: setting(
@@ -461,6 +485,7 @@ export const SECTIONS = {
 
 const TABLE = {
   ...SECTIONS.Service,
+  ...SECTIONS.Security,
   ...SECTIONS.Limits,
   ...SECTIONS.Indexing,
   ...SECTIONS.Searching,

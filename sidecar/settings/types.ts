@@ -45,3 +45,14 @@ export function oneOf<const T extends string>(
 export function matching(pattern: RegExp, expects: string): SettingType<string> {
   return { expects, parse: (value) => (pattern.test(value) ? value : undefined) };
 }
+
+export const origins: SettingType<readonly string[]> = {
+  expects: 'origins such as https://shop.example, or *',
+  parse(value) {
+    const parts = list.parse(value) ?? [];
+    const valid = parts.every(
+      (part) => part === '*' || (/^https?:\/\/[^/*]+\/?$/i.test(part) && URL.canParse(part)),
+    );
+    return valid ? parts.map((part) => (part === '*' ? part : new URL(part).origin)) : undefined;
+  },
+};

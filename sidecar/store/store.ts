@@ -1,15 +1,44 @@
 import type { Basket } from '../basket/basket.ts';
 import type { Change } from '../journal/change.ts';
-import type { Query, Result } from '../query/query.ts';
+import type { ItemSearch, PopularQuery, Query, Result } from '../query/query.ts';
 
-export interface Stats {
-  readonly store: 'embedded' | 'opensearch';
-  readonly baskets: number;
-  readonly items: number;
-  /** Baskets accepted here and not yet in the store. */
-  readonly pending: number;
+export interface HostState {
+  /** Without credentials. */
+  readonly url: string;
+  readonly state: 'up' | 'down';
+  /** Its part of the requests, from 0 to 1. */
+  readonly share: number;
+  readonly origin: 'configured' | 'sniffed';
+  /** Why it is down. */
+  readonly reason?: string;
 }
 
+/** What a store knows without asking anyone, so it is there while a cluster is down. */
+export interface Vitals {
+  readonly store: 'embedded' | 'opensearch';
+  /** Changes accepted here and not yet in the store. */
+  readonly pending: number;
+  /** How long the oldest of them has waited; 0 when there is none. */
+  readonly oldestPendingSeconds: number;
+  readonly setAside: number;
+  readonly cacheHits: number;
+  readonly cacheMisses: number;
+  /** Empty on the embedded store. */
+  readonly hosts: readonly HostState[];
+}
+
+export interface SetAside {
+  readonly change: Change;
+  readonly reason: string;
+}
+
+/** An answer that is at hand comes without a promise. Callers share answers and must not change them. */
+export type Answer = readonly Result[] | Promise<readonly Result[]>;
+
+/**
+ * Answers are exact, ordered by score descending and then by id descending in UTF-8 bytes. A store that can't
+ * give one throws an error of `./errors.ts`.
+ */
 export interface Store {
   /**
    * Resolves once the changes are on disk. They take effect in the order of the calls.
@@ -17,17 +46,27 @@ export interface Store {
    */
   write(changes: readonly Change[]): Promise<void>;
 
-  /**
-   * The exact top results: frequency descending, then id descending by UTF-8 bytes. An answer that is at hand
-   * comes without a promise. Callers share answers and must not change them.
-   * @throws one of `./errors.ts`
-   */
-  related(query: Query): readonly Result[] | Promise<readonly Result[]>;
+  related(query: Query): Answer;
+
+  /** Score and frequency are both the number of baskets that hold the item. */
+  popular(query: PopularQuery): Answer;
+
+  /** Ordered and scored as by `popular`. Each result has its `source`. */
+  items(search: ItemSearch): Answer;
 
   /** Every basket, once, in bounded memory. It throws rather than end short. */
   baskets(): AsyncIterable<Basket>;
 
-  stats(): Promise<Stats>;
+  /** How many baskets there are, and how many different items they hold. */
+  count(): Promise<{ baskets: number; items: number }>;
+
+  vitals(): Vitals;
+
+  /** The changes that the store refused for good. */
+  setAside(): AsyncIterable<SetAside>;
+
+  /** Gives those changes another try, and returns how many. */
+  resend(): Promise<number>;
 
   /** Why the store can't answer searches now, or nothing when it can. */
   whyNotReady(): Promise<string | undefined>;
