@@ -1,17 +1,7 @@
 import type { Basket } from '../basket/basket.ts';
+import type { HostState } from '../cluster/host-state.ts';
 import type { Change } from '../journal/change.ts';
 import type { ItemSearch, PopularQuery, Query, Result } from '../query/query.ts';
-
-export interface HostState {
-  /** Without credentials. */
-  readonly url: string;
-  readonly state: 'up' | 'down';
-  /** Its part of the requests, from 0 to 1. */
-  readonly share: number;
-  readonly origin: 'configured' | 'sniffed';
-  /** Why it is down. */
-  readonly reason?: string;
-}
 
 /** What a store knows without asking anyone, so it is there while a cluster is down. */
 export interface Vitals {
