@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { type Dispatcher, Pool } from 'undici';
+import { keyOf } from '../settings/table.ts';
 import type { Address } from './address.ts';
 
 export interface Request {
@@ -119,5 +120,7 @@ export function causeOf(error: Error & { code?: string }): string {
   // A name with several addresses fails with one error for each, and no message of its own.
   if (error instanceof AggregateError) return error.errors.map(causeOf).join(', ');
   if (error.code?.startsWith('ERR_SSL_')) return `TLS failed (${error.code}); does it speak plain http?`;
+  if (/^UNABLE_TO_(GET_ISSUER|VERIFY)|SELF_SIGNED/.test(error.code ?? ''))
+    return `its certificate is not trusted (${error.code}): put its authority in ${keyOf('caFile')}`;
   return error.message;
 }

@@ -31,6 +31,12 @@ function mayBeHostsFault({ statusCode, body }: Reply): boolean {
   return statusCode >= 502 && statusCode <= 504;
 }
 
+function describe(hosts: readonly Host[]): string {
+  return hosts
+    .map(({ address, condition: { reason } }) => address.url + (reason ? `: ${reason}` : ''))
+    .join('; ');
+}
+
 const NOT_NEEDED = new ClusterError('The attempt is no longer needed.');
 
 /** One request, from its first host to its answer or its deadline. */
@@ -145,18 +151,17 @@ export class Delivery {
     await Promise.all(hosts.map((host) => host.probe()));
     this.#awaitingProbes = false;
     if (this.#ended || this.#attempts.length > 0) return;
-    const frozen = hosts.some((host) => host.condition.kind === 'silent');
-    const reasons = hosts.map(({ address, condition }) => `${address.url}: ${condition.reason}`);
-    const message = `OpenSearch can't be reached (${reasons.join('; ')})`;
-    this.fail(frozen ? new ClusterTimeoutError(message) : new ClusterUnreachableError(message));
+    // A frozen host may wake before the deadline.
+    if (hosts.some((host) => host.condition.kind === 'silent')) this.review();
+    else this.fail(new ClusterUnreachableError(`OpenSearch can't be reached (${describe(hosts)})`));
   }
 
   #tick(): void {
     const left = this.#deadline - performance.now();
     if (left < 1) {
-      const from = this.#tried.map((host) => ` from ${host.address.url}`).join(' or');
+      const hosts = describe(this.#tried.length > 0 ? this.#tried : this.#roster.hopefuls());
       const limit = Math.round(this.#order.timeoutMs);
-      this.fail(new ClusterTimeoutError(`OpenSearch gave no answer within ${limit} ms${from}`));
+      this.fail(new ClusterTimeoutError(`OpenSearch gave no answer within ${limit} ms (${hosts})`));
       return;
     }
     // Any node may be the cause: the one that was asked may be waiting for another's shards.

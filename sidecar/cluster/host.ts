@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { errors } from 'undici';
 import type { Settings } from '../settings/table.ts';
 import type { Address } from './address.ts';
 import { Connection, causeOf } from './connection.ts';
@@ -15,6 +16,7 @@ export interface HostContext {
 }
 
 const WELL_PROBE_MS = 5000;
+const PROBE_ANSWER_MS = 3000;
 const MIN_PROBE_GAP_MS = 100;
 
 /** How long a probe may go unanswered before its host is left: short enough to leave a search time to move. */
@@ -119,16 +121,16 @@ export class Host {
     const giveUp = (): void => void setImmediate(() => waiting && this.well && this.#become(silent));
     const timer = setTimeout(giveUp, patienceMs(settings));
     try {
-      const timeoutMs = Math.max(settings.requestTimeoutMs, settings.connectTimeoutMs + 1000);
-      const finding = await probe(this.connection, timeoutMs, returning);
+      const finding = await probe(this.connection, settings.connectTimeoutMs + PROBE_ANSWER_MS, returning);
       this.nodeName = finding.identity?.nodeName;
       const condition = judge(this, finding);
       const wokeDuringProbe = condition.kind === 'well' && this.member && !this.well && !returning;
       return wokeDuringProbe ? await this.#examine() : condition;
     } catch (error) {
-      return error instanceof ProbeTimeoutError
-        ? silent
-        : { kind: 'failed', reason: causeOf(error as Error) };
+      if (error instanceof ProbeTimeoutError) return silent;
+      const hungUp =
+        error instanceof errors.SocketError && !this.member && this.address.url.startsWith('http:');
+      return { kind: 'failed', reason: causeOf(error as Error) + (hungUp ? '; does it expect https?' : '') };
     } finally {
       waiting = false;
       clearTimeout(timer);

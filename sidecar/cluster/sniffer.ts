@@ -1,7 +1,6 @@
 import type { Logger } from 'pino';
 import { keyOf, type Settings } from '../settings/table.ts';
 import type { Courier } from './courier.ts';
-import { ClusterUnreachableError } from './errors.ts';
 import type { Host } from './host.ts';
 import { type ListedNode, type NodeList, readNodeList } from './node-list.ts';
 import { readReply } from './reply.ts';
@@ -84,7 +83,8 @@ export class Sniffer {
 
   #complain(error: Error): void {
     // Hosts that are down have been logged already.
-    if (this.#failing || error instanceof ClusterUnreachableError) return;
+    if (this.#failing || this.#closed || !this.#roster.hosts.some((host) => this.#roster.isUsable(host)))
+      return;
     this.#failing = true;
     this.#log.warn(
       { reason: error.message },
