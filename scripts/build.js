@@ -2,7 +2,16 @@
 // JavaScript (checked through JSDoc) and imports only Node's own modules.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  cpSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 
 process.chdir(join(import.meta.dirname, '..'));
@@ -43,23 +52,36 @@ function installed() {
   );
 }
 
-unlessCurrent('node_modules/.installed', ['package-lock.json'], () => {
-  if (installed()) return;
-  console.error('relateit: installing packages. If SQLite has to be compiled, this takes a minute or two.');
-  run('npm ci --include=dev');
-});
+// npm's own `prepare` step has the packages in place already, and must not start another install.
+if (!process.argv.includes('--compile-only')) {
+  unlessCurrent('node_modules/.installed', ['package-lock.json'], () => {
+    if (installed()) return;
+    console.error('relateit: installing packages. If SQLite has to be compiled, this takes a minute or two.');
+    run('npm ci --include=dev');
+  });
+}
 
-const sources = readdirSync('sidecar', { recursive: true, encoding: 'utf8' })
-  .filter((path) => path.endsWith('.ts'))
-  .map((path) => join('sidecar', path))
-  .sort();
+/** @param {string} folder @returns {string[]} */
+function filesIn(folder) {
+  if (!existsSync(folder)) return [];
+  return readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .map((path) => join(folder, path))
+    .filter((path) => statSync(path).isFile())
+    .sort();
+}
+
+const page = filesIn('explorer');
 
 unlessCurrent(
   'dist/.built',
-  ['package-lock.json', 'tsconfig.json', 'tsconfig.build.json', ...sources],
+  ['package.json', 'tsconfig.json', 'tsconfig.build.json', ...filesIn('sidecar'), ...page],
   () => {
+    const compiler = `"${process.execPath}" node_modules/typescript/bin/tsc`;
     rmSync('dist', { recursive: true, force: true });
-    run(`"${process.execPath}" node_modules/typescript/bin/tsc -p tsconfig.build.json`);
+    run(`${compiler} -p tsconfig.build.json`);
     chmodSync('dist/cli/main.js', 0o755);
+    if (page.length === 0) return;
+    run(`${compiler} -p explorer --noCheck --noEmit false --rootDir explorer --outDir dist/explorer`);
+    for (const file of page) if (!/\.(ts|json)$/.test(file)) cpSync(file, join('dist', file));
   },
 );

@@ -36,7 +36,7 @@ export function valuesOf(value: PropertyValue): readonly string[] {
 }
 
 /** What the item has in this basket: the basket's properties, with the item's own laid over them. */
-export function propertiesOf(basket: Basket, item: Item): Properties {
+export function propertiesOf(basket: Pick<Basket, 'properties'>, item: Item): Properties {
   if (basket.properties.size === 0) return item.properties;
   if (item.properties.size === 0) return basket.properties;
   const all = new Map(basket.properties);

@@ -19,7 +19,11 @@ export function hashProperties(properties: Properties): string {
 }
 
 /** The document that one basket gives for one of its items. It holds the date only under a `dateKey`. */
-export function documentOf(basket: Basket, item: Item, dateKey?: string): ItemDocument {
+export function documentOf(
+  basket: Pick<Basket, 'date' | 'properties'>,
+  item: Item,
+  dateKey?: string,
+): ItemDocument {
   let properties = propertiesOf(basket, item);
   if (dateKey !== undefined)
     properties = new Map(properties).set(dateKey, new Date(basket.date).toISOString());

@@ -12,3 +12,7 @@ export class JournalUnavailableError extends Error {
     this.code = code;
   }
 }
+
+export function shuttingDown(): JournalUnavailableError {
+  return new JournalUnavailableError('shutting_down', 'The sidecar is shutting down. Send this again.');
+}

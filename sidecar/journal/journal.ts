@@ -8,10 +8,10 @@ import {
   encodeDocument,
   type KeptDocument,
 } from './change.ts';
-import { JournalUnavailableError } from './errors.ts';
+import { JournalUnavailableError, shuttingDown } from './errors.ts';
 import type { StoreKind, Table } from './format.ts';
 import type { Page, Row } from './tables.ts';
-import { JournalThread, shuttingDown } from './thread.ts';
+import { JournalThread } from './thread.ts';
 
 export interface Entry {
   /** Rises with each change, and is never given twice by one journal. */

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
-import { JournalRefusedError, JournalUnavailableError } from './errors.ts';
+import { JournalRefusedError, JournalUnavailableError, shuttingDown } from './errors.ts';
 import type { StoreKind } from './format.ts';
 import type { Tables } from './tables.ts';
 import type { Call, Outcome } from './worker.ts';
@@ -59,10 +59,6 @@ export class JournalThread {
       this.#worker.postMessage(call);
     });
   }
-}
-
-export function shuttingDown(): JournalUnavailableError {
-  return new JournalUnavailableError('shutting_down', 'The sidecar is shutting down. Send this again.');
 }
 
 function toError(code: string, message: string): Error {

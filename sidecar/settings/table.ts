@@ -46,6 +46,12 @@ export const SECTIONS = {
       8080,
       'The port to listen on (`--port`); 0 takes a free one.',
     ),
+    clientTimeoutMs: setting(
+      'server.client.timeout.ms',
+      integer(100),
+      30_000,
+      'How long a client may take over its headers or one basket, or stay silent within a request.',
+    ),
     dataFolder: setting('storage.data.dir', name, 'data', 'The folder that holds the journal (`--data`).'),
     clientType: setting(
       'es.client.type',

@@ -1,3 +1,5 @@
+import { keyOf } from '../settings/table.ts';
+
 /** The store took longer than the search time-out. */
 export class StoreTimeoutError extends Error {}
 
@@ -6,3 +8,9 @@ export class StoreFailedError extends Error {}
 
 /** The store's reply made no sense. */
 export class StoreUnreadableError extends Error {}
+
+export function searchTimedOut(timeoutMs: number): StoreTimeoutError {
+  return new StoreTimeoutError(
+    `The store took longer than the ${timeoutMs} ms that ${keyOf('searchTimeoutMs')} allows.`,
+  );
+}

@@ -1,0 +1,127 @@
+import type { IncomingMessage } from 'node:http';
+import { PassThrough, type Transform } from 'node:stream';
+import { brotliDecompressSync, createBrotliDecompress, createUnzip, unzipSync } from 'node:zlib';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { keyOf } from '../settings/table.ts';
+import { decodeText, TextReader } from '../text/decoder.ts';
+import { excerpt } from '../text/excerpt.ts';
+import { Refusal } from './errors.ts';
+
+export interface BodyLimits {
+  /** After decompression. */
+  readonly maxBytes: number;
+  readonly timeoutMs: number;
+  tooLarge(): Error;
+}
+
+/** A body is JSON whatever its type says, so Fastify's parsers go, and routes read it through this module. */
+export function leaveBodiesToRoutes(app: FastifyInstance): void {
+  for (const method of ['POST', 'PUT', 'DELETE', 'PATCH', 'OPTIONS']) {
+    app.addHttpMethod(method, { hasBody: false, overrideExisting: true });
+  }
+}
+
+export async function readText(request: FastifyRequest, limits: BodyLimits): Promise<string> {
+  let bytes = await readBytes(request.raw, limits);
+  const compression = compressionOf(request, bytes);
+  if (compression !== undefined && bytes.length > 0) {
+    try {
+      bytes = (compression === 'br' ? brotliDecompressSync : unzipSync)(bytes, {
+        maxOutputLength: limits.maxBytes,
+      });
+    } catch (error) {
+      throw error instanceof RangeError ? limits.tooLarge() : undecompressable(error);
+    }
+  }
+  return decodeText(bytes, charsetOf(request));
+}
+
+function readBytes(raw: IncomingMessage, { maxBytes, timeoutMs, tooLarge }: BodyLimits): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    if (Number(raw.headers['content-length']) > maxBytes) throw tooLarge();
+    const chunks: Buffer[] = [];
+    let length = 0;
+    const fail = (error: Error): void => {
+      clearTimeout(timer);
+      raw.off('data', collect).off('end', finish);
+      reject(error);
+    };
+    const collect = (chunk: Buffer): void => {
+      length += chunk.length;
+      if (length > maxBytes) fail(tooLarge());
+      else chunks.push(chunk);
+    };
+    const finish = (): void => {
+      clearTimeout(timer);
+      resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks));
+    };
+    const timer = setTimeout(() => fail(tooSlow(timeoutMs)), timeoutMs);
+    raw
+      .on('data', collect)
+      .on('end', finish)
+      .on('error', () => fail(cutShort()));
+  });
+}
+
+/** The body's text as it arrives. Ending early leaves the connection open for the reply. */
+export async function* streamText(request: FastifyRequest): AsyncIterable<string> {
+  const reader = new TextReader(charsetOf(request));
+  const { raw } = request;
+  const first = await new Promise<Buffer | null>((resolve, reject) => {
+    const closed = (): void => (raw.readableEnded ? resolve(null) : reject(cutShort()));
+    const peek = (): void => {
+      const bytes: Buffer | null = raw.read(2);
+      if (bytes === null) return;
+      raw.off('readable', peek).off('close', closed);
+      resolve(bytes);
+    };
+    raw.on('readable', peek).once('end', closed).once('close', closed);
+  });
+  if (first === null) return;
+  const compression = compressionOf(request, first);
+  let plain: Transform = new PassThrough();
+  if (compression !== undefined) plain = compression === 'br' ? createBrotliDecompress() : createUnzip();
+  plain.write(first);
+  raw.on('error', () => plain.destroy(cutShort())).pipe(plain);
+  try {
+    for await (const bytes of plain) yield reader.read(bytes, false);
+  } catch (error) {
+    throw (error as NodeJS.ErrnoException).errno === undefined ? error : undecompressable(error);
+  }
+  yield reader.read(Buffer.alloc(0), true);
+}
+
+/** Gzip is known by its first bytes, as `curl --data-binary @orders.ndjson.gz` declares nothing. */
+function compressionOf({ headers }: FastifyRequest, start: Buffer): 'zlib' | 'br' | undefined {
+  if (start[0] === 0x1f && start[1] === 0x8b) return 'zlib';
+  const declared = headers['content-encoding']?.trim().toLowerCase();
+  // Some clients put their charset here.
+  if (!declared || declared === 'identity' || /^utf-?8$/.test(declared)) return undefined;
+  if (declared === 'br') return 'br';
+  if (/^(x-)?gzip$|^deflate$/.test(declared)) return 'zlib';
+  throw new Refusal(
+    400,
+    'bad_encoding',
+    `The Content-Encoding ${excerpt(declared)} is not gzip, deflate or br.`,
+  );
+}
+
+function charsetOf({ headers }: FastifyRequest): string | undefined {
+  return /charset\s*=\s*["']?([^\s;"']+)/i.exec(headers['content-type'] ?? '')?.[1];
+}
+
+function undecompressable(error: unknown): Refusal {
+  return new Refusal(400, 'bad_encoding', `The body can't be decompressed: ${(error as Error).message}.`);
+}
+
+function cutShort(): Refusal {
+  return new Refusal(400, 'bad_request', 'The connection closed before the body was complete.');
+}
+
+export function tooSlow(timeoutMs: number): Refusal {
+  return new Refusal(
+    408,
+    'client_timeout',
+    `The body took longer than the ${timeoutMs} ms that ${keyOf('clientTimeoutMs')} allows.`,
+  );
+}

@@ -1,0 +1,45 @@
+/** A list of numbers that grows, held outside the JavaScript heap. Places never written read as 0. */
+export class Column<Values extends Uint32Array | Float64Array> {
+  /** Replaced when the column grows, so don't keep it across a write. */
+  values: Values;
+  length = 0;
+  readonly #Type: new (
+    length: number,
+  ) => Values;
+
+  constructor(Type: new (length: number) => Values) {
+    this.#Type = Type;
+    this.values = new Type(256);
+  }
+
+  at(position: number): number {
+    return this.values[position] as number;
+  }
+
+  set(position: number, value: number): void {
+    this.values[position] = value;
+  }
+
+  push(value: number): void {
+    const position = this.extend(1);
+    this.values[position] = value;
+  }
+
+  /** Adds this many places, and returns the first. */
+  extend(count: number): number {
+    const first = this.length;
+    this.length += count;
+    if (this.length > this.values.length) {
+      const larger = new this.#Type(this.length * 2);
+      larger.set(this.values.subarray(0, first));
+      this.values = larger;
+    }
+    return first;
+  }
+}
+
+export type Integers = Column<Uint32Array>;
+
+export function integers(): Integers {
+  return new Column<Uint32Array>(Uint32Array);
+}

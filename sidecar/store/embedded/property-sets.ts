@@ -1,0 +1,102 @@
+import { NO_PROPERTIES, type Properties, type PropertyValue, valuesOf } from '../../basket/basket.ts';
+import type { Filter } from '../../query/query.ts';
+import { integers } from './column.ts';
+import { Dictionary } from './dictionary.ts';
+
+/** Decides filters from the set of an item's own properties and that of its basket. */
+export interface Matcher {
+  /** False when no item can match in a basket with this set, whatever its own. */
+  possible(shared: number): boolean;
+  matches(own: number, shared: number): boolean;
+}
+
+interface Condition {
+  readonly key: number;
+  readonly terms: ReadonlySet<number>;
+}
+
+/** Numbers each different set of properties, so that an order line holds one number for all of its own. */
+export class PropertySets {
+  readonly #sets = new Dictionary();
+  readonly #keys = new Dictionary();
+  /** A term is a key with one value. */
+  readonly #terms = new Dictionary();
+  /** The key and term of each value of each set; set n runs from `#starts[n]` to `#starts[n + 1]`. */
+  readonly #pairs = integers();
+  readonly #starts = integers();
+  /** The keys that have been seen on an item, and not only on baskets. */
+  readonly #ownKeys = new Set<number>();
+  readonly #seenAsOwn = integers();
+
+  /** The empty set is number 0. */
+  constructor() {
+    this.#starts.push(0);
+    this.#add(NO_PROPERTIES);
+  }
+
+  intern(properties: Properties, holder: 'item' | 'basket'): number {
+    if (properties.size === 0) return 0;
+    const set = this.#add(properties);
+    if (holder === 'item' && this.#seenAsOwn.at(set) === 0) {
+      this.#seenAsOwn.set(set, 1);
+      for (let at = this.#starts.at(set); at < this.#starts.at(set + 1); at += 2)
+        this.#ownKeys.add(this.#pairs.at(at));
+    }
+    return set;
+  }
+
+  get(set: number): Properties {
+    return set === 0 ? NO_PROPERTIES : new Map(JSON.parse(this.#sets.text(set)) as [string, PropertyValue][]);
+  }
+
+  /** Good for the sets that exist now. */
+  matcher(filters: readonly Filter[]): Matcher {
+    const conditions = filters.map((filter): Condition => {
+      const key = this.#keys.find(filter.key);
+      const terms = new Set(filter.values.map((value) => this.#terms.find(`${key} ${value}`)));
+      terms.delete(-1);
+      return { key, terms };
+    });
+    const satisfiable = conditions.every(({ terms }) => terms.size > 0);
+    const onBasket = conditions.filter(({ key }) => !this.#ownKeys.has(key));
+    return {
+      possible: (shared) => {
+        for (const condition of onBasket) if (!this.#verdict(shared, condition)) return false;
+        return satisfiable;
+      },
+      matches: (own, shared) => {
+        for (const condition of conditions) {
+          if (!(this.#verdict(own, condition) ?? this.#verdict(shared, condition))) return false;
+        }
+        return true;
+      },
+    };
+  }
+
+  /** Nothing when the set lacks the key. */
+  #verdict(set: number, { key, terms }: Condition): boolean | undefined {
+    const pairs = this.#pairs.values;
+    let verdict: boolean | undefined;
+    for (let at = this.#starts.at(set), end = this.#starts.at(set + 1); at < end; at += 2) {
+      if (pairs[at] !== key) continue;
+      if (terms.has(pairs[at + 1] as number)) return true;
+      verdict = false;
+    }
+    return verdict;
+  }
+
+  #add(properties: Properties): number {
+    const set = this.#sets.intern(JSON.stringify([...properties]));
+    if (set < this.#seenAsOwn.length) return set;
+    for (const [name, value] of properties) {
+      const key = this.#keys.intern(name);
+      for (const one of valuesOf(value)) {
+        this.#pairs.push(key);
+        this.#pairs.push(this.#terms.intern(`${key} ${one}`));
+      }
+    }
+    this.#starts.push(this.#pairs.length);
+    this.#seenAsOwn.push(0);
+    return set;
+  }
+}

@@ -1,0 +1,100 @@
+import { valuesOf } from '../../basket/basket.ts';
+import { NEEDS } from '../../query/formulas.ts';
+import { type ItemSearch, type PopularQuery, type Query, type Result, scopeKey } from '../../query/query.ts';
+import type { Scoreboard, Tally, Totals } from '../../query/scoreboard.ts';
+import type { BasketIndex } from './basket-index.ts';
+import { type Counter, NO_WEIGHTS, type Scope } from './counter.ts';
+import type { Documents } from './documents.ts';
+import type { Steps, Workspace } from './scheduler.ts';
+import { EVERY_BASKET, Tallies } from './tallies.ts';
+
+const NO_TOTALS: Totals = { baskets: 0, byItem: new Uint32Array(0) };
+const BY_COUNT = { rank: 'frequency', minFrequency: 1 } as const;
+
+/** Works out each kind of answer from the index, as of the moment that the work starts. */
+export class Searcher {
+  readonly #index: BasketIndex;
+  readonly #documents: Documents;
+  readonly #tallies: Tallies;
+
+  constructor(index: BasketIndex, documents: Documents) {
+    this.#index = index;
+    this.#documents = documents;
+    this.#tallies = new Tallies(index);
+  }
+
+  forgetCounts(): void {
+    this.#tallies.clear();
+  }
+
+  *related(query: Query, { counter, scoreboard }: Workspace): Steps<Result[]> {
+    const cart = this.#numbersOf(query.items);
+    if (cart.length === 0) return [];
+    const scope = this.#scope(query, NEEDS[query.rank].weight);
+    const key = scopeKey(query);
+    const totals = NEEDS[query.rank].b ? yield* this.#totals(query, scope, counter) : NO_TOTALS;
+    for (const item of cart) {
+      scoreboard.add(query, yield* this.#tallies.of(item, scope, key, counter), totals);
+      if (cart.length > 1) yield;
+    }
+    for (const item of cart) scoreboard.exclude(item);
+    return this.#top(query, scoreboard);
+  }
+
+  *popular(query: PopularQuery, { counter, scoreboard }: Workspace): Steps<Result[]> {
+    const tally = yield* this.#tallies.of(EVERY_BASKET, this.#scope(query, false), scopeKey(query), counter);
+    scoreboard.add(BY_COUNT, tally, NO_TOTALS);
+    return this.#top(query, scoreboard);
+  }
+
+  *items({ prefix, size }: ItemSearch, { scoreboard }: Workspace): Steps<Result[]> {
+    const { itemIds, popularity } = this.#index;
+    const folded = foldCase(prefix);
+    const starts = (text: string): boolean => foldCase(text.slice(0, 2 * prefix.length)).startsWith(folded);
+    const found: number[] = [];
+    for (let item = 0, end = itemIds.length; item < end; item++) {
+      if (item % 256 === 255) yield;
+      const values = this.#documents.get(item)?.properties.values() ?? [];
+      if (starts(itemIds[item] as string) || [...values].some((value) => valuesOf(value).some(starts)))
+        found.push(item);
+    }
+    const others = Uint32Array.from(found);
+    const frequencies = others.map((item) => popularity.at(item));
+    const tally: Tally = { baskets: 0, length: others.length, others, frequencies, weights: NO_WEIGHTS };
+    scoreboard.add(BY_COUNT, tally, NO_TOTALS);
+    return scoreboard.top(size, itemIds);
+  }
+
+  /** b and N, which a date range narrows and a filter does not. */
+  *#totals(query: Query, scope: Scope, counter: Counter): Steps<Totals> {
+    const { liveBaskets, popularity } = this.#index;
+    if (query.since === undefined && query.until === undefined) {
+      return { baskets: liveBaskets, byItem: popularity.values.slice(0, popularity.length) };
+    }
+    const byItem = new Uint32Array(popularity.length);
+    const key = scopeKey({ ...query, filters: [] });
+    const tally = yield* this.#tallies.of(EVERY_BASKET, { ...scope, matcher: undefined }, key, counter);
+    for (let at = 0; at < tally.length; at++)
+      byItem[tally.others[at] as number] = tally.frequencies[at] as number;
+    return { baskets: tally.baskets, byItem };
+  }
+
+  #scope({ filters, since, until }: PopularQuery, weighted: boolean): Scope {
+    const matcher = filters.length === 0 ? undefined : this.#index.sets.matcher(filters);
+    return { snapshot: this.#index.snapshot(), since, until, matcher, weighted };
+  }
+
+  #top({ exclude, size }: PopularQuery, scoreboard: Scoreboard): Result[] {
+    for (const item of this.#numbersOf(exclude)) scoreboard.exclude(item);
+    return scoreboard.top(size, this.#index.itemIds);
+  }
+
+  #numbersOf(ids: readonly string[]): number[] {
+    return ids.map((id) => this.#index.findItem(id)).filter((item) => item !== undefined);
+  }
+}
+
+/** Greek has a second small sigma for the end of a word, where a prefix ends and its match may not. */
+function foldCase(text: string): string {
+  return text.toLowerCase().replaceAll('ς', 'σ');
+}

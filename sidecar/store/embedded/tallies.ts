@@ -1,0 +1,98 @@
+import { LRUCache } from 'lru-cache';
+import type { Tally } from '../../query/scoreboard.ts';
+import type { BasketIndex } from './basket-index.ts';
+import { type Counter, NO_WEIGHTS, type Scope } from './counter.ts';
+import type { Steps } from './scheduler.ts';
+
+/** In place of an item: count every basket. */
+export const EVERY_BASKET = -1;
+
+interface KeptTally {
+  readonly tally: Tally;
+  /** How much of the item's list of baskets is in it. */
+  readonly position: number;
+  readonly version: number;
+}
+
+const MAX_BYTES = 48 * 2 ** 20;
+
+/** About a quarter of a millisecond. */
+const EFFORT_PER_STEP = 100_000;
+
+/** Counts what goes with an item. Counts that took effort are kept, and later catch up with the new baskets alone. */
+export class Tallies {
+  readonly #index: BasketIndex;
+  readonly #kept = new LRUCache<string, KeptTally>({
+    maxSize: MAX_BYTES,
+    sizeCalculation: ({ tally }, key) => 600 + 2 * key.length + 8 * (tally.length + tally.weights.length),
+  });
+  #offers = 0;
+
+  constructor(index: BasketIndex) {
+    this.#index = index;
+  }
+
+  clear(): void {
+    this.#kept.clear();
+  }
+
+  /** @param scopeKey the same for scopes with the same filters and dates */
+  *of(item: number, scope: Scope, scopeKey: string, counter: Counter): Steps<Tally> {
+    const index = this.#index;
+    const { snapshot, weighted } = scope;
+    const baskets = item === EVERY_BASKET ? undefined : index.postings.of(item);
+    let end = baskets?.length ?? snapshot.baskets;
+    while (baskets !== undefined && end > 0 && (baskets[end - 1] as number) >= snapshot.baskets) end--;
+
+    const key = `${item}${weighted ? 'w' : 'c'}${scopeKey}`;
+    let kept = this.#kept.get(key);
+    // Taking a removed basket's weight off again would leave rounding errors, so such a tally starts over.
+    const lostAt = item === EVERY_BASKET ? index.lastRemoval : index.lostAt.at(item);
+    if (kept !== undefined && (kept.position > end || lostAt > Math.min(kept.version, snapshot.version)))
+      kept = undefined;
+    if (kept?.position === end) return kept.tally;
+
+    if (kept !== undefined) counter.resume(kept.tally, weighted);
+    for (let position = kept?.position ?? 0; position < end; ) {
+      position = this.#count(baskets, position, end, scope, counter);
+      if (position < end) yield;
+    }
+    const effort = counter.effort;
+    const tally = counter.take(weighted);
+    if (effort > 4000 + tally.length && this.#admits(key)) {
+      this.#kept.set(key, { tally: copy(tally), position: end, version: snapshot.version });
+    }
+    return tally;
+  }
+
+  /** One step. Returns how far it got. */
+  #count(
+    baskets: Uint32Array | undefined,
+    from: number,
+    end: number,
+    scope: Scope,
+    counter: Counter,
+  ): number {
+    const limit = counter.effort + EFFORT_PER_STEP;
+    let position = from;
+    for (; position < end && counter.effort < limit; position++) {
+      counter.count(this.#index, baskets === undefined ? position : (baskets[position] as number), scope);
+    }
+    return position;
+  }
+
+  /** A full cache takes one newcomer in many: popular items still get in, and the rest make little garbage. */
+  #admits(key: string): boolean {
+    return this.#kept.calculatedSize < 0.95 * MAX_BYTES || this.#kept.has(key) || ++this.#offers % 32 === 0;
+  }
+}
+
+function copy({ baskets, length, others, frequencies, weights }: Tally): Tally {
+  return {
+    baskets,
+    length,
+    others: others.slice(0, length),
+    frequencies: frequencies.slice(0, length),
+    weights: weights.length === 0 ? NO_WEIGHTS : weights.slice(0, length),
+  };
+}

@@ -1,0 +1,6 @@
+import { describeContract } from '../suites/contract.ts';
+import { describeStore } from '../suites/store.ts';
+import { embedded } from '../support/backend.ts';
+
+describeStore('embedded', embedded);
+describeContract('embedded', embedded);
