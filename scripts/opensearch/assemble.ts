@@ -41,6 +41,13 @@ const MODULES: readonly Module[] = [
   },
 ];
 
+const TRANSPORT: Module = {
+  name: 'transport-netty4',
+  artifact: 'transport-netty4-client',
+  className: 'org.opensearch.transport.Netty4Plugin',
+  permissions: [],
+};
+
 /**
  * Where trees and running clusters are kept. It is outside the checkout and the home folder, because under
  * root the nodes run as a user who can read neither.
@@ -66,7 +73,8 @@ export function assemble(version: string = VERSION): string {
   const draft = mkdtempSync(`${finished}-draft-`);
   try {
     const home = join(draft, name);
-    unpackDistribution(version, draft);
+    if (version.startsWith('2.')) unpackDistribution(version, draft);
+    else gatherJars(version, home);
     for (const module of MODULES) addModule(home, module, version);
     execFileSync('chmod', ['-R', 'a+rX', draft]);
     renameSync(draft, finished);
@@ -91,15 +99,40 @@ function unpackDistribution(version: string, folder: string): void {
   rmSync(zip);
 }
 
+/** Of version 3 Maven has the jars but no distribution, so this tree has no scripts or configuration. */
+function gatherJars(version: string, home: string): void {
+  const lib = join(home, 'lib');
+  const server = ['opensearch', 'opensearch-agent-bootstrap', 'opensearch-plugin-classloader'];
+  copyJars(
+    server.map((artifact) => `org.opensearch:${artifact}:${version}`),
+    lib,
+  );
+  // The server calls these optional, and does not start without them.
+  const log4j = readdirSync(lib)
+    .join()
+    .match(/log4j-api-([\d.]+)\.jar/)?.[1];
+  copyJars(
+    [
+      `org.apache.logging.log4j:log4j-core:${log4j}`,
+      'org.locationtech.spatial4j:spatial4j:0.7',
+      'org.locationtech.jts:jts-core:1.15.0',
+    ],
+    lib,
+  );
+  for (const expected of ['bin', 'plugins']) mkdirSync(join(home, expected));
+  addModule(home, TRANSPORT, version);
+}
+
 function addModule(home: string, { name, artifact, className, permissions }: Module, version: string): void {
   const folder = join(home, 'modules', name);
   copyJars([`org.opensearch.plugin:${artifact}:${version}`], folder);
   // A class that is in lib/ as well stops the node with "jar hell".
   const inLib = new Set(readdirSync(join(home, 'lib')).map(withoutVersion));
   for (const jar of readdirSync(folder)) if (inLib.has(withoutVersion(jar))) rmSync(join(folder, jar));
+  const main = version.startsWith('2.') ? className : className.replace(/Plugin$/, 'ModulePlugin');
   writeFileSync(
     join(folder, 'plugin-descriptor.properties'),
-    `name=${name}\ndescription=${name}\nclassname=${className}\n` +
+    `name=${name}\ndescription=${name}\nclassname=${main}\n` +
       `version=${version}\nopensearch.version=${version}\njava.version=11\n`,
   );
   const grants = permissions.map((permission) => `  permission java.lang.${permission};\n`);

@@ -123,7 +123,7 @@ export class LocalCluster {
   }
 }
 
-function jvmOptions({ heapMb = 1024, optimised = false }: ClusterOptions): string[] {
+function jvmOptions({ version = VERSION, heapMb = 1024, optimised = false }: ClusterOptions): string[] {
   return [
     `-Xms${heapMb}m`,
     `-Xmx${heapMb}m`,
@@ -136,6 +136,6 @@ function jvmOptions({ heapMb = 1024, optimised = false }: ClusterOptions): strin
     '-Dlog4j.shutdownHookEnabled=false',
     '-Dio.netty.noUnsafe=true',
     '-Dio.netty.noKeySetOptimization=true',
-    '-Djava.security.manager=allow',
+    ...(version.startsWith('2.') ? ['-Djava.security.manager=allow'] : []),
   ];
 }
