@@ -1,7 +1,9 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { evaluateCommand, exportCommand, importCommand, relatedCommand } from './commands.ts';
 import { serveCommand } from './serve.ts';
+import { printable } from './terminal.ts';
 
 const { version, description } = createRequire(import.meta.url)('../../package.json') as {
   version: string;
@@ -9,10 +11,25 @@ const { version, description } = createRequire(import.meta.url)('../../package.j
 };
 
 const program = new Command('relateit').description(description).version(version).addCommand(serveCommand());
+for (const command of [importCommand(), relatedCommand(), exportCommand(), evaluateCommand()])
+  program.addCommand(command.hook('preAction', stopWhenOutputFails));
+
+/** A reader that has seen enough, such as `head`, needs no message. A full disk under a backup does. */
+function stopWhenOutputFails(): void {
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') console.error(`relateit: the output is incomplete (${error.message}).`);
+    process.exit(error.code === 'EPIPE' ? 141 : 1);
+  });
+}
 
 try {
   await program.parseAsync();
 } catch (error) {
-  console.error(process.env.RELATEIT_DEBUG ? error : `relateit: ${(error as Error).message}`);
-  process.exit(1);
+  const message = String((error as Error).message)
+    .split('\n')
+    .map(printable)
+    .join('\n');
+  console.error(process.env.RELATEIT_DEBUG ? error : `relateit: ${message}`);
+  // Exiting at once would cut off what is still on its way into a pipe.
+  process.stdout.write('', () => process.exit(1));
 }

@@ -1,0 +1,122 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Dispatcher, request } from 'undici';
+import type { BasketFormat } from '../import/options.ts';
+import type { Receipt } from '../import/send.ts';
+import type { Result } from '../query/query.ts';
+
+type Reply = Dispatcher.ResponseData;
+
+/** What a restart, or a proxy before a restarting sidecar, may take. */
+const OUTAGE_MS = 30_000;
+const CERTIFICATE_FAULT = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY/;
+
+/** A running sidecar, as the commands call it. Every failure becomes a sentence that says what to do. */
+export class SidecarClient {
+  /** With no credentials and no slash at its end. */
+  readonly url: string;
+  readonly #headers: Record<string, string> = {};
+
+  constructor(url: string, key = process.env.RELATEIT_KEY?.trim()) {
+    const parsed = URL.parse(url.includes('://') ? url : `http://${url}`);
+    if (parsed === null || !/^https?:$/.test(parsed.protocol))
+      throw new Error('--url must be an HTTP or HTTPS address, such as http://127.0.0.1:8080.');
+    if (parsed.username || parsed.password) throw new Error('put the key in RELATEIT_KEY, not in --url.');
+    if (key && !/^[\x20-\x7e]+$/.test(key)) throw new Error('RELATEIT_KEY may hold only printable ASCII.');
+    this.url = parsed.origin + parsed.pathname.replace(/\/+$/, '');
+    if (key) this.#headers.authorization = `Bearer ${key}`;
+  }
+
+  async format(): Promise<BasketFormat> {
+    return this.#read(await this.#call('/v1/format'), 'keys');
+  }
+
+  async related(query: object): Promise<{ results: Result[] }> {
+    return this.#read(await this.#call('/v1/related', JSON.stringify(query), 'application/json'), 'results');
+  }
+
+  async *baskets(): AsyncIterable<Buffer> {
+    const reply = await this.#call('/v1/baskets');
+    if (reply.statusCode !== 200 || !String(reply.headers['content-type']).includes('ndjson'))
+      await this.#read(reply, 'baskets');
+    try {
+      yield* reply.body;
+    } catch (error) {
+      throw new Error(`the export broke off and is incomplete (${(error as Error).message}). Run it again.`);
+    }
+  }
+
+  /**
+   * Waits for as long as the sidecar says that it is busy, and a short while when it is gone. Sending twice is
+   * safe because every basket has an id.
+   */
+  async postBaskets(ndjson: string, onWait: (why: string) => void): Promise<Receipt> {
+    let lastHeard = Date.now();
+    for (;;) {
+      let seconds = 1;
+      try {
+        const reply = await this.#call('/v1/baskets', ndjson, 'application/x-ndjson');
+        if (![429, 502, 503, 504].includes(reply.statusCode)) return await this.#read(reply, 'refused');
+        const why = (await jsonOf(reply))?.message ?? `${this.url} answered ${reply.statusCode}`;
+        if (reply.statusCode === 502 || reply.statusCode === 504) throw new UnreachableError(`${why}.`);
+        seconds = Math.min(Number(reply.headers['retry-after']) || 1, 60);
+        lastHeard = Date.now() + seconds * 1000;
+        onWait(String(why));
+      } catch (error) {
+        if (!(error instanceof UnreachableError) || Date.now() - lastHeard > OUTAGE_MS) throw error;
+        onWait(error.message);
+      }
+      await sleep(seconds * 1000);
+    }
+  }
+
+  async #call(path: string, body?: string, type?: string): Promise<Reply> {
+    const headers = type === undefined ? this.#headers : { ...this.#headers, 'content-type': type };
+    try {
+      const method = body === undefined ? 'GET' : 'POST';
+      return await request(this.url + path, { method, headers, body, headersTimeout: 60_000 });
+    } catch (error) {
+      throw new UnreachableError(this.#explain(error as NodeJS.ErrnoException));
+    }
+  }
+
+  /** @param member what the answer has when it comes from a sidecar that did the work */
+  async #read<Answer>(reply: Reply, member: string): Promise<Answer> {
+    const { statusCode, headers } = reply;
+    const answer = await jsonOf(reply);
+    if (answer?.[member] !== undefined && (statusCode < 300 || statusCode === 400)) return answer as Answer;
+    if (statusCode === 401)
+      throw new Error(
+        this.#headers.authorization === undefined
+          ? `${this.url} needs a key. Put it in RELATEIT_KEY.`
+          : `${this.url} does not take the key in RELATEIT_KEY for this. Importing and exporting need the write key.`,
+      );
+    if (headers.location !== undefined)
+      throw new Error(`${this.url} redirects to ${headers.location}. Change --url.`);
+    if (statusCode !== 404 && typeof answer?.message === 'string') throw new Error(answer.message);
+    throw new Error(`${this.url} answered ${statusCode}, and not as a sidecar does. Check --url.`);
+  }
+
+  #explain({ code = '', message }: NodeJS.ErrnoException): string {
+    if (code === 'ECONNREFUSED')
+      return `no sidecar answers at ${this.url}. Start one with "relateit serve", or name another with --url.`;
+    if (CERTIFICATE_FAULT.test(code))
+      return `the certificate of ${this.url} is not trusted (${message}). For a private CA, set NODE_EXTRA_CA_CERTS.`;
+    if (code.startsWith('ERR_SSL')) return `${this.url} does not speak HTTPS. Try http:// in --url.`;
+    const hint =
+      code === 'UND_ERR_SOCKET' && this.url.startsWith('http:') ? ' If it serves HTTPS, use https://.' : '';
+    return `cannot reach ${this.url} (${message || code}).${hint}`;
+  }
+}
+
+class UnreachableError extends Error {}
+
+async function jsonOf({ body }: Reply): Promise<Record<string, unknown> | undefined> {
+  const text = await body.text().catch((error: Error) => {
+    throw new UnreachableError(`the answer broke off (${error.message}).`);
+  });
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

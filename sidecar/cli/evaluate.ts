@@ -1,0 +1,47 @@
+import { type Evaluation, evaluate } from '../evaluate/evaluate.ts';
+import type { Verdict } from '../evaluate/verdict.ts';
+import { checkedBaskets } from '../import/check.ts';
+import type { ReadOptions } from '../import/options.ts';
+import { DEFAULT_FORMAT, readOrderFile } from '../import/read.ts';
+import { Spool } from '../import/spool.ts';
+import { accountOf } from './account.ts';
+import { withProgress } from './progress.ts';
+import { counted, table } from './terminal.ts';
+
+export async function runEvaluate(path: string, options: ReadOptions & { json?: boolean }): Promise<void> {
+  const spool = new Spool();
+  const file = await withProgress(`reading ${path}`, (show) =>
+    readOrderFile(path, options, DEFAULT_FORMAT, spool, show),
+  );
+  const baskets = Array.from(checkedBaskets(file), ({ basket }) => ({
+    id: basket.id,
+    date: basket.date,
+    items: basket.items.map(({ id }) => id),
+  }));
+  spool.close();
+  console.error(accountOf(file));
+  const evaluation = await withProgress('evaluating', (show) => evaluate(baskets, show));
+  console.log(options.json ? JSON.stringify(evaluation) : report(evaluation));
+}
+
+function report({ learned, tested, rankings, item, cart }: Evaluation): string {
+  const rows = rankings.map(({ rank, precisionAt4, cartHitRateAt10 }) => [
+    rank,
+    precisionAt4.toFixed(3),
+    cartHitRateAt10.toFixed(3),
+  ]);
+  return [
+    `Learned from ${counted(learned, 'basket')}, and tested on ${counted(tested, 'later one')} with two items or more.`,
+    '',
+    table([['rank', 'one item: precision at 4', 'cart: hit rate at 10'], ...rows], 1),
+    '',
+    advice('For one item', item),
+    advice('For a cart', cart),
+  ].join('\n');
+}
+
+function advice(occasion: string, { use, best, runnerUp, lead, margin, clear }: Verdict): string {
+  const gap = `${best} leads ${runnerUp} by ${lead.toFixed(3)} ± ${margin.toFixed(3)}`;
+  const kept = use === best ? '' : `, and is not clearly ahead of ${use}, the default`;
+  return `${occasion}, use ${use}: ${gap}, which is ${clear ? 'more than' : 'within'} noise${kept}.`;
+}

@@ -1,0 +1,27 @@
+/** Text from a file or a sidecar, with nothing left in it that a terminal would obey. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, (sign) =>
+    sign === '\n' ? '\\n' : `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** Rows in aligned columns; those from `firstNumber` on are set to the right. */
+export function table(rows: readonly (readonly string[])[], firstNumber: number): string {
+  const cells = rows.map((row) => row.map(printable));
+  const widths = cells[0]?.map((_, at) => Math.max(...cells.map((row) => widthOf(row[at] ?? '')))) ?? [];
+  const pad = (cell: string, at: number): string => {
+    const gap = ' '.repeat((widths[at] ?? 0) - widthOf(cell));
+    return at < firstNumber ? cell + gap : gap + cell;
+  };
+  return cells.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
+}
+
+/** East Asian characters and emoji take two cells, and combining marks none. */
+function widthOf(text: string): number {
+  const wide = /[\u3000-\u9fff\uac00-\ud7a3\uff01-\uff60\p{Emoji_Presentation}]/gu;
+  return [...text.replace(/\p{M}/gu, '').replace(wide, '..')].length;
+}

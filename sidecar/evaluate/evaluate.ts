@@ -1,0 +1,116 @@
+import { NO_PROPERTIES } from '../basket/basket.ts';
+import { RANKS } from '../query/formulas.ts';
+import { DEFAULTS } from '../settings/table.ts';
+import { MemoryStore } from '../store/embedded/memory.ts';
+import { sample, seededRandom } from './random.ts';
+import { type Contender, judge, mean, type Verdict } from './verdict.ts';
+
+export interface PastBasket {
+  readonly id: string;
+  readonly date: number;
+  readonly items: readonly string[];
+}
+
+export interface Evaluation {
+  readonly learned: number;
+  readonly tested: number;
+  readonly rankings: readonly { rank: Contender; precisionAt4: number; cartHitRateAt10: number }[];
+  readonly item: Verdict;
+  readonly cart: Verdict;
+}
+
+/** Two questions about one basket: what goes with `item`, and does the `cart` of the others lead to it? */
+interface Trial {
+  readonly item: string;
+  readonly cart: readonly string[];
+}
+
+const CONTENDERS: readonly Contender[] = ['popular', ...RANKS];
+/** The API's limit and default, so that the figures are those that a shop would get. */
+const [MAX_CART, LIFT_MIN_FREQUENCY] = [200, 5];
+const MAX_TESTED = 5000;
+/** A small file's baskets are each asked about several times, which takes out the luck of the draw. */
+const TRIALS = 5000;
+const SEED = 48_151_623;
+
+/** Learns from the first nine tenths by date, and predicts the rest. Equal dates keep their order. */
+export async function evaluate(
+  baskets: readonly PastBasket[],
+  onProgress?: (share: number) => void,
+): Promise<Evaluation> {
+  const ordered = [...new Map(baskets.map((basket) => [basket.id, basket])).values()].sort(
+    (a, b) => a.date - b.date,
+  );
+  const learned = Math.floor((ordered.length * 9) / 10);
+  const random = seededRandom(SEED);
+  const tests = sample(
+    ordered.slice(learned).filter(({ items }) => items.length > 1),
+    MAX_TESTED,
+    random,
+  );
+  if (learned === 0 || tests.length === 0)
+    throw new Error(
+      `too few baskets to evaluate: the last tenth of the ${ordered.length} needs one with two items, and others before it.`,
+    );
+
+  const store = new MemoryStore(DEFAULTS);
+  for (const [at, { id, date, items }] of ordered.slice(0, learned).entries()) {
+    const lines = items.map((item) => ({ id: item, properties: NO_PROPERTIES }));
+    store.apply({ kind: 'put', basket: { id, date, properties: NO_PROPERTIES, items: lines } }, at + 1);
+  }
+
+  const scoresOf = (): Map<Contender, number[]> => new Map(CONTENDERS.map((contender) => [contender, []]));
+  const [precisions, hitRates] = [scoresOf(), scoresOf()];
+  for (const [done, { items }] of tests.entries()) {
+    const trials = trialsOf(items, Math.floor(TRIALS / tests.length), random);
+    for (const contender of CONTENDERS) {
+      const [precise, hits]: [number[], number[]] = [[], []];
+      for (const { item, cart } of trials) {
+        precise.push((await ask(store, contender, [item], 4)).filter((id) => items.includes(id)).length / 4);
+        hits.push(Number((await ask(store, contender, cart, 10)).includes(item)));
+      }
+      precisions.get(contender)?.push(mean(precise));
+      hitRates.get(contender)?.push(mean(hits));
+    }
+    onProgress?.((done + 1) / tests.length);
+  }
+
+  const rankings = CONTENDERS.map((rank) => ({
+    rank,
+    precisionAt4: mean(precisions.get(rank) ?? []),
+    cartHitRateAt10: mean(hitRates.get(rank) ?? []),
+  }));
+  return { learned, tested: tests.length, rankings, item: judge(precisions), cart: judge(hitRates) };
+}
+
+function trialsOf(items: readonly string[], count: number, random: () => number): Trial[] {
+  // Sorted, so that the order of a file's rows has no say.
+  const sorted = items.toSorted();
+  return sample(sorted, count, random).map((item) => ({
+    item,
+    cart: sample(
+      sorted.filter((other) => other !== item),
+      MAX_CART,
+      random,
+    ),
+  }));
+}
+
+async function ask(
+  store: MemoryStore,
+  rank: Contender,
+  items: readonly string[],
+  size: number,
+): Promise<string[]> {
+  const query = { size, filters: [], source: false };
+  const results = await (rank === 'popular'
+    ? store.popular({ ...query, exclude: items })
+    : store.related({
+        ...query,
+        exclude: [],
+        items,
+        rank,
+        minFrequency: rank === 'lift' ? LIFT_MIN_FREQUENCY : 1,
+      }));
+  return results.map(({ id }) => id);
+}

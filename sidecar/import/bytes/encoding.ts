@@ -1,0 +1,102 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import iconv from 'iconv-lite';
+import { UnreadableFileError } from '../errors.ts';
+import { guessCodePage } from './code-page.ts';
+import { type Bytes, firstChunk } from './input.ts';
+
+export interface Text {
+  /** The encoding's name, and whether it is a guess. */
+  readonly encoding: string;
+  /** From the start each time, with no byte-order mark and every line end as `\n`. */
+  chunks(): AsyncIterable<string>;
+}
+
+const MARKS = { fffe0000: 'UTF-32LE', '0000feff': 'UTF-32BE', fffe: 'UTF-16LE', feff: 'UTF-16BE' };
+const SAMPLE_LINES = 2000;
+
+export async function decode(bytes: Bytes, given: string | undefined): Promise<Text> {
+  if (given !== undefined && !iconv.encodingExists(given))
+    throw new UnreadableFileError(`--encoding ${given} is not known. Try utf-8, utf-16le or windows-1252.`);
+  const known = given ?? wideEncoding(await firstChunk(bytes));
+  const codePage = known === undefined ? await codePageOf(bytes) : undefined;
+  const encoding = known ?? codePage ?? 'UTF-8';
+  return {
+    encoding: codePage === undefined ? encoding : `${codePage} (a guess; --encoding sets another)`,
+    async *chunks() {
+      const decoder = iconv.getDecoder(encoding);
+      let afterReturn = false;
+      for await (const chunk of bytes()) {
+        const text = decoder.write(chunk);
+        if (text === '') continue;
+        yield (afterReturn && text[0] === '\n' ? text.slice(1) : text).replace(/\r\n?/g, '\n');
+        afterReturn = text.endsWith('\r');
+      }
+      yield decoder.end() ?? '';
+    },
+  };
+}
+
+/** By the byte-order mark or, with none, by the zero that UTF-16 puts beside each ASCII character. */
+function wideEncoding(head: Buffer): string | undefined {
+  const marked = Object.entries(MARKS).find(([mark]) => head.toString('hex', 0, 4).startsWith(mark));
+  if (marked !== undefined) return marked[1];
+  const start = head.subarray(0, 512);
+  const zeros = (side: number): number => start.filter((byte, at) => byte === 0 && at % 2 === side).length;
+  const [even, odd] = [zeros(0), zeros(1)];
+  if (Math.abs(even - odd) > start.length / 8) return odd > even ? 'UTF-16LE' : 'UTF-16BE';
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what tells binary data from text
+  if (start.toString('latin1').split(/[\x01-\x08\x0e-\x19]/).length - 1 > 2 + start.length / 50)
+    throw new UnreadableFileError('this is not text. Save the orders as CSV, .xlsx or JSON.');
+  return undefined;
+}
+
+/** Nothing for UTF-8. The whole file is looked at, since its first accent may be on its last line. */
+async function codePageOf(bytes: Bytes): Promise<string | undefined> {
+  if (await isAllUtf8(bytes)) return undefined;
+  const sample: Buffer[] = [];
+  let [number, firstInvalid, valid] = [0, 0, 0];
+  for await (const line of linesOf(bytes)) {
+    number++;
+    if (isAscii(line)) continue;
+    if (isUtf8(line)) valid++;
+    else firstInvalid ||= number;
+    if (sample.length < SAMPLE_LINES) sample.push(line);
+    else if (firstInvalid > 0) break;
+  }
+  // Two accented letters in a row of valid UTF-8, or a mark, are too much for chance in a Western code page.
+  const hasUtf8 = /^\xef\xbb\xbf|[a-z]\xc3[\x80-\xbf][a-z ]/i.test(Buffer.concat(sample).toString('latin1'));
+  if (hasUtf8 || valid > sample.length / 2)
+    throw new UnreadableFileError(
+      `the file is UTF-8, but line ${firstInvalid} is in another encoding. Mend that line, or pass ` +
+        '--encoding utf-8 to read its stray bytes as "\ufffd".',
+    );
+  const guess = guessCodePage(sample);
+  if (guess !== undefined) return guess;
+  throw new UnreadableFileError(
+    `line ${firstInvalid} is not UTF-8, and there is too little such text to tell its encoding. Name it with ` +
+      '--encoding, such as windows-1252, windows-1251, gbk, shift_jis or euc-kr.',
+  );
+}
+
+async function isAllUtf8(bytes: Bytes): Promise<boolean> {
+  let held: Buffer = Buffer.alloc(0);
+  for await (const chunk of bytes()) {
+    const joined = held.length === 0 ? chunk : Buffer.concat([held, chunk]);
+    // The last character may go on in the next chunk.
+    let cut = joined.length - 1;
+    while (cut > 0 && cut > joined.length - 4 && ((joined[cut] as number) & 0xc0) === 0x80) cut--;
+    if (!isUtf8(joined.subarray(0, cut))) return false;
+    held = joined.subarray(cut);
+  }
+  return isUtf8(held);
+}
+
+async function* linesOf(bytes: Bytes): AsyncIterable<Buffer> {
+  let held = '';
+  for await (const chunk of bytes()) {
+    const lines = (held + chunk.toString('latin1')).split(/\r?\n|\r(?!$)/);
+    held = (lines.pop() as string).slice(-chunk.length - 65_536);
+    for (const line of lines) yield Buffer.from(line, 'latin1');
+  }
+  yield Buffer.from(held, 'latin1');
+}

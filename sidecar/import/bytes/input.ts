@@ -1,0 +1,60 @@
+import { randomUUID } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { type FileHandle, open, stat, unlink } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { UnreadableFileError } from '../errors.ts';
+
+/** Bytes that can be read from their start as often as needed. */
+export type Bytes = () => AsyncIterable<Buffer>;
+
+const CHUNK_BYTES = 64 * 1024;
+
+/** A file, or standard input for `-`. What can be read only once is copied to an unlinked file first. */
+export async function openInput(path: string): Promise<FileHandle> {
+  if (path === '-') return copyOf(process.stdin);
+  const found = await stat(path);
+  if (found.isDirectory()) throw new UnreadableFileError('this is a folder. Name the files in it.');
+  return found.isFile() ? open(path) : copyOf(createReadStream(path));
+}
+
+async function copyOf(stream: Readable): Promise<FileHandle> {
+  const path = join(tmpdir(), `relateit-${randomUUID()}`);
+  const file = await open(path, 'wx+', 0o600);
+  await unlink(path);
+  for await (const chunk of stream) await file.appendFile(chunk);
+  return file;
+}
+
+/** @param onProgress told the share of the file that has been read */
+export function bytesOf(file: FileHandle, onProgress?: (share: number) => void): Bytes {
+  return async function* () {
+    const { size } = await file.stat();
+    // A file that is being appended to is read as far as it went at the start.
+    for (let at = 0; at < size; ) {
+      const length = Math.min(CHUNK_BYTES, size - at);
+      const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, at);
+      if (bytesRead === 0) return;
+      at += bytesRead;
+      onProgress?.(at / size);
+      yield buffer.subarray(0, bytesRead);
+    }
+  };
+}
+
+export async function firstChunk(bytes: Bytes): Promise<Buffer> {
+  for await (const chunk of bytes()) return chunk;
+  return Buffer.alloc(0);
+}
+
+export function gunzipped(bytes: Bytes): Bytes {
+  return async function* () {
+    try {
+      yield* pipeline(Readable.from(bytes()), createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+    } catch (error) {
+      throw new UnreadableFileError(`the gzip data is damaged or cut short (${(error as Error).message}).`);
+    }
+  };
+}

@@ -1,0 +1,30 @@
+import type { BasketKeys } from '../basket/basket.ts';
+
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+/** What a user can settle about a file. A column is given by its name, or by its number from 1. */
+export interface ReadOptions {
+  readonly basket?: readonly string[];
+  readonly item?: string;
+  readonly date?: string;
+  readonly quantity?: string;
+  readonly name?: string;
+  readonly property?: readonly string[];
+  /** False when the first row is data. */
+  readonly header?: boolean;
+  readonly delimiter?: string;
+  readonly itemSeparator?: string;
+  readonly encoding?: string;
+  readonly sheet?: string;
+  readonly dateOrder?: DateOrder;
+  readonly idPrefix?: string;
+  /** Stands for the file's name in derived ids. */
+  readonly as?: string;
+}
+
+/** How the sidecar wants its baskets written. */
+export interface BasketFormat {
+  readonly keys: BasketKeys;
+  readonly maxBasketBytes: number;
+}

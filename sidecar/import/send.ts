@@ -1,0 +1,58 @@
+import type { FileBasket, OrderFile } from './order-file.ts';
+
+/** What `POST /v1/baskets` answers. Lines count from 1 within the request. */
+export interface Receipt {
+  readonly accepted: number;
+  readonly refused: readonly { line: number; message: string }[];
+  readonly warnings: readonly { line: number; message: string; count: number }[];
+}
+
+/** Under the megabyte at which proxies commonly refuse a body. */
+const BATCH_LENGTH = 256 * 1024;
+const BATCH_BASKETS = 1000;
+const IN_FLIGHT = 2;
+
+/**
+ * Sends a file's baskets, and adds the sidecar's refusals and warnings to the file's account.
+ * @param post delivers NDJSON, trying again for as long as that makes sense
+ * @param onAccepted told how many more baskets are safely with the sidecar
+ */
+export async function sendBaskets(
+  file: OrderFile,
+  post: (ndjson: string) => Promise<Receipt>,
+  onAccepted: (count: number) => void,
+): Promise<void> {
+  const deliver = async (batch: readonly FileBasket[]): Promise<void> => {
+    const { accepted, refused, warnings } = await post(`${batch.map(({ text }) => text).join('\n')}\n`);
+    for (const { line, message } of refused) file.account.refused.add(message, batch[line - 1]?.line);
+    const unnamed = batch.length - accepted - refused.length;
+    if (unnamed > 0) file.account.refused.add('refused by the sidecar', batch[0]?.line, 'or below', unnamed);
+    for (const { line, message, count } of warnings)
+      file.account.notes.add(message, batch[line - 1]?.line, undefined, count);
+    onAccepted(accepted);
+  };
+
+  const flights: { ids: Set<string>; landed: Promise<void> }[] = [];
+  for (const batch of batchesOf(file.baskets())) {
+    // A replacement must not overtake the basket that it replaces.
+    const overtakes = (): boolean => flights.some(({ ids }) => batch.some(({ id }) => ids.has(id)));
+    while (flights.length >= IN_FLIGHT || overtakes()) await flights.shift()?.landed;
+    const landed = deliver(batch);
+    // Its failure is met when its turn comes.
+    landed.catch(() => {});
+    flights.push({ ids: new Set(batch.map(({ id }) => id)), landed });
+  }
+  for (const { landed } of flights) await landed;
+}
+
+function* batchesOf(baskets: Iterable<FileBasket>): Iterable<FileBasket[]> {
+  let batch: FileBasket[] = [];
+  let length = 0;
+  for (const basket of baskets) {
+    length += basket.text.length;
+    if (batch.push(basket) < BATCH_BASKETS && length < BATCH_LENGTH) continue;
+    yield batch;
+    [batch, length] = [[], 0];
+  }
+  if (batch.length > 0) yield batch;
+}

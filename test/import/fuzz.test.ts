@@ -1,0 +1,110 @@
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { UnreadableFileError } from '../../sidecar/import/errors.ts';
+import { readDate } from '../../sidecar/import/table/dates.ts';
+import { read } from './reading.ts';
+import { STYLE, workbook } from './workbook.ts';
+
+const SEEDED = { seed: Number(process.env.FUZZ_SEED ?? 8), numRuns: Number(process.env.FUZZ_RUNS ?? 100) };
+
+const id = fc
+  .string({ unit: fc.constantFrom(...'aB07é帳😀 ,;|\t"\'\\{=#'), minLength: 1, maxLength: 6 })
+  .filter((text) => text === text.trim());
+
+test('any order lines, in any order and any dialect, give the baskets of a plain grouping', async () => {
+  const lines = fc.array(
+    fc.tuple(fc.constantFrom('1', '01', '__proto__', 'é'), id, fc.integer({ min: -1, max: 3 })),
+  );
+  const dialect = fc.tuple(
+    fc.constantFrom(',', ';', '\t', '|', ' '),
+    fc.constantFrom('\n', '\r\n', '\r'),
+    fc.constantFrom('utf8', 'utf16le'),
+  );
+  const property = fc.asyncProperty(lines, dialect, async (rows, [delimiter, end, encoding]) => {
+    const expected = new Map(rows.map(([order]) => [order, new Set()]));
+    for (const [order, item, quantity] of rows) if (quantity > 0) expected.get(order).add(item);
+    const text = [['order', 'sku', 'qty'], ...rows]
+      .map((row) => row.map((cell) => `"${String(cell).replaceAll('"', '""')}"`).join(delimiter))
+      .join(end);
+    expect((await read(Buffer.from(`\ufeff${text}`, encoding))).baskets).toEqual(
+      [...expected]
+        .filter(([, items]) => items.size > 0)
+        .map(([order, items]) => ({ id: order, items: [...items] })),
+    );
+  });
+  await fc.assert(property, SEEDED);
+});
+
+const CSV =
+  'Title\norder,date,sku,name,qty\n1,31/01/2024 8:15,a,"Café, 9""",1\n,,b,B,2\n2,01/02/2024,a,A,-1\n';
+const SHEETS = {
+  A: [
+    ['order', 'date', 'sku'],
+    [1, { value: 45322.5, style: STYLE.date }, 'a'],
+    [1, null, 7],
+  ],
+};
+
+const edits = fc.array(
+  fc.tuple(
+    fc.nat(),
+    fc.nat(4),
+    fc.oneof(fc.constantFrom(...'",;\n\r\0{}[]<>/\\:9e-'), fc.string({ unit: 'binary', maxLength: 2 })),
+  ),
+  { minLength: 1, maxLength: 4 },
+);
+const damage = (content, changes) =>
+  changes.reduce((bytes, [place, length, text]) => {
+    const at = place % (bytes.length + 1);
+    return Buffer.concat([bytes.subarray(0, at), Buffer.from(text, 'latin1'), bytes.subarray(at + length)]);
+  }, Buffer.from(content));
+const damageXml = (changes) => (parts) => {
+  const path = Object.keys(parts)[changes[0][0] % 5];
+  return { ...parts, [path]: damage(parts[path], changes).toString() };
+};
+
+test.each(
+  Object.entries({
+    CSV: (changes) => damage(CSV, changes),
+    'a basket a row': (changes) => damage('a,b,c\nb,"c d"\n1,2\n', changes),
+    'packed items': (changes) =>
+      damage('id,line_items\n1,name:A|sku:a|quantity:1\n2,"1× A, 2× B"\n', changes),
+    JSON: (changes) =>
+      damage('[{"id":null,"date":"2024-01-01","items":["a",{"id":1}]},\n{"items":[null]}]', changes),
+    gzip: (changes) => damage(gzipSync(CSV), changes),
+    'a workbook': (changes) => damage(workbook(SHEETS), changes),
+    "a workbook's XML": (changes) => workbook(SHEETS, { edit: damageXml(changes) }),
+  }),
+)('damage to %s gives one-line baskets or a plain refusal, never a crash', async (_, make) => {
+  const property = fc.asyncProperty(edits, async (changes) => {
+    const outcome = await read(make(changes)).catch((error) => error);
+    if (outcome instanceof Error) expect(outcome).toBeInstanceOf(UnreadableFileError);
+    else for (const text of outcome.texts) expect(text).toMatch(/^\{[^\r\n]*\}$/);
+  });
+  await fc.assert(property, SEEDED);
+});
+
+test('whatever is read as a date can be written as one', () => {
+  const piece = fc.constantFrom(
+    '2024',
+    '9999',
+    '12',
+    '1',
+    '31',
+    '00',
+    '-',
+    '/',
+    '.',
+    ' ',
+    ':',
+    'T',
+    '+',
+    'pm',
+    'mar',
+  );
+  const property = fc.property(fc.array(piece, { maxLength: 12 }), (pieces) => {
+    expect(new Date(readDate(pieces.join(''), 'dmy') ?? 0).toISOString()).toMatch(/^\d{4}-/);
+  });
+  fc.assert(property, { ...SEEDED, numRuns: SEEDED.numRuns * 50 });
+});
