@@ -1,0 +1,46 @@
+import type { Filter } from '../../../query/query.ts';
+import type { Settings } from '../../../settings/table.ts';
+import { all, term, terms } from '../clauses.ts';
+import { propertyTerm } from '../format.ts';
+import { IS_HEAD } from '../heads.ts';
+import type { Counting, Lines } from '../layout.ts';
+import type { Json } from '../rest.ts';
+import { basketsSpec } from './format.ts';
+
+const path = 'relateit.lines';
+
+export function basketsCounting(settings: Settings): Counting {
+  const { itemsKey } = settings;
+  const everyLine: Lines = {
+    clauses: [],
+    field: itemsKey,
+    weight: { sum: { field: 'relateit.weight' } },
+    enclose: (aggs) => aggs,
+  };
+  return {
+    target: basketsSpec(settings).name,
+    dateField: settings.dateKey,
+    itemField: itemsKey,
+    sharing: (item) => term(itemsKey, item),
+    giving: (item, filter) => ({ nested: { path, query: all(term(`${path}.id`, item), passing(filter)) } }),
+    lines: (filters) => (filters.length === 0 ? everyLine : filtered(filters)),
+    basketCounts: { heads: { filter: IS_HEAD } },
+  };
+}
+
+function passing({ key, values }: Filter): Json {
+  return terms(
+    `${path}.terms`,
+    values.map((value) => propertyTerm(key, value)),
+  );
+}
+
+function filtered(filters: readonly Filter[]): Lines {
+  const filter = all(...filters.map(passing));
+  return {
+    clauses: [],
+    field: `${path}.id`,
+    weight: { sum: { field: `${path}.weight` } },
+    enclose: (aggs) => ({ lines: { nested: { path }, aggs: { lines: { filter, aggs } } } }),
+  };
+}

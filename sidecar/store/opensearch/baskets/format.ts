@@ -1,0 +1,74 @@
+// The stored form of the `baskets` layout: one document for each basket.
+import type { Basket } from '../../../basket/basket.ts';
+import { pairWeight } from '../../../query/formulas.ts';
+import type { Settings } from '../../../settings/table.ts';
+import {
+  FORMAT,
+  HEAD_FIELDS,
+  type Head,
+  headOf,
+  type Stamp,
+  termsWithin,
+  timeOf,
+  undatedIndex,
+} from '../format.ts';
+import { type IndexSpec, KEYWORD } from '../indices/spec.ts';
+
+type Keys = Pick<Settings, 'dateKey' | 'itemsKey'>;
+
+export interface BasketDocument {
+  /** That of a deleted basket has only `format`, `stamp` and `deleted`. */
+  readonly relateit: Partial<Head> & {
+    readonly format: number;
+    readonly stamp: Stamp;
+    readonly [field: string]: unknown;
+  };
+}
+
+export function basketsSpec(settings: Keys & Pick<Settings, 'indexPrefix'>): IndexSpec {
+  const name = undatedIndex('relatedbaskets', settings.indexPrefix);
+  const weight = { type: 'double', index: false };
+  const line = { id: KEYWORD, weight, terms: { ...KEYWORD, doc_values: false } };
+  return {
+    name,
+    pattern: name,
+    example: name,
+    // The sidecar's own limit on a basket's items is the one that counts.
+    settings: { 'mapping.nested_objects.limit': 2 ** 31 - 1 },
+    fields: {
+      [settings.itemsKey]: KEYWORD,
+      [settings.dateKey]: { type: 'date' },
+      relateit: {
+        dynamic: false,
+        properties: {
+          ...HEAD_FIELDS,
+          weight,
+          deleted: { type: 'date' },
+          lines: { type: 'nested', properties: line },
+        },
+      },
+    },
+  };
+}
+
+/** Its `_id` is the digest of the basket's id. A deleted basket leaves its stamp, to beat older versions. */
+export function basketDocument(
+  keys: Keys,
+  basket: Basket | undefined,
+  stamp: Stamp,
+  order: Stamp = stamp,
+): BasketDocument {
+  if (basket === undefined)
+    return { relateit: { format: FORMAT, stamp, deleted: new Date(timeOf(stamp)).toISOString() } };
+  const weight = basket.items.length > 1 ? pairWeight(basket.items.length) : 0;
+  const termsOf = termsWithin(basket);
+  // Only filters read the lines, and one without properties passes none.
+  const lines = basket.items
+    .map((item) => ({ id: item.id, weight, terms: termsOf(item) }))
+    .filter(({ terms }) => terms.length > 0);
+  return {
+    [keys.dateKey]: new Date(basket.date).toISOString(),
+    [keys.itemsKey]: basket.items.map(({ id }) => id),
+    relateit: { format: FORMAT, basket: basket.id, weight, lines, ...headOf(basket, stamp, order) },
+  };
+}

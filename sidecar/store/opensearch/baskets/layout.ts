@@ -1,0 +1,82 @@
+import type { Settings } from '../../../settings/table.ts';
+import { any, term, within } from '../clauses.ts';
+import { basketOf, checkFormat, digest, type Head, isLater, type Stamp } from '../format.ts';
+import { readBaskets } from '../heads.ts';
+import { prepareIndices } from '../indices/prepare.ts';
+import type { IndexSpec } from '../indices/spec.ts';
+import { type Counting, keepingItems, type Layout, type Outcome, type Version } from '../layout.ts';
+import type { Rest } from '../rest.ts';
+import { changeMatching } from '../scan.ts';
+import { compareAndSet } from '../shipping/compare-and-set.ts';
+import { basketsCounting } from './counting.ts';
+import { type BasketDocument, basketDocument, basketsSpec } from './format.ts';
+
+/** One document for each basket, so that every change to a basket is atomic. */
+export class BasketsLayout implements Layout {
+  readonly counting: Counting;
+  readonly specs: readonly [IndexSpec];
+  readonly everywhere: string;
+  readonly #rest: Rest;
+  readonly #settings: Settings;
+
+  constructor(rest: Rest, settings: Settings) {
+    this.#rest = rest;
+    this.#settings = settings;
+    this.counting = basketsCounting(settings);
+    this.specs = [basketsSpec(settings)];
+    this.everywhere = this.counting.target;
+  }
+
+  async store(versions: readonly Version[]): Promise<Outcome> {
+    const index = this.everywhere;
+    await prepareIndices(this.#rest, this.specs[0], [index]);
+    const { sources, refusals } = await compareAndSet<Version, BasketDocument>(this.#rest, versions, {
+      index,
+      likelyNew: true,
+      idOf: ({ id }) => digest(id),
+      next: ({ basket, stamp }, current) => {
+        const known = current?.relateit;
+        checkFormat(known?.format, `A basket in ${index}`);
+        if (known && !isLater(stamp, known.stamp)) return current;
+        return basketDocument(this.#settings, basket, stamp, known?.order);
+      },
+    });
+    const beaten = [...sources].filter(([version, source]) => source?.relateit.stamp !== version.stamp);
+    return { superseded: new Set(beaten.map(([version]) => version)), refused: refusals };
+  }
+
+  async deleteItem(item: string, stamp: Stamp): Promise<string | undefined> {
+    const index = this.everywhere;
+    let refusal: string | undefined;
+    for await (const stored of readBaskets(this.#rest, index, [term(this.#settings.itemsKey, item)])) {
+      const { refusals } = await compareAndSet<string, BasketDocument>(
+        this.#rest,
+        stored.map(({ basket }) => digest(basket.id)),
+        {
+          index,
+          idOf: (id) => id,
+          next: (_, current) => {
+            if (current?.relateit.content === undefined || !isLater(stamp, current.relateit.stamp))
+              return current;
+            const head = current.relateit as Head;
+            return basketDocument(
+              this.#settings,
+              keepingItems(basketOf(head), (id) => id !== item),
+              head.stamp,
+              head.order,
+            );
+          },
+        },
+      );
+      refusal ??= [...refusals.values()][0];
+    }
+    return refusal;
+  }
+
+  async expire(cutoff: number): Promise<void> {
+    const expired = [this.#settings.dateKey, 'relateit.deleted'].flatMap((field) =>
+      within(field, { until: cutoff }),
+    );
+    await changeMatching(this.#rest, this.everywhere, any(...expired));
+  }
+}

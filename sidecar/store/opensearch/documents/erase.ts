@@ -1,0 +1,102 @@
+// Taking what deleted baskets said out of their items' documents.
+import {
+  type Basket,
+  type Properties,
+  propertiesOf,
+  uniteProperties,
+  valuesOf,
+} from '../../../basket/basket.ts';
+import { withoutErased } from '../../../basket/document.ts';
+import type { Settings } from '../../../settings/table.ts';
+import { StoreFailedError } from '../../errors.ts';
+import { retentionCutoff } from '../../retention.ts';
+import { all, not, term, terms, within } from '../clauses.ts';
+import type { Layout } from '../layout.ts';
+import { type Json, PATIENT_MS, type Rest } from '../rest.ts';
+import { chunks } from '../scan.ts';
+import { compareAndSet } from '../shipping/compare-and-set.ts';
+import { documentId, fromStored, type StoredDocument, toStored } from './format.ts';
+
+/** Whether a remaining basket holds the item at all, or gives it this value. */
+type Question = readonly [item: string] | readonly [item: string, key: string, value: string];
+
+/** It gives the same result before the baskets have gone as after. */
+export async function eraseFromDocuments(
+  rest: Rest,
+  settings: Settings,
+  layout: Layout,
+  baskets: readonly Basket[],
+): Promise<void> {
+  const given = new Map<string, Properties>();
+  for (const basket of baskets) {
+    for (const item of basket.items) {
+      given.set(item.id, uniteProperties(given.get(item.id) ?? new Map(), propertiesOf(basket, item)));
+    }
+  }
+  const { documentIndex: index, hashKey } = settings;
+  const remaining = [
+    not(
+      terms(
+        'relateit.basket',
+        baskets.map(({ id }) => id),
+      ),
+    ),
+    ...within(layout.counting.dateField, { since: retentionCutoff(settings.retentionDays) }),
+  ];
+  for (const items of chunks([...given.keys()], 200)) {
+    const found = await rest.get<StoredDocument>(index, items.map(documentId), PATIENT_MS);
+    const questions = items.flatMap((item, at): Question[] => {
+      const stored = found[at]?._source;
+      if (stored === undefined) return [];
+      const held = [...fromStored(stored, hashKey).document.properties].flatMap(([key, value]) => {
+        const erased = valuesOf(given.get(item)?.get(key) ?? []);
+        return valuesOf(value).flatMap((one): Question[] => (erased.includes(one) ? [[item, key, one]] : []));
+      });
+      return [[item], ...held];
+    });
+    const denied = await deniedAmong(rest, layout, remaining, questions);
+    const gone = (...question: Question): boolean => denied.has(JSON.stringify(question));
+    const { refusals } = await compareAndSet<string, StoredDocument>(rest, denied.size > 0 ? items : [], {
+      index,
+      idOf: documentId,
+      next(item, current) {
+        if (current === undefined || gone(item)) return undefined;
+        const { document, others } = fromStored(current, hashKey);
+        const kept = withoutErased(
+          document,
+          given.get(item) as Properties,
+          (key, value) => !gone(item, key, value),
+        );
+        return kept === document ? current : { ...others, ...toStored(item, kept, hashKey) };
+      },
+    });
+    for (const reason of refusals.values())
+      throw new StoreFailedError(`${index} refused an erasure: ${reason}`);
+  }
+}
+
+async function deniedAmong(
+  rest: Rest,
+  { counting }: Layout,
+  remaining: readonly Json[],
+  questions: readonly Question[],
+): Promise<Set<string>> {
+  const denied = new Set<string>();
+  for (const some of chunks(questions, 100)) {
+    const filters = some.map(([item, key, value]) =>
+      key === undefined
+        ? term(counting.itemField, item)
+        : counting.giving(item, { key, values: [value as string] }),
+    );
+    const query = all(terms(counting.itemField, [...new Set(some.map(([item]) => item))]), ...remaining);
+    const { aggregations } = await rest.search(counting.target, {
+      size: 0,
+      query,
+      aggs: { answers: { filters: { filters } } },
+    });
+    const answers = aggregations?.answers as { buckets: { doc_count: number }[] } | undefined;
+    for (const [at, question] of some.entries())
+      if (!answers?.buckets[at]?.doc_count) denied.add(JSON.stringify(question));
+  }
+  return denied;
+}

@@ -1,0 +1,97 @@
+// What both layouts store, in format 1. Nothing here may change without a new format: see docs/layouts.md.
+import { hash } from 'node:crypto';
+import { type Basket, type Item, valuesOf } from '../../basket/basket.ts';
+import { decodeChange, encodeChange } from '../../journal/change.ts';
+import { DEFAULTS } from '../../settings/table.ts';
+import { StoreFailedError } from '../errors.ts';
+
+export const FORMAT = 1;
+
+/** When a change was accepted, and where: `at-seq-journal`, padded so that text order is time order. */
+export type Stamp = string;
+
+const AT_DIGITS = 14;
+
+export function stampOf(at: number, seq: number, journal: string): Stamp {
+  return `${String(at).padStart(AT_DIGITS, '0')}-${String(seq).padStart(16, '0')}-${journal.slice(-12)}`;
+}
+
+export function timeOf(stamp: Stamp): number {
+  return Number(stamp.slice(0, AT_DIGITS));
+}
+
+/** Within one journal the sequence number decides, so a clock that was set back can't reorder its changes. */
+export function isLater(one: Stamp, other: Stamp): boolean {
+  const from = one.slice(-12) === other.slice(-12) ? AT_DIGITS : 0;
+  return one.slice(from) > other.slice(from);
+}
+
+/** 132 bits that stand for a text which is too long for OpenSearch, or must not stay there after a delete. */
+export function digest(text: string): string {
+  return hash('sha256', text, 'base64url').slice(0, 22);
+}
+
+/** `key=value`, or a digest of it when that is long. A digest holds no `=`, so the two can't meet. */
+export function propertyTerm(key: string, value: string): string {
+  const term = `${key.replace(/[\\=]/g, '\\$&')}=${value}`;
+  return term.length > 100 ? digest(term) : term;
+}
+
+/** Gives the terms of each item of the basket, working out the shared ones once. */
+export function termsWithin(basket: Basket): (item: Item) => string[] {
+  const shared = [...basket.properties].map(
+    ([key, value]) => [key, valuesOf(value).map((one) => propertyTerm(key, one))] as const,
+  );
+  return ({ properties }) => {
+    const terms: string[] = [];
+    for (const [key, known] of shared) if (!properties.has(key)) for (const term of known) terms.push(term);
+    for (const [key, value] of properties)
+      for (const one of valuesOf(value)) terms.push(propertyTerm(key, one));
+    return terms;
+  };
+}
+
+/**
+ * Whether a key can be a field of its own. OpenSearch keeps `_` for its metadata, reads a dot as a path and
+ * refuses a blank name; common JSON parsers refuse `constructor`.
+ */
+export function fitsTopLevel(key: string): boolean {
+  return !/^\s*$|^_|\.|\p{Cc}|^(relateit|relateit-search|constructor)$/u.test(key);
+}
+
+/** The part of `relateit` that exactly one document of each basket has. */
+export interface Head {
+  readonly stamp: Stamp;
+  /** The stamp of the basket's first version. Exports go in this order, which a replacement doesn't disturb. */
+  readonly order: Stamp;
+  /** The length of `content`, so that a reader can bound what it asks for. */
+  readonly length: number;
+  readonly content: string;
+}
+
+export function headOf(basket: Basket, stamp: Stamp, order: Stamp): Head {
+  const content = encodeChange({ kind: 'put', basket });
+  return { stamp, order, length: content.length, content };
+}
+
+export function basketOf({ content }: Head): Basket {
+  return (decodeChange(content) as { basket: Basket }).basket;
+}
+
+export const HEAD_FIELDS = {
+  basket: { type: 'keyword' },
+  order: { type: 'keyword' },
+  length: { type: 'integer', index: false },
+};
+
+export function checkFormat(format: number | undefined, holder: string): void {
+  if (format === undefined || format <= FORMAT) return;
+  throw new StoreFailedError(
+    `${holder} has format ${format}, and this release knows up to ${FORMAT}. Run the newer release that wrote it.`,
+  );
+}
+
+/** The name of an undated index. Shops that share a cluster have a prefix each, and so get one each. */
+export function undatedIndex(name: string, prefix: string): string {
+  return prefix === DEFAULTS.indexPrefix ? name : `${name}.${prefix}`;
+}

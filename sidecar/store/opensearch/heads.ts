@@ -1,0 +1,75 @@
+// Reading whole baskets back, from the one document of each that holds its content.
+import type { Basket } from '../../basket/basket.ts';
+import { all, exists, terms } from './clauses.ts';
+import { basketOf, checkFormat, type Head, isLater, type Stamp } from './format.ts';
+import type { Hit, Json, Rest } from './rest.ts';
+
+export interface StoredBasket {
+  readonly basket: Basket;
+  readonly stamp: Stamp;
+  readonly order: Stamp;
+  /** OpenSearch's version of the head. */
+  readonly version: number;
+}
+
+export const IS_HEAD = exists('relateit.order');
+
+const PAGE = 1000;
+const PAGE_LENGTH = 2 ** 20;
+
+/** Every matching basket in the order of first arrival, a page of bounded size at a time. */
+export async function* readBaskets(
+  rest: Rest,
+  target: string,
+  clauses: readonly Json[],
+): AsyncIterable<StoredBasket[]> {
+  const listing = {
+    size: PAGE,
+    query: all(IS_HEAD, ...clauses),
+    sort: { 'relateit.order': { order: 'asc', unmapped_type: 'keyword' } },
+    docvalue_fields: ['relateit.basket', 'relateit.length'],
+    _source: false,
+    track_total_hits: false,
+  };
+  for (let after: Hit<unknown>['sort']; ; ) {
+    const { hits } = (await rest.search(target, { ...listing, search_after: after })).hits;
+    let ids = new Set<string>();
+    let length = 0;
+    for (const [at, { fields }] of hits.entries()) {
+      ids.add(fields?.['relateit.basket']?.[0] as string);
+      length += fields?.['relateit.length']?.[0] as number;
+      // Two heads of one basket, seen in the middle of a change, stand side by side and must stay together.
+      const next = hits[at + 1];
+      if (next && (length < PAGE_LENGTH || next.sort?.[0] === hits[at]?.sort?.[0])) continue;
+      yield await fetchBaskets(rest, target, [...ids], clauses);
+      ids = new Set();
+      length = 0;
+    }
+    if (hits.length < PAGE) return;
+    after = hits.at(-1)?.sort;
+  }
+}
+
+async function fetchBaskets(
+  rest: Rest,
+  target: string,
+  ids: string[],
+  clauses: readonly Json[],
+): Promise<StoredBasket[]> {
+  const { hits } = await rest.search<{ relateit: Head & { format: number } }>(target, {
+    size: 10 * PAGE,
+    query: all(IS_HEAD, terms('relateit.basket', ids), ...clauses),
+    _source: ['format', 'stamp', 'order', 'content'].map((field) => `relateit.${field}`),
+    version: true,
+  });
+  const latest = new Map<string, StoredBasket>();
+  for (const { _index, _version = 1, _source } of hits.hits) {
+    const { format, stamp, order } = _source.relateit;
+    checkFormat(format, `A basket in ${_index}`);
+    const basket = basketOf(_source.relateit);
+    const known = latest.get(basket.id);
+    if (!known || isLater(stamp, known.stamp))
+      latest.set(basket.id, { basket, stamp, order, version: _version });
+  }
+  return ids.flatMap((id) => latest.get(id) ?? []);
+}

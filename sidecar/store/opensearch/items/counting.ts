@@ -1,0 +1,61 @@
+import type { Filter } from '../../../query/query.ts';
+import type { Settings } from '../../../settings/table.ts';
+import { all, any, exists, not, scripted, term, terms } from '../clauses.ts';
+import { propertyTerm } from '../format.ts';
+import { IS_HEAD } from '../heads.ts';
+import type { Counting } from '../layout.ts';
+import type { Json } from '../rest.ts';
+
+/** A document that another program wrote. */
+export const IS_FOREIGN = not(exists('relateit.basket'));
+
+const SIZE = `
+  int size;
+  if (doc.containsKey('relateit.size') && doc['relateit.size'].size() > 0) size = (int) doc['relateit.size'].value;
+  else if (!doc.containsKey(params.id) || doc[params.id].size() == 0) return 0;
+  else if (!doc.containsKey(params.others)) size = 1;
+  else size = doc[params.others].size() + (doc[params.others].contains(doc[params.id].value) ? 0 : 1);`;
+
+const HAS_VALUE = `
+  def held = params._source[params.key];
+  for (def value : held instanceof List ? held : [held]) {
+    if (value != null && params.wanted.contains(value.toString())) return 1;
+  }
+  return 0;`;
+
+/** @param mapped knows the top-level fields on which a term query is exact */
+export function itemsCounting(
+  settings: Settings,
+  mapped: { readonly keywords: ReadonlySet<string> },
+): Counting {
+  const { idKey, relatedWithKey } = settings;
+  const sumOf = (share: string): Json => ({
+    sum: { script: { source: `${SIZE} return ${share};`, params: { id: idKey, others: relatedWithKey } } },
+  });
+  const weight = sumOf('size > 1 ? 1.0 / (size - 1) : 0');
+
+  /** Another program's document has no terms of ours: its own field serves if it is indexed, else its source. */
+  function passing({ key, values }: Filter): Json {
+    const ours = terms(
+      'relateit.terms',
+      values.map((value) => propertyTerm(key, value)),
+    );
+    const params = { key, wanted: values };
+    if (!mapped.keywords.has(key)) return any(ours, scripted(IS_FOREIGN, HAS_VALUE, params));
+    return any(ours, terms(key, values), scripted(all(IS_FOREIGN, not(exists(key))), HAS_VALUE, params));
+  }
+
+  return {
+    target: settings.indexAlias || `${settings.indexPrefix}-*`,
+    dateField: settings.dateKey,
+    itemField: idKey,
+    sharing: (item) => term(relatedWithKey, item),
+    giving: (item, filter) => all(term(idKey, item), passing(filter)),
+    lines: (filters) => ({ clauses: filters.map(passing), field: idKey, weight, enclose: (aggs) => aggs }),
+    basketCounts: {
+      heads: { filter: IS_HEAD },
+      // Each of a basket's n documents is one nth of it.
+      foreign: { filter: IS_FOREIGN, aggs: { baskets: sumOf('1.0 / size') } },
+    },
+  };
+}

@@ -1,0 +1,137 @@
+import type { Basket } from '../../../basket/basket.ts';
+import type { Settings } from '../../../settings/table.ts';
+import { StoreFailedError } from '../../errors.ts';
+import { digest, type Stamp } from '../format.ts';
+import { mappingsOf } from '../indices/prepare.ts';
+import { keepingItems } from '../layout.ts';
+import type { Rest } from '../rest.ts';
+import { type Operation, sendBulk } from '../shipping/bulk.ts';
+import { compareAndSet } from '../shipping/compare-and-set.ts';
+import { deleteOperation, itemOperations } from './format.ts';
+import { type LedgerEntry, ledgerSpec, outside, type Place } from './ledger.ts';
+
+/** A version of a basket, and the documents that it has or is to have. */
+export interface Job {
+  readonly id: string;
+  readonly stamp: Stamp;
+  readonly basket: Basket | undefined;
+  readonly place: Place | undefined;
+}
+
+export type Claims<Of extends Job> = Map<Of, LedgerEntry>;
+
+export function placeOf(index: string, basket: Basket | undefined): Place | undefined {
+  return basket && { index, items: basket.items.map(({ id }) => id) };
+}
+
+/**
+ * Brings documents into line with the ledger. OpenSearch has no transactions, so each document is written with
+ * its entry's revision as an external version: whatever the order of arrival, the latest revision stands.
+ */
+export class ItemsWriter {
+  readonly #rest: Rest;
+  readonly #settings: Settings;
+
+  constructor(rest: Rest, settings: Settings) {
+    this.#rest = rest;
+    this.#settings = settings;
+  }
+
+  /** Sets each job's entry, and returns the entries as they then are. */
+  async claim<Of extends Job>(
+    jobs: readonly Of[],
+    next: (job: Of, current: LedgerEntry | undefined) => LedgerEntry | undefined,
+    likelyNew = false,
+  ): Promise<Claims<Of>> {
+    const index = ledgerSpec(this.#settings.indexPrefix).name;
+    const { sources, refusals } = await compareAndSet(this.#rest, jobs, {
+      index,
+      likelyNew,
+      idOf: ({ id }) => digest(id),
+      next,
+    });
+    for (const reason of refusals.values())
+      throw new StoreFailedError(`${index} refused an entry: ${reason}`);
+    return new Map([...sources].filter((pair): pair is [Of, LedgerEntry] => pair[1] !== undefined));
+  }
+
+  /**
+   * Applies the claims, then looks at the ledger again: a sidecar that claimed a basket meanwhile may have
+   * cleaned up before our documents arrived. Returns the refused jobs.
+   * @param unseen whether nobody else can know of the job's basket yet
+   */
+  async settle<Of extends Job>(
+    claims: Claims<Of>,
+    unseen: (job: Of) => boolean,
+    undoRefused: boolean,
+  ): Promise<Map<Of, string>> {
+    const refused = new Map<Of, string>();
+    for (let open = claims; open.size > 0; ) {
+      const applied = open;
+      for (const [job, reason] of await this.apply(applied, undoRefused)) refused.set(job, reason);
+      const now = await this.claim(
+        [...applied.keys()].filter((job) => !unseen(job) && (undoRefused || !refused.has(job))),
+        (job, current) => {
+          const cleaned = current?.stamp === job.stamp && current.revision === applied.get(job)?.revision;
+          return cleaned && current.stale.length > 0 ? { ...current, stale: [] } : current;
+        },
+      );
+      open = new Map([...now].filter(([job, entry]) => entry.revision !== applied.get(job)?.revision));
+    }
+    return refused;
+  }
+
+  /** Writes first and deletes after, so that a crash leaves the old documents to be found again. */
+  async apply<Of extends Job>(claims: Claims<Of>, undoRefused: boolean): Promise<Map<Of, string>> {
+    const kept = new Map<Of, Basket | undefined>();
+    for (const [job, entry] of claims) {
+      if (entry.stamp !== job.stamp || job.basket === undefined) continue;
+      const items = entry.place === job.place ? undefined : new Set(entry.place?.items);
+      kept.set(job, items ? keepingItems(job.basket, (id) => items.has(id)) : job.basket);
+    }
+    const { refusals } = await sendBulk(this.#rest, this.#writes(claims, kept));
+
+    const surplus = new Map<Of, Place[]>();
+    for (const [job, entry] of claims) {
+      if (entry.stamp !== job.stamp) surplus.set(job, outside([job.place], entry.place));
+      else if (!refusals.has(job)) {
+        const written = job.place && placeOf(job.place.index, kept.get(job));
+        surplus.set(job, outside([...entry.stale, job.place], written));
+      }
+      // Half a basket would give wrong counts.
+      else if (undoRefused) surplus.set(job, outside([...entry.stale, job.place], undefined));
+    }
+    // A delete with a version would create an index that the operator has dropped.
+    const existing = await mappingsOf(
+      this.#rest,
+      [...surplus.values()].flat().map(({ index }) => index),
+    );
+    await sendBulk(this.#rest, deletes(claims, surplus, existing));
+    return refusals;
+  }
+
+  *#writes<Of extends Job>(
+    claims: Claims<Of>,
+    kept: ReadonlyMap<Of, Basket | undefined>,
+  ): Iterable<Operation<Of>> {
+    for (const [owner, entry] of claims) {
+      const basket = kept.get(owner);
+      if (basket === undefined || owner.place === undefined) continue;
+      for (const text of itemOperations(this.#settings, basket, { ...entry, index: owner.place.index }))
+        yield { owner, text };
+    }
+  }
+}
+
+function* deletes<Of extends Job>(
+  claims: Claims<Of>,
+  surplus: ReadonlyMap<Of, Place[]>,
+  existing: ReadonlyMap<string, unknown>,
+): Iterable<Operation<Of>> {
+  for (const [owner, { revision }] of claims) {
+    for (const { index, items } of surplus.get(owner) ?? []) {
+      if (existing.has(index))
+        for (const item of items) yield { owner, text: deleteOperation(index, owner.id, item, revision) };
+    }
+  }
+}

@@ -1,0 +1,129 @@
+import {
+  answerKey,
+  type DateRange,
+  type ItemSearch,
+  type PopularQuery,
+  type Query,
+  type Result,
+  scopeKey,
+} from '../../../query/query.ts';
+import type { Settings } from '../../../settings/table.ts';
+import { StoreFailedError } from '../../errors.ts';
+import { retentionCutoff } from '../../retention.ts';
+import type { Answer } from '../../store.ts';
+import type { ItemDocuments } from '../documents/item-documents.ts';
+import type { Inspection } from '../indices/inspection.ts';
+import type { Layout } from '../layout.ts';
+import { Answers } from './answers.ts';
+import { Counter } from './counter.ts';
+import { searchItems } from './item-search.ts';
+import { rankPopular, rankRelated } from './ranking.ts';
+import type { Searcher } from './searcher.ts';
+
+interface Totals {
+  readonly baskets: number;
+  readonly items: number;
+}
+
+/** The store's answers to searches. */
+export class Queries {
+  readonly answers: Answers<readonly Result[]>;
+  readonly #totals: Answers<Totals>;
+  readonly #settings: Settings;
+  readonly #layout: Layout;
+  readonly #inspection: Inspection;
+  readonly #searcher: Searcher;
+  readonly #counter: Counter;
+  readonly #documents: ItemDocuments | undefined;
+
+  constructor(
+    settings: Settings,
+    layout: Layout,
+    inspection: Inspection,
+    searcher: Searcher,
+    documents: ItemDocuments | undefined,
+  ) {
+    this.answers = new Answers(settings);
+    // These are read beside the number of pending changes, and must not be older than that.
+    this.#totals = new Answers({ ...settings, cacheMs: 0 });
+    this.#settings = settings;
+    this.#layout = layout;
+    this.#inspection = inspection;
+    this.#searcher = searcher;
+    this.#counter = new Counter(searcher, layout.counting, settings);
+    this.#documents = documents;
+  }
+
+  related(asked: Query): Answer {
+    const query = this.#unexpired(asked);
+    return this.#answer(answerKey(query), query.source, (deadline) =>
+      rankRelated(this.#counter, query, deadline),
+    );
+  }
+
+  popular(asked: PopularQuery): Answer {
+    const query = this.#unexpired(asked);
+    const key = JSON.stringify(['popular', query.size, query.source, query.exclude, scopeKey(query)]);
+    return this.#answer(key, query.source, (deadline) => rankPopular(this.#counter, query, deadline));
+  }
+
+  items(asked: ItemSearch): Answer {
+    const search = this.#unexpired<ItemSearch & DateRange>(asked);
+    const key = JSON.stringify(['items', search.size, search.since, search.prefix]);
+    return this.#answer(key, true, (deadline) =>
+      searchItems(this.#counter, this.#documents, search, deadline),
+    );
+  }
+
+  async count(): Promise<Totals> {
+    const range = this.#unexpired<DateRange>({});
+    return this.#totals.get('', (deadline) =>
+      this.#inspected(async () => {
+        const baskets = await this.#counter.baskets(range, deadline);
+        let items = 0;
+        for await (const { buckets } of this.#counter.every({ ...range, filters: [] }, deadline))
+          items += buckets.length;
+        return { baskets, items };
+      }),
+    );
+  }
+
+  /** @throws StoreFailedError when the searched indices are mapped in a way that can't serve us */
+  inspect(): Promise<void> {
+    return this.#inspection.look(this.#layout.counting.target, this.#layout.specs[0]);
+  }
+
+  /** Nothing that was read before now is used again. */
+  forget(): void {
+    this.answers.forget();
+    this.#totals.forget();
+    this.#searcher.forget();
+  }
+
+  #answer(key: string, source: boolean, rank: (deadline: number) => Promise<Result[]>): Answer {
+    return this.answers.get(key, async (deadline) => {
+      const results = await this.#inspected(() => rank(deadline));
+      if (!source) return results;
+      return (
+        this.#documents?.withSources(results, deadline) ??
+        results.map((result) => ({ ...result, source: {} }))
+      );
+    });
+  }
+
+  async #inspected<T>(search: () => Promise<T>): Promise<T> {
+    if (!this.#inspection.fit) await this.inspect();
+    try {
+      return await search();
+    } catch (error) {
+      // If a mapping is the cause, that message says how to mend it.
+      if (error instanceof StoreFailedError) await this.inspect();
+      throw error;
+    }
+  }
+
+  #unexpired<Ranged extends DateRange>(query: Ranged): Ranged {
+    const cutoff = retentionCutoff(this.#settings.retentionDays);
+    return cutoff === undefined ? query : { ...query, since: Math.max(cutoff, query.since ?? cutoff) };
+  }
+}

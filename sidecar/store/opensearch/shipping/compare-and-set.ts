@@ -1,0 +1,68 @@
+import { StoreFailedError } from '../../errors.ts';
+import { type Found, PATIENT_MS, type Rest } from '../rest.ts';
+import { type Operation, sendBulk } from './bulk.ts';
+
+export interface Edit<Job, Source> {
+  readonly index: string;
+  /** Saves reading first when most of the documents don't exist yet. `next` must then create each. */
+  readonly likelyNew?: boolean;
+  idOf(job: Job): string;
+  /** The document to keep: `current` itself to write nothing, or nothing to have none. */
+  next(job: Job, current: Source | undefined): Source | undefined;
+}
+
+export interface Edited<Job, Source> {
+  /** Each job's document afterwards. */
+  readonly sources: Map<Job, Source | undefined>;
+  readonly refusals: Map<Job, string>;
+}
+
+const MAX_ROUNDS = 20;
+
+/** Changes each job's document from the very version that `next` was shown, however many others write it. */
+export async function compareAndSet<Job, Source>(
+  rest: Rest,
+  jobs: readonly Job[],
+  edit: Edit<Job, Source>,
+): Promise<Edited<Job, Source>> {
+  const edited: Edited<Job, Source> = { sources: new Map(), refusals: new Map() };
+
+  function* operations(
+    open: readonly Job[],
+    found: readonly (Found<Source> | undefined)[],
+  ): Iterable<Operation<Job>> {
+    for (const [at, owner] of open.entries()) {
+      const current = found[at];
+      const source = edit.next(owner, current?._source);
+      edited.sources.set(owner, source);
+      if (source === current?._source) continue;
+      const action = source === undefined ? 'delete' : current ? 'index' : 'create';
+      const address = {
+        _index: edit.index,
+        _id: edit.idOf(owner),
+        if_seq_no: current?._seq_no,
+        if_primary_term: current?._primary_term,
+      };
+      yield {
+        owner,
+        text: `${JSON.stringify({ [action]: address })}\n${source === undefined ? '' : `${JSON.stringify(source)}\n`}`,
+      };
+    }
+  }
+
+  for (let round = 0, open = jobs; open.length > 0; round++) {
+    if (round === MAX_ROUNDS)
+      throw new StoreFailedError(`Other writers keep changing documents of ${edit.index}.`);
+    const found =
+      round === 0 && edit.likelyNew
+        ? []
+        : await rest.get<Source>(edit.index, open.map(edit.idOf), PATIENT_MS);
+    const { conflicts, refusals } = await sendBulk(rest, operations(open, found));
+    for (const [job, reason] of refusals) {
+      edited.refusals.set(job, reason);
+      edited.sources.delete(job);
+    }
+    open = [...conflicts];
+  }
+  return edited;
+}

@@ -1,0 +1,195 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Basket } from '../../basket/basket.ts';
+import { type Cluster, openCluster } from '../../cluster/cluster.ts';
+import type { Change } from '../../journal/change.ts';
+import { Journal } from '../../journal/journal.ts';
+import type { Logs } from '../../log/logs.ts';
+import type { ItemSearch, PopularQuery, Query } from '../../query/query.ts';
+import type { Settings } from '../../settings/table.ts';
+import { retentionCutoff } from '../retention.ts';
+import type { Answer, SetAside, Store, Vitals } from '../store.ts';
+import { BasketsLayout } from './baskets/layout.ts';
+import { type Chore, keepDoing } from './chore.ts';
+import { within } from './clauses.ts';
+import { ItemDocuments } from './documents/item-documents.ts';
+import { readBaskets } from './heads.ts';
+import { Inspection } from './indices/inspection.ts';
+import { installTemplate } from './indices/prepare.ts';
+import { shardLimitWarning } from './indices/shard-limit.ts';
+import { ItemsLayout } from './items/layout.ts';
+import type { Layout } from './layout.ts';
+import { asStoreError, Rest } from './rest.ts';
+import { Queries } from './search/queries.ts';
+import { Searcher } from './search/searcher.ts';
+import { Delivery } from './shipping/delivery.ts';
+import { expireSetAside } from './shipping/set-aside.ts';
+import { Shipper } from './shipping/shipper.ts';
+
+/** How long closing lets shipping go on. What is left then waits in the journal for the next start. */
+const DRAIN_MS = 3000;
+
+/** Never waits for the cluster: baskets are accepted while it is down. */
+export async function openClusterStore(settings: Settings, logs: Logs): Promise<Store> {
+  const cluster = openCluster(settings, logs.service);
+  try {
+    return new ClusterStore(settings, logs, cluster, await Journal.open(settings, 'opensearch'));
+  } catch (error) {
+    await cluster.close();
+    throw error;
+  }
+}
+
+class ClusterStore implements Store {
+  readonly #settings: Settings;
+  readonly #cluster: Cluster;
+  readonly #journal: Journal;
+  readonly #rest: Rest;
+  readonly #layout: Layout;
+  readonly #searcher: Searcher;
+  readonly #queries: Queries;
+  readonly #shipper: Shipper;
+  readonly #stopping = new AbortController();
+  readonly #chores: Promise<void>[];
+  #closing: Promise<void> | undefined;
+
+  constructor(settings: Settings, logs: Logs, cluster: Cluster, journal: Journal) {
+    this.#settings = settings;
+    this.#cluster = cluster;
+    this.#journal = journal;
+    const rest = new Rest(cluster.client, settings);
+    this.#rest = rest;
+    const inspection = new Inspection(rest);
+    this.#layout =
+      settings.layout === 'items'
+        ? new ItemsLayout(rest, settings, inspection)
+        : new BasketsLayout(rest, settings);
+    this.#searcher = new Searcher(rest, settings);
+    const documents = settings.documentsEnabled
+      ? new ItemDocuments(rest, this.#searcher, settings)
+      : undefined;
+    this.#queries = new Queries(settings, this.#layout, inspection, this.#searcher, documents);
+    const delivery = new Delivery(rest, settings, this.#layout, documents, journal.id);
+    this.#shipper = new Shipper(journal, delivery, settings, logs.indexing, () => this.#queries.forget());
+    this.#chores = this.#listChores(logs, documents).map((chore) =>
+      keepDoing(chore, logs.service, this.#stopping.signal),
+    );
+  }
+
+  async write(changes: readonly Change[]): Promise<void> {
+    await this.#journal.append(changes);
+    this.#shipper.wake();
+  }
+
+  related(query: Query): Answer {
+    return this.#queries.related(query);
+  }
+
+  popular(query: PopularQuery): Answer {
+    return this.#queries.popular(query);
+  }
+
+  items(search: ItemSearch): Answer {
+    return this.#queries.items(search);
+  }
+
+  async *baskets(): AsyncIterable<Basket> {
+    const { target, dateField } = this.#layout.counting;
+    const unexpired = within(dateField, { since: retentionCutoff(this.#settings.retentionDays) });
+    try {
+      await this.#queries.inspect();
+      await this.#rest.refresh(target);
+      yield* this.#layout.foreignBaskets?.(unexpired) ?? [];
+      for await (const page of readBaskets(this.#rest, target, unexpired))
+        yield* page.map(({ basket }) => basket);
+    } catch (error) {
+      throw asStoreError(error);
+    }
+  }
+
+  count(): Promise<{ baskets: number; items: number }> {
+    return this.#queries.count();
+  }
+
+  vitals(): Vitals {
+    return {
+      store: 'opensearch',
+      pending: this.#journal.size,
+      oldestPendingSeconds: this.#shipper.oldestPendingSeconds,
+      setAside: this.#journal.setAsideSize,
+      cacheHits: this.#queries.answers.hits,
+      cacheMisses: this.#queries.answers.misses,
+      hosts: this.#cluster.hosts(),
+    };
+  }
+
+  async *setAside(): AsyncIterable<SetAside> {
+    for await (const { change, reason } of this.#journal.setAsideEntries()) yield { change, reason };
+  }
+
+  resend(): Promise<number> {
+    return this.#shipper.resend();
+  }
+
+  async whyNotReady(): Promise<string | undefined> {
+    const probe = {
+      index: this.#layout.counting.target,
+      body: { size: 0, track_total_hits: false },
+      results: 1,
+    };
+    try {
+      await this.#queries.inspect();
+      await this.#searcher.search(probe, performance.now() + this.#settings.searchTimeoutMs);
+      return undefined;
+    } catch (error) {
+      return (error as Error).message;
+    }
+  }
+
+  close(): Promise<void> {
+    this.#closing ??= this.#close();
+    return this.#closing;
+  }
+
+  async #close(): Promise<void> {
+    this.#stopping.abort();
+    const until = performance.now() + DRAIN_MS;
+    while (this.#journal.size > 0 && !this.#shipper.stalled && performance.now() < until) await sleep(10);
+    const stopped = this.#shipper.stop();
+    this.#rest.close();
+    await Promise.all([stopped, ...this.#chores]);
+    // A scrub that fails, as on a full disk, is still due at the next start.
+    await this.#journal.scrub().catch(() => {});
+    await Promise.all([this.#journal.close(), this.#cluster.close()]);
+  }
+
+  #listChores({ service }: Logs, documents: ItemDocuments | undefined): Chore[] {
+    const { retentionDays, layout } = this.#settings;
+    const install = async (): Promise<void> => {
+      for (const spec of this.#layout.specs) await installTemplate(this.#rest, spec);
+      await documents?.install();
+    };
+    let expiredTo: number | undefined;
+    const expire = async (): Promise<void> => {
+      const cutoff = retentionCutoff(retentionDays);
+      if (cutoff === undefined || cutoff === expiredTo) return;
+      await expireSetAside(this.#journal, cutoff);
+      await this.#layout.expire(cutoff);
+      expiredTo = cutoff;
+    };
+    let warned = Number.NEGATIVE_INFINITY;
+    const watchShards = async (): Promise<void> => {
+      if (layout !== 'items' || performance.now() - warned < 3_600_000) return;
+      const warning = await shardLimitWarning(this.#rest);
+      if (warning === undefined) return;
+      service.warn(warning);
+      warned = performance.now();
+    };
+    return [
+      { name: 'Installing the templates', run: install },
+      { name: 'Checking the mappings', everyMs: 10_000, run: () => this.#queries.inspect() },
+      { name: 'Checking the shard limit', everyMs: 15_000, run: watchShards },
+      { name: 'Removing expired baskets', everyMs: 60_000, run: expire },
+      { name: 'Clearing deleted data from the journal', everyMs: 20_000, run: () => this.#journal.scrub() },
+    ];
+  }
+}
