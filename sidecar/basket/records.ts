@@ -19,6 +19,7 @@ export class RecordSplitter {
   #line = 1;
   #previous = NEWLINE;
   #inArray = false;
+  #inLines = false;
   /** The line on which the open record started; 0 between records. */
   #startLine = 0;
   #held: string | undefined = '';
@@ -59,7 +60,9 @@ export class RecordSplitter {
 
   #startsRecord(code: number): boolean {
     if (code === SPACE || code === TAB || code === COMMA || code === MARK || isLineEnd(code)) return false;
-    if (code !== (this.#inArray ? CLOSE_LIST : OPEN_LIST)) return true;
+    // Among lines, a bracket starts one bad line and not an array that would swallow the rest.
+    this.#inLines ||= !this.#inArray && code !== OPEN_LIST;
+    if (this.#inLines || code !== (this.#inArray ? CLOSE_LIST : OPEN_LIST)) return true;
     this.#inArray = !this.#inArray;
     return false;
   }

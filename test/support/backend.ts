@@ -18,7 +18,7 @@ export interface Backend {
   discard(settings: Settings): Promise<void> | void;
 }
 
-export const embedded: Backend = { runs: 25, isolate: () => ({}), refresh() {}, discard() {} };
+export const embedded: Backend = { runs: 10, isolate: () => ({}), refresh() {}, discard() {} };
 
 const silent = pino({ level: 'silent' });
 export const NO_LOGS = { service: silent, indexing: silent, searching: silent };

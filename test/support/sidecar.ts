@@ -78,3 +78,13 @@ export async function runCli(args, { input = '', env = {}, cwd = scratchFolder()
   const [code] = await once(child, 'close');
   return { code, stdout, stderr };
 }
+
+export async function post(url, basket, headers = {}) {
+  const response = await fetch(`${url}/indexing/index`, { method: 'POST', body: JSON.stringify(basket), headers });
+  return { status: response.status, headers: response.headers, text: await response.text() };
+}
+
+export async function exported(url) {
+  const lines = (await (await fetch(`${url}/v1/baskets`)).text()).split('\n');
+  return lines.filter(Boolean).map((line) => JSON.parse(line));
+}

@@ -1,0 +1,28 @@
+// Writes the manual's list of settings from the table that the sidecar reads them by.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { RETIRED } from '../sidecar/settings/retired.ts';
+import { SECTIONS, type Setting } from '../sidecar/settings/table.ts';
+
+const MARK = '<!-- The rest of this page is written by "npm run docs". -->';
+
+function row({ key, type, fallback, about }: Setting<unknown>): string {
+  const value = String(fallback ?? '');
+  const choices = type.expects.startsWith('one of') ? ` O${type.expects.slice(1)}.` : '';
+  return `| \`${key}\` | ${value === '' ? 'none' : `\`${value}\``} | ${about}${choices} |`;
+}
+
+export function withSettingsList(page: string): string {
+  const sections = Object.entries(SECTIONS).map(([heading, settings]) =>
+    [`## ${heading}\n`, '| key | default | what |', '| --- | --- | --- |', ...Object.values(settings).map(row)].join('\n'),
+  );
+  const retired = [
+    '## Accepted without effect\n',
+    "These tuned Relateit's Java internals. The sidecar names those that are set in one notice at start.\n",
+    ...RETIRED.map((key) => `- \`${key}\``),
+  ].join('\n');
+  return `${page.split(MARK)[0]}${[MARK, ...sections, retired].join('\n\n')}\n`;
+}
+
+if (process.argv[1] === import.meta.filename) {
+  writeFileSync('docs/settings.md', withSettingsList(readFileSync('docs/settings.md', 'utf8')));
+}

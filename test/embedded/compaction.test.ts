@@ -1,0 +1,75 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterEach, expect, it, vi } from 'vitest';
+import { Journal } from '../../sidecar/journal/journal.ts';
+import { embedded, openPlace } from '../support/backend.ts';
+import { deleteBasket, deleteItem, put, query, seeded } from '../support/baskets.ts';
+import { expectAgreement } from '../support/histories.ts';
+import { Model } from '../support/model.ts';
+
+const filesHold = (folder, text) => readdirSync(folder).some((name) => readFileSync(join(folder, name)).includes(text));
+
+afterEach(() => {
+  vi.restoreAllMocks();
+  vi.useRealTimers();
+});
+
+it('takes what was deleted out of the files while the store runs', async () => {
+  const place = await openPlace(embedded);
+  const orders = Array.from({ length: 400 }, (_, n) => put({ id: `order-${n}.`, customer: `buyer-${n}.`, items: ['tent', `thing-${n % 9}.`] }));
+  await place.write(...orders, orders[399]);
+  const texts = ['order-399.', 'buyer-399.', 'order-7.', 'buyer-7.', 'thing-4.'];
+  const held = () => texts.filter((text) => filesHold(place.settings.dataFolder, text));
+  expect(held()).toEqual(texts);
+  await place.write(deleteBasket('order-399.'), deleteBasket('order-7.'), deleteItem('thing-4.'));
+  await expect.poll(held, { timeout: 30_000 }).toEqual([]);
+  expect(filesHold(place.settings.dataFolder, 'buyer-8.')).toBe(true);
+});
+
+it('expires baskets as the days pass, and takes them out of the files', async () => {
+  vi.useFakeTimers({ toFake: ['Date'], now: Date.parse('2024-03-03T23:59:00Z') });
+  const place = await openPlace(embedded, { retentionDays: 2 });
+  await place.write(put({ id: 'first-order', date: '2024-03-01T00:00', items: ['a'] }), put({ date: '2024-03-02', items: ['b'] }));
+  expect((await place.store.count()).baskets).toBe(2);
+  vi.setSystemTime(Date.parse('2024-03-04T00:00:00Z'));
+  await expect.poll(() => filesHold(place.settings.dataFolder, 'first-order'), { timeout: 30_000 }).toBe(false);
+  expect(await place.store.popular(query([]))).toEqual([{ id: 'b', score: 1, frequency: 1 }]);
+});
+
+it('does not let the journal grow when the same baskets are sent again', async () => {
+  const place = await openPlace(embedded);
+  const orders = Array.from({ length: 2000 }, (_, n) => put({ id: n, items: ['tent', `item-${n % 20}`] }));
+  const sizes = [];
+  for (let round = 0; round < 4; round++) {
+    await place.write(...orders);
+    await place.restart();
+    sizes.push(statSync(join(place.settings.dataFolder, 'journal.sqlite')).size);
+  }
+  expect(sizes[3]).toBeLessThan(sizes[0] * 1.2);
+});
+
+it('replays to the same state wherever tidying was cut off', async () => {
+  const [place, model, random] = [await openPlace(embedded), new Model(), seeded(11)];
+  const { revise } = Journal.prototype;
+  let [allowed, cutOffs] = [0, 0];
+  vi.spyOn(Journal.prototype, 'revise').mockImplementation(function (revision) {
+    if (allowed-- > 0) return revise.call(this, revision);
+    cutOffs++;
+    return Promise.reject(new Error('cut off'));
+  });
+  const line = () => ({ id: `i${random(1 + random(300))}`, [`k${random(6)}`]: `v${random(9)}` });
+  const next = (roll) => {
+    if (roll < 2) return deleteItem(`i${random(20)}`);
+    if (roll < 15) return deleteBasket(`o${random(25)}`);
+    return put({ id: `o${random(25)}`, buyer: `b${random(30)}`, items: Array.from({ length: 1 + random(120) }, line) });
+  };
+  for (let round = 0; round < 8; round++) {
+    const changes = Array.from({ length: 120 }, () => next(random(100)));
+    for (const change of changes) model.apply(change);
+    await place.write(...changes);
+    allowed = 1 + (round % 4) * 2;
+    await place.restart();
+    await expectAgreement(place.store, model, [query('i0', { source: true, rank: 'weighted' })]);
+  }
+  expect(cutOffs).toBeGreaterThan(3);
+});

@@ -1,0 +1,112 @@
+import fc from 'fast-check';
+import { afterEach, describe, expect, it, vi } from 'vitest';
+import { RANKS } from '../../sidecar/query/formulas.ts';
+import { DEFAULTS } from '../../sidecar/settings/table.ts';
+import { Dictionary } from '../../sidecar/store/embedded/dictionary.ts';
+import { MemoryStore } from '../../sidecar/store/embedded/memory.ts';
+import { StoreTimeoutError } from '../../sidecar/store/errors.ts';
+import { deleteBasket, deleteItem, put, query, seeded } from '../support/baskets.ts';
+import { anyQuery, change, expectSameResults } from '../support/histories.ts';
+import { Model } from '../support/model.ts';
+
+function pair(settings = {}) {
+  const [memory, model] = [new MemoryStore({ ...DEFAULTS, ...settings }), new Model()];
+  const apply = (one) => {
+    memory.apply(one, memory.seq + 1);
+    model.apply(one);
+  };
+  return { memory, model, apply };
+}
+
+/** Enough baskets that counts are worth keeping. */
+function busyShop(settings = {}) {
+  const [shop, random] = [pair(settings), seeded(7)];
+  const order = (id) => {
+    const items = Array.from({ length: 1 + random(30) }, () => ({ id: `i${random(1 + random(40))}`, type: `t${random(2)}` }));
+    return put({ id: `o${id}`, date: `2024-03-0${1 + random(5)}`, items });
+  };
+  for (let id = 0; id < 600; id++) shop.apply(order(id));
+  return { ...shop, random, order };
+}
+
+/** Time seems to fly, so a count pauses wherever it can. */
+function pauseAtEveryStep() {
+  let now = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => (now += 5));
+}
+
+afterEach(() => vi.restoreAllMocks());
+
+describe('the index in memory', () => {
+  it('agrees with a plain count after every single change', () => {
+    const property = fc.property(fc.array(change, { minLength: 10, maxLength: 30 }), fc.array(anyQuery, { minLength: 5, maxLength: 5 }), (changes, queries) => {
+      vi.spyOn(performance, 'now').mockReturnValue(0);
+      const { memory, model, apply } = pair();
+      for (const one of changes) {
+        apply(one);
+        for (const asked of queries) expectSameResults(memory.related(asked), model.related(asked));
+      }
+    });
+    fc.assert(property, { seed: 6, numRuns: 80 });
+  });
+
+  it('brings kept counts up to date with new, replaced and deleted baskets', async () => {
+    const { memory, model, apply, random, order } = busyShop();
+    const scopes = [{}, { filters: [{ key: 'type', values: ['t0'] }] }, { since: Date.UTC(2024, 2, 2) }];
+    for (let round = 0; round < 40; round++) {
+      if (round % 13 === 12) apply(deleteItem(`i${5 + random(9)}`));
+      else if (round % 5 === 4) apply(round % 2 ? deleteBasket(`o${random(600)}`) : order(random(600)));
+      else for (let added = 0; added < (round % 7 === 0 ? 400 : 2); added++) apply(order(`${round}-${added}`));
+      for (const scope of scopes) {
+        const asked = query(['i0', `i${1 + random(2)}`], { ...scope, rank: RANKS[random(6)], size: 8 });
+        expectSameResults(await memory.related(asked), model.related(asked));
+        expectSameResults(await memory.popular(asked), model.popular(asked));
+      }
+    }
+  });
+
+  const cart = (rank) => query(['i0', 'i1', 'i2', 'i3'], { rank, size: 8 });
+
+  it('answers a long count as of its start, though baskets change while it is paused', async () => {
+    const { memory, model, apply, order } = busyShop();
+    const expected = model.related(cart('llr'));
+    pauseAtEveryStep();
+    const answer = memory.related(cart('llr'));
+    expect(answer).toBeInstanceOf(Promise);
+    for (let id = 590; id < 610; id++) apply(order(id));
+    const later = memory.related(query('i3', { size: 8 }));
+    expectSameResults(await answer, expected);
+    expectSameResults(await later, model.related(query('i3', { size: 8 })));
+    expectSameResults(await memory.related(cart('llr')), model.related(cart('llr')));
+  });
+
+  it('starts long counts over when an item is deleted, those that wait for a turn too', async () => {
+    const { memory, model, apply } = busyShop({ searchConcurrency: 1 });
+    pauseAtEveryStep();
+    const answers = RANKS.map((rank) => memory.related(cart(rank)));
+    apply(deleteItem('i4'));
+    for (const [at, rank] of RANKS.entries()) expectSameResults(await answers[at], model.related(cart(rank)));
+  });
+
+  it('gives a count up at the time-out, and is sound afterwards', async () => {
+    const { memory, model } = busyShop({ searchTimeoutMs: 8 });
+    pauseAtEveryStep();
+    await expect(memory.related(cart('weighted'))).rejects.toThrow(StoreTimeoutError);
+    vi.spyOn(performance, 'now').mockReturnValue(0);
+    expectSameResults(memory.related(cart('weighted')), model.related(cart('weighted')));
+  });
+
+  it('exports each basket once while they are being replaced', () => {
+    const { memory, apply, order } = busyShop();
+    const ids = [];
+    for (const { id } of memory.baskets()) apply(order(599 - ids.push(id)));
+    expect([ids.length, new Set(ids).size]).toEqual([600, 600]);
+  });
+});
+
+it('a dictionary numbers many texts and finds them again', () => {
+  const dictionary = new Dictionary();
+  const texts = Array.from({ length: 100_000 }, (_, n) => (n === 0 ? '' : `é${n}`));
+  expect(texts.every((text, n) => dictionary.find(text) === -1 && dictionary.intern(text) === n)).toBe(true);
+  expect(texts.every((text, n) => dictionary.intern(text) === n && dictionary.text(n) === text)).toBe(true);
+});

@@ -1,0 +1,45 @@
+import { Ajv } from 'ajv';
+import { expect, it } from 'vitest';
+import { embedded, openService } from '../support/backend.ts';
+
+it('describes every route in /openapi.json, and replies as described', async () => {
+  const { call, get } = await openService(embedded, { documentsEnabled: true, frequencyKey: 'count' });
+  const { paths } = (await get('/openapi.json')).body;
+  const basket = { id: 'o', items: ['a', { id: 'b', type: ['x'], nested: {} }] };
+  const bodies = { '/indexing/index': basket, '/v1/baskets': [basket, { items: [] }], '/v1/related': { items: ['a'], source: true, fallback: true } };
+  const operations = Object.entries(paths).flatMap(([path, methods]) => Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`));
+  expect(operations.filter((operation) => operation !== 'GET /').sort()).toEqual([
+    'DELETE /v1/baskets/{id}', 'DELETE /v1/items/{id}', 'GET /health/live', 'GET /health/ready', 'GET /metrics', 'GET /openapi.json',
+    'GET /searching/frequentlyrelatedto/{id}', 'GET /v1/baskets', 'GET /v1/format', 'GET /v1/items', 'GET /v1/popular', 'GET /v1/related/{id}',
+    'GET /v1/set-aside', 'GET /v1/stats', 'POST /indexing/index', 'POST /v1/baskets', 'POST /v1/related', 'POST /v1/set-aside/resend', 'PUT /indexing/index',
+  ]);
+  const ajv = new Ajv({ strict: false });
+  for (const operation of operations) {
+    const [method, path] = operation.split(' ');
+    const { responses, requestBody } = paths[path][method.toLowerCase()];
+    expect(requestBody !== undefined, operation).toBe(method !== 'GET' && path in bodies);
+    const reply = await call(method, path.replace('{id}', 'a'), requestBody && bodies[path]);
+    expect(responses, operation).toHaveProperty(String(reply.status));
+    if (reply.body === undefined || path.startsWith('/indexing')) continue;
+    expect(ajv.validate(responses[reply.status].content['application/json'].schema, reply.body) || ajv.errorsText(), operation).toBe(true);
+  }
+});
+
+it("counts requests by route in /metrics, with no user's text", async () => {
+  const { get, index, search } = await openService(embedded);
+  await index({ items: ['private-item', 'b'] });
+  for (const id of ['private-item', 'private-item', 'private-unknown']) await search(id);
+  await get('/private-path');
+  const { text } = await get('/metrics');
+  for (const line of [
+    'relateit_http_request_duration_seconds_count{method="GET",route="/searching/frequentlyrelatedto/{id}",status="200"} 2',
+    'relateit_http_request_duration_seconds_bucket{le="+Inf",method="POST",route="/indexing/index",status="202"} 1',
+    'relateit_http_request_duration_seconds_count{method="GET",route="unmatched",status="404"} 1',
+    'relateit_cache_hits_total 1',
+    'relateit_cache_misses_total 2',
+    'relateit_pending_baskets 0',
+  ]) {
+    expect(text.split('\n')).toContain(line);
+  }
+  expect(text).not.toContain('private');
+});

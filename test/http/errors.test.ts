@@ -1,0 +1,131 @@
+import { describe, expect, it, vi } from 'vitest';
+import { JournalUnavailableError } from '../../sidecar/journal/errors.ts';
+import { StoreFailedError, StoreUnreadableError } from '../../sidecar/store/errors.ts';
+import { embedded, openService } from '../support/backend.ts';
+import { put } from '../support/baskets.ts';
+import { converse } from '../support/socket.ts';
+
+const SEARCH = '/searching/frequentlyrelatedto';
+const refusal = (status, cause) => ({ status, body: { error: expect.any(String), message: expect.stringMatching(cause) } });
+const filters = (count, prefix = '') => Array.from({ length: count }, (_, n) => `${prefix}k${n}=v`).join('&');
+
+describe('a classic search', () => {
+  it('gives 4 results unless asked for a positive number, and 1,000 at most', async () => {
+    const { index, search } = await openService(embedded);
+    await index({ items: Array.from({ length: 1100 }, (_, n) => n) });
+    const sizes = [];
+    for (const size of ['', '0', '-1', 'many', '7', '5000', '1e999']) sizes.push((await search('1', `?maxresults=${size}`)).body.size);
+    expect(sizes).toEqual(['4', '4', '4', '4', '7', '1000', '1000']);
+  });
+
+  it('takes a path as people type it', async () => {
+    const { index, get, url } = await openService(embedded);
+    await index({ note: '€'.repeat(2048), items: ['café', 'a/b', 'hub'] });
+    for (const id of ['hub/', 'a/b', `hub?note=${'€'.repeat(2048)}`]) expect((await get(`${SEARCH}/${id}`)).body.size).toBe('2');
+    expect(await converse(url, `GET ${SEARCH}/café HTTP/1.0\r\n\r\n`)).toContain('"size":"2"');
+  });
+
+  it('is refused without an id, with a broken one, or with too many filters', async () => {
+    const { get } = await openService(embedded);
+    for (const path of [SEARCH, `${SEARCH}/`, `${SEARCH}/?a=b`]) expect(await get(path)).toMatchObject(refusal(400, /id/));
+    expect(await get(`${SEARCH}/100%`)).toMatchObject(refusal(400, /100%/));
+    expect((await get(`${SEARCH}/a?maxresults=1&${filters(10)}`)).status).toBe(404);
+    expect(await get(`${SEARCH}/a?${filters(11)}`)).toMatchObject(refusal(400, /search.criteria/));
+  });
+
+  it.each([
+    [{}, [502, 500, 504]],
+    [{ failedStatus: 520, unreadableStatus: 521, timedOutStatus: 522 }, [520, 521, 522]],
+  ])("tells the store's failures apart, under the settings %j", async (settings, statuses) => {
+    const { search, place } = await openService(embedded, { ...settings, searchTimeoutMs: 20 });
+    vi.spyOn(place.store, 'related')
+      .mockRejectedValueOnce(new StoreFailedError('a shard failed'))
+      .mockRejectedValueOnce(new StoreUnreadableError('not JSON'))
+      .mockReturnValueOnce(new Promise(() => {}));
+    for (const [at, cause] of [/shard/, /not JSON/, /timeout.in.millis/].entries()) expect(await search('a')).toMatchObject(refusal(statuses[at], cause));
+  });
+
+  it('is a 503 while the queue is full', async () => {
+    const { search, place } = await openService(embedded, { searchQueueSize: 1, searchTimeoutMs: 30_000 });
+    let answer = null;
+    vi.spyOn(place.store, 'related').mockReturnValueOnce(new Promise((resolve) => (answer = resolve)));
+    const waiting = search('a');
+    await vi.waitFor(() => expect(place.store.related).toHaveBeenCalled(), 20_000);
+    const refused = await search('a');
+    expect([refused.status, refused.headers.get('retry-after')]).toEqual([503, '1']);
+    answer([]);
+    expect([(await waiting).status, (await search('a')).status]).toEqual([404, 404]);
+  });
+});
+
+describe('a /v1 query', () => {
+  it('is refused with the cause, and the nearest known name', async () => {
+    const { call, get } = await openService(embedded);
+    const items = ['a'];
+    for (const [body, cause] of [
+      [{ items, minfreq: 2 }, /"minfreq" is not an option. Did you mean "minFrequency"/],
+      [{ item: 'a' }, /Did you mean "items"/],
+      ['{"items":["a"],"__proto__":{}}', /"__proto__" is not an option/],
+      [{ items, rank: 'cosin' }, /Did you mean "cosine"/],
+      [{}, /items/],
+      [{ items: [] }, /items/],
+      [{ items: [null] }, /items\/0/],
+      [{ items: Array.from({ length: 201 }, (_, n) => n) }, /200/],
+      [{ items, size: 1001 }, /size.*1000/],
+      [{ items, size: 1.5 }, /size.*integer/],
+      [{ items, minFrequency: 'Infinity' }, /minFrequency/],
+      [{ items, filters: { type: [] } }, /type/],
+      [{ items, since: 'May' }, /since.*"May"/],
+      [{ items, since: '2024-02-01', until: '2024-01-01' }, /after/],
+      [[{ items }, { items, sise: 1 }], /Query 2.*"size"/],
+      [Array(101).fill({ items }), /100 queries/],
+      ['"a"', /object/],
+    ]) {
+      expect(await call('POST', '/v1/related', body), String(cause)).toMatchObject(refusal(400, cause));
+    }
+    expect(await get('/v1/related/a?type=torch')).toMatchObject(refusal(400, /filter.KEY=VALUE/));
+    expect(await get(`/v1/related/a?${filters(11, 'filter.')}`)).toMatchObject(refusal(400, /search.criteria/));
+    expect(await get('/v1/popular?rank=lift')).toMatchObject(refusal(400, /"rank" is not an option/));
+    expect(await get('/v1/items?query=a')).toMatchObject(refusal(400, /"query" is not an option/));
+  });
+
+  it('may be as large as the limits allow, with ids as numbers and any key as a filter', async () => {
+    const { call, get, index } = await openService(embedded);
+    await index(`{"__proto__":"x","items":[${Array.from({ length: 1300 }, (_, n) => n)}]}`);
+    const one = `{"items":[${Array.from({ length: 200 }, (_, n) => n)}],"size":1000,"source":true,"filters":{"__proto__":"x"}}`;
+    const { body } = await call('POST', '/v1/related', `[${Array(100).fill(one)}]`);
+    expect([body.length, body[99].results.length, body[99].results[999].frequency]).toEqual([100, 1000, 200]);
+    expect((await get('/v1/related/1?size=1000&source=true&filter.__proto__=x')).body.results).toHaveLength(1000);
+    expect((await get('/v1/related/1?filter.__proto__=y')).body.results).toEqual([]);
+  });
+});
+
+describe('any request', () => {
+  it('gets our error reply for a wrong route, method or protocol', async () => {
+    const { get, url } = await openService(embedded, { clientTimeoutMs: 300 });
+    expect(await get('/nowhere')).toMatchObject(refusal(404, /nowhere/));
+    expect(await get('/indexing/index')).toMatchObject(refusal(405, /POST, PUT/));
+    expect(await converse(url, 'GET /a b HTTP/1.1\r\n\r\n')).toMatch(/^HTTP\/1.1 400.*"error":"bad_request"/s);
+    expect(await converse(url, 'GET / HTTP/1.1\r\nX: ', 'x')).toMatch(/^HTTP\/1.1 408.*"error":"client_timeout"/s);
+    expect(await converse(url, '')).toMatch(/^$|^HTTP\/1.1 408/);
+  });
+
+  it('learns how many baskets were taken before a write failed', async () => {
+    const { call, place } = await openService(embedded, { batchSize: 2 });
+    const write = vi.spyOn(place.store, 'write').mockResolvedValueOnce().mockRejectedValueOnce(new JournalUnavailableError('disk_full', 'full'));
+    expect(await call('POST', '/v1/baskets', Array(9).fill({ items: ['a'] }))).toMatchObject({ status: 503, body: { error: 'disk_full', accepted: 2 } });
+    expect(write).toHaveBeenCalledTimes(2);
+  });
+
+  it('never gets a short export that looks whole', async () => {
+    const { get, place } = await openService(embedded);
+    const failingAfter = (count) =>
+      async function* () {
+        for (let n = 0; n < count; n++) yield put({ items: ['a'] }).basket;
+        throw new StoreFailedError('a shard failed');
+      };
+    vi.spyOn(place.store, 'baskets').mockImplementationOnce(failingAfter(3)).mockImplementationOnce(failingAfter(5000));
+    expect(await get('/v1/baskets')).toMatchObject(refusal(502, /shard/));
+    await expect(get('/v1/baskets')).rejects.toThrow();
+  });
+});

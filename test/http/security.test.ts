@@ -1,0 +1,75 @@
+import { describe, expect, it } from 'vitest';
+import { isLoopback } from '../../sidecar/http/security.ts';
+import { embedded, openService } from '../support/backend.ts';
+
+const BASKET = { items: ['a', 'b'] };
+const ROUTES = {
+  open: [['GET', '/health/live'], ['GET', '/health/ready'], ['GET', '/openapi.json']],
+  read: [
+    ['GET', '/searching/frequentlyrelatedto/a'], ['POST', '/v1/related', BASKET], ['GET', '/v1/related/a'], ['GET', '/v1/popular'],
+    ['GET', '/v1/items?q=a'], ['GET', '/v1/stats'], ['GET', '/v1/format'], ['GET', '/metrics'], ['GET', '/v1/%73tats'],
+  ],
+  write: [['POST', '/indexing/index', BASKET], ['PUT', '/indexing/index', BASKET], ['POST', '/v1/baskets', BASKET]],
+  export: [['GET', '/v1/baskets'], ['GET', '/v1/set-aside']],
+  remove: [['DELETE', '/v1/baskets/x'], ['DELETE', '/v1/items/x'], ['POST', '/v1/set-aside/resend']],
+};
+
+/** For each kind of route: `ok`, or the status with which all of that kind are refused. */
+async function outcomes(settings, headers = {}) {
+  const { call } = await openService(embedded, settings);
+  const kinds = [];
+  for (const routes of Object.values(ROUTES)) {
+    const seen = new Set();
+    for (const [method, path, body] of routes) {
+      const reply = await call(method, path, body, headers);
+      seen.add(reply.body?.error === undefined ? 'ok' : reply.status);
+    }
+    kinds.push([...seen].join('+'));
+  }
+  return kinds.join(' ');
+}
+
+const bearer = (key) => ({ authorization: `Bearer ${key}` });
+const KEYS = { writeKey: 'write-key', readKey: 'read-key' };
+// The test's server listens on loopback whatever the setting says; only the guard reads it.
+const BEYOND = { host: '0.0.0.0' };
+const SHOP = { corsOrigins: ['https://shop.example'] };
+
+describe('open, reading, writing, exporting and deleting routes', () => {
+  it.each([
+    ['without keys', {}, {}, 'ok ok ok ok ok'],
+    ['with keys set and none sent', KEYS, {}, 'ok 401 401 401 401'],
+    ['with a key that is too long', KEYS, bearer('write-key2'), 'ok 401 401 401 401'],
+    ['with a key that is too short', KEYS, bearer('write-ke'), 'ok 401 401 401 401'],
+    ['with the read key', KEYS, bearer('read-key'), 'ok ok 403 403 403'],
+    ['with the write key', { ...KEYS, ...BEYOND }, { authorization: 'bearer write-key' }, 'ok ok ok ok ok'],
+    ['with only a write key set', { writeKey: 'w' }, {}, 'ok ok 401 401 401'],
+    ['with only a read key set', { readKey: 'r' }, {}, 'ok 401 ok 401 401'],
+    ['beyond loopback without a write key', BEYOND, {}, 'ok ok ok 403 403'],
+    ['from a page, with no origins listed', {}, { origin: 'https://shop.example' }, 'ok ok 403 ok 403'],
+    ['from a page of another origin', SHOP, { origin: 'https://shop.example.test' }, 'ok ok 403 ok 403'],
+    ['from a page of a listed origin', SHOP, { origin: 'https://shop.example' }, 'ok ok ok ok ok'],
+  ])('%s', async (_case, settings, headers, expected) => {
+    expect(await outcomes(settings, headers)).toBe(expected);
+  });
+});
+
+it('names the setting that would allow an export', async () => {
+  const { get } = await openService(embedded, BEYOND);
+  expect((await get('/v1/baskets')).body.message).toContain('related-item.security.write.key');
+});
+
+it('lets only the pages of listed origins read replies, refusals too', async () => {
+  const { call, get } = await openService(embedded, { ...SHOP, ...KEYS });
+  const allowed = ({ headers }) => headers.get('access-control-allow-origin');
+  const asking = { origin: 'https://shop.example', 'access-control-request-method': 'POST', 'access-control-request-headers': 'authorization' };
+  const preflight = await call('OPTIONS', '/v1/related', undefined, asking);
+  expect([preflight.status, allowed(preflight), preflight.headers.get('access-control-allow-headers')]).toEqual([204, 'https://shop.example', 'authorization']);
+  expect(allowed(await get('/v1/popular', { origin: 'https://shop.example' }))).toBe('https://shop.example');
+  expect(allowed(await get('/v1/popular', { origin: 'https://other.example', ...bearer('read-key') }))).toBeNull();
+});
+
+it('knows the loopback addresses', () => {
+  const hosts = ['127.0.0.1', '127.8.9.1', '::1', '::ffff:127.0.0.1', 'localhost', '0.0.0.0', '::', '127.0.0.1.example'];
+  expect(hosts.filter(isLoopback)).toEqual(hosts.slice(0, 5));
+});
