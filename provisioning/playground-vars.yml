@@ -1,0 +1,9 @@
+---
+# The playground's choices. Yours go in local/vars.yml, and win.
+
+# Forwarded ports arrive on the guest's own address, not on its loopback.
+opensearch_http_bind: [0.0.0.0]
+relateit_host: 0.0.0.0
+
+relateit_tarball: /var/cache/relateit-playground/relateit-sidecar.tgz
+relateit_document_indexing: true

@@ -1,0 +1,33 @@
+---
+# What "npm pack" made, on the machine that runs Ansible. Required.
+relateit_tarball: ""
+
+relateit_host: 127.0.0.1
+relateit_port: 8080
+relateit_data_dir: /var/lib/relateit
+
+# The local node; the sidecar sniffs the rest. An empty list selects the embedded store.
+relateit_opensearch_hosts:
+  - http://127.0.0.1:{{ opensearch_http_port | default(9200) }}
+relateit_opensearch_username: ""
+relateit_opensearch_password: ""
+# A PEM file on the machine that runs Ansible, for a cluster with a private certificate authority.
+relateit_opensearch_ca: ""
+relateit_document_indexing: false
+
+relateit_write_key: ""
+relateit_read_key: ""
+relateit_cors_origins: []
+# PEM files on the machine that runs Ansible, to serve HTTPS. They may be encrypted with Ansible Vault.
+relateit_tls_cert: ""
+relateit_tls_key: ""
+
+# Any other setting, by its dotted key without "related-item.".
+relateit_settings: {}
+
+# The compiler is for SQLite, where its binary can't be downloaded. Leave out nodejs and npm
+# if Node 20.19 or later comes from elsewhere.
+relateit_packages: [nodejs, npm, g++, make, python3, ca-certificates]
+
+# Seconds for the sidecar to answer after a start.
+relateit_start_timeout: 60

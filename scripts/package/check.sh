@@ -1,0 +1,102 @@
+#!/bin/bash
+# Installs the package outside the checkout, from its tarball and from a git URL, and uses it: on this Node
+# and npm, then on the newest LTS with the newest npm. Run it after npm ci. The git URL is that of HEAD.
+set -euo pipefail
+shopt -s inherit_errexit
+cd "$(dirname "$0")/../.."
+
+newest_lts=26
+checkout=$PWD
+work=$(mktemp -d)
+trap 'jobs -p | xargs -r kill; rm -rf "$work"' EXIT
+
+fail() {
+  echo "FAILED: $*" >&2
+  exit 1
+}
+
+quietly() { "$@" &>"$work/output" || fail "$*"$'\n'"$(tail -n 40 "$work/output")"; }
+
+# SQLite's install script looks here before it downloads or compiles, so each Node compiles at most once.
+export npm_config_better_sqlite3_local_prebuilds=$work/prebuilds
+keep_sqlite_of() {
+  local name
+  name=$(cd "$1" && node -p '["better-sqlite3", "v" + require("./package.json").version,
+    "node", "v" + process.versions.modules, process.platform, process.arch].join("-")')
+  mkdir -p "$work/prebuilds"
+  tar -czf "$work/prebuilds/$name.tar.gz" -C "$1" build/Release/better_sqlite3.node
+}
+
+# use WHAT RELATEIT EXAMPLES: serve, import, related and the explorer page
+use() {
+  local data server url=
+  data=$(mktemp -d -p "$work")
+  "$2" serve --port 0 --data "$data" &>"$work/serve.log" &
+  server=$!
+  for _ in {1..300}; do
+    url=$(grep -o -m 1 '"url":"[^"]*' "$work/serve.log" | cut -d '"' -f 4) && break
+    kill -0 $server 2>/dev/null || break
+    sleep 0.1
+  done
+  [[ $url ]] || fail "$1: serve did not start: $(<"$work/serve.log")"
+  quietly "$2" import "$3/orders.csv" --url "$url"
+  quietly "$2" related tent --url "$url" --json
+  jq -e '.results[0].frequency > 1' "$work/output" >/dev/null || fail "$1: related printed $(<"$work/output")"
+  quietly curl -fsS --noproxy '*' "$url/"
+  grep -qi '<html' "$work/output" || fail "$1: the explorer page is missing"
+  kill $server
+  wait $server || fail "$1: serve did not stop cleanly: $(<"$work/serve.log")"
+  echo "ok: $1, Node $(node --version), npm $(npm --version)"
+}
+
+from_tarball() {
+  local prefix
+  prefix=$(mktemp -d -p "$work")
+  quietly npm install --global --prefix "$prefix" --allow-scripts=better-sqlite3 "$tarball"
+  use 'a global install of the tarball' "$prefix/bin/relateit" "$prefix/lib/node_modules/relateit-sidecar/examples"
+  keep_sqlite_of "$prefix/lib/node_modules/relateit-sidecar/node_modules/better-sqlite3"
+}
+
+from_git() {
+  cd "$(mktemp -d -p "$work")"
+  echo '{"allowScripts": {"better-sqlite3": true}}' >package.json
+  quietly npm install --allow-git=root "git+file://$work/repository#packed"
+  use "a project's install of the git URL" node_modules/.bin/relateit node_modules/relateit-sidecar/examples
+  cd "$work"
+}
+
+without_install_scripts() {
+  quietly npm install --global --prefix "$work/bare" --ignore-scripts "$tarball"
+  timeout 30 "$work/bare/bin/relateit" serve --port 0 --data "$work/bare/data" &>"$work/serve.log" &&
+    fail 'serve ran without SQLite'
+  if ! grep -q 'npm rebuild' "$work/serve.log" || grep -q '^ *at ' "$work/serve.log"; then
+    fail "a missing native module is not explained: $(<"$work/serve.log")"
+  fi
+  echo 'ok: a missing native module is explained'
+}
+
+quietly npm pack --pack-destination "$work"
+tarball=$(echo "$work"/*.tgz)
+runs='^package/(package\.json|README\.md|LICENSE|examples/[^/]+|dist/.+\.(js|html|css|svg))$'
+extra=$(tar -tzf "$tarball" | grep -vE "$runs") && fail "the tarball holds more than what runs: $extra"
+echo 'ok: the tarball holds only what runs'
+
+git init --quiet --bare "$work/repository"
+git -C "$work/repository" fetch --quiet --update-shallow "$checkout" HEAD:refs/heads/packed
+keep_sqlite_of node_modules/better-sqlite3
+cd "$work"
+
+from_tarball
+from_git
+without_install_scripts
+
+# The registry's builds of Node come with their headers.
+node_package=node-linux-$(node -p process.arch)
+quietly npm install --prefix "$work/lts" --ignore-scripts "$node_package@$newest_lts" npm@latest
+export npm_config_nodedir=$work/lts/node_modules/$node_package
+export PATH=$npm_config_nodedir/bin:$work/lts/node_modules/.bin:$PATH
+[[ $(node -p 'process.release.lts && process.versions.node') == "$newest_lts".* ]] || fail "Node $newest_lts is no LTS"
+# Unoptimised, SQLite compiles in a fraction of the time.
+export CFLAGS=-O0 CXXFLAGS=-O0 JOBS=2
+from_tarball
+from_git

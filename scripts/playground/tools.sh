@@ -1,0 +1,19 @@
+# shellcheck shell=bash
+# Installs, on Debian and as root, the tools that the checks of provisioning need.
+
+need_packages() {
+  (($(dpkg-query --show --showformat='${db:Status-Status}\n' "$@" 2>/dev/null | grep -cx installed) == $#)) && return
+  apt-get -qq update
+  DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends "$@" >/dev/null
+}
+
+# The ansible-core of Debian 13, which the guests run, with its linter.
+need_ansible() {
+  local venv=${XDG_CACHE_HOME:-$HOME/.cache}/relateit/ansible
+  if [[ ! -x $venv/bin/ansible-lint ]]; then
+    need_packages python3-venv
+    /usr/bin/python3 -m venv "$venv"
+    "$venv/bin/pip" install --quiet 'ansible-core~=2.19.0' 'ansible-lint~=26.11'
+  fi
+  export PATH=$venv/bin:$PATH LC_ALL=C.UTF-8
+}
