@@ -1,0 +1,95 @@
+import { type Answer, type Result, send } from './api.ts';
+import { CLOSEST, neighboursCall } from './calls.ts';
+import { nameOf } from './catalogue.ts';
+import { byId, element, fill } from './dom.ts';
+import { highlightOn } from './highlight.ts';
+import { CENTRE, type Link, type Point, ring } from './ring.ts';
+import { linkTo, subjectOf, type View } from './view.ts';
+
+const MAX_NODES = 10;
+const SVG = 'http://www.w3.org/2000/svg';
+
+/** Asks how the best results go with each other, and draws them. */
+export async function showGraph(view: View, results: readonly Result[], signal: AbortSignal): Promise<void> {
+  const nodes = results.slice(0, MAX_NODES);
+  const ids = nodes.map(({ id }) => id);
+  let links: Link[] = [];
+  let note = `A curve joins two items when one is in the other’s top ${CLOSEST}. Choose an item to go there.`;
+  try {
+    links = linksAmong(ids, await send<Answer[]>(neighboursCall(view, ids), signal));
+  } catch (error) {
+    if (signal.aborted) return;
+    note = `The links between these items are missing. ${(error as Error).message}`;
+  }
+  byId('graph-note').textContent = note;
+  draw(view, nodes, links);
+}
+
+function linksAmong(ids: readonly string[], answers: readonly Answer[]): Link[] {
+  const lists = (a: number, id: string): boolean => answers[a]?.results.some((found) => found.id === id) ?? false;
+  return ids.flatMap((one, a) =>
+    ids.filter((other, b) => a < b && (lists(a, other) || lists(b, one))).map((other): Link => [one, other]),
+  );
+}
+
+/** Lines are SVG, stretched to the box. Nodes are HTML above them, so that labels wrap and keep their size. */
+function draw(view: View, nodes: readonly Result[], links: readonly Link[]): void {
+  const points = ring(
+    nodes.map(({ id }) => id),
+    links,
+  );
+  const at = (id: string): Point => points.get(id) as Point;
+  const best = Math.max(...nodes.map(({ score }) => score));
+  const hasCentre = subjectOf(view).length > 0;
+
+  const lines = document.createElementNS(SVG, 'svg');
+  lines.setAttribute('viewBox', '0 0 100 100');
+  lines.setAttribute('preserveAspectRatio', 'none');
+  lines.setAttribute('aria-hidden', 'true');
+  for (const { id, score } of hasCentre ? nodes : []) {
+    const spoke = line('spoke', `M${pair(CENTRE)}L${pair(at(id))}`, { item: id });
+    spoke.style.setProperty('--part', String(score / best));
+    lines.append(spoke);
+  }
+  for (const [item, other] of links) lines.append(line('link', curve(at(item), at(other)), { item, other }));
+
+  const centre = view.item === '' ? 'Cart' : nameOf(view.item);
+  fill(
+    byId('graph'),
+    lines,
+    hasCentre && element('div', { class: 'centre', title: centre }, element('bdi', {}, centre)),
+    ...nodes.map(({ id, score }) => node(id, at(id), score / best)),
+  );
+}
+
+function node(id: string, { x, y }: Point, part: number): HTMLElement {
+  const made = element(
+    'a',
+    { class: x < CENTRE.x ? 'node left' : 'node', href: linkTo({ item: id }), title: nameOf(id), 'data-item': id },
+    element('bdi', {}, nameOf(id)),
+  );
+  made.style.setProperty('--room', `${Math.min(x, 100 - x)}%`);
+  made.style.setProperty('--y', `${y}%`);
+  // The area of the dot, not its width, follows the score.
+  made.style.setProperty('--girth', String(Math.sqrt(part)));
+  highlightOn(made, id);
+  return made;
+}
+
+function line(kind: string, path: string, ends: { item: string; other?: string }): SVGElement {
+  const made = document.createElementNS(SVG, 'path');
+  made.setAttribute('class', kind);
+  made.setAttribute('d', path);
+  Object.assign(made.dataset, ends);
+  return made;
+}
+
+/** Bowed towards the centre, so that it passes no third node. */
+function curve(from: Point, to: Point): string {
+  const bend = (axis: 'x' | 'y'): number => 0.3 * (from[axis] + to[axis]) + 0.4 * CENTRE[axis];
+  return `M${pair(from)}Q${pair({ x: bend('x'), y: bend('y') })} ${pair(to)}`;
+}
+
+function pair({ x, y }: Point): string {
+  return `${x.toFixed(2)} ${y.toFixed(2)}`;
+}
