@@ -68,14 +68,18 @@ function showResults(view: View, results: readonly Result[], baskets: number | u
   showOnly('answer');
   const related = subjectOf(view).length > 0;
   say(byId('bars-title'), related ? 'Related items' : 'Popular items');
-  say(byId('meaning'), related ? RANKINGS.get(view.rank)?.meaning : 'The items that are in the most baskets.');
+  say(
+    byId('meaning'),
+    related ? RANKINGS.get(view.rank)?.meaning : 'The items that are in the most baskets.',
+  );
   showBars(view, results);
   byId('more').hidden = results.length < view.size || view.size >= MAX_RESULTS;
 }
 
 function whyNothing(view: View, baskets: number | undefined): string {
   if (baskets === 0) return 'No basket holds an item with this id.';
-  if (isNarrowed(view)) return 'Nothing matches these dates and filters. A filter’s value must match exactly.';
+  if (isNarrowed(view))
+    return 'Nothing matches these dates and filters. A filter’s value must match exactly.';
   if (subjectOf(view).length === 0) return 'No baskets can be searched yet.';
   if (view.rank === 'lift' || view.rank === 'llr')
     return 'No pair is frequent enough for this ranking. Try another.';

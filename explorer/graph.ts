@@ -26,7 +26,8 @@ export async function showGraph(view: View, results: readonly Result[], signal: 
 }
 
 function linksAmong(ids: readonly string[], answers: readonly Answer[]): Link[] {
-  const lists = (a: number, id: string): boolean => answers[a]?.results.some((found) => found.id === id) ?? false;
+  const lists = (a: number, id: string): boolean =>
+    answers[a]?.results.some((found) => found.id === id) ?? false;
   return ids.flatMap((one, a) =>
     ids.filter((other, b) => a < b && (lists(a, other) || lists(b, one))).map((other): Link => [one, other]),
   );
@@ -65,7 +66,12 @@ function draw(view: View, nodes: readonly Result[], links: readonly Link[]): voi
 function node(id: string, { x, y }: Point, part: number): HTMLElement {
   const made = element(
     'a',
-    { class: x < CENTRE.x ? 'node left' : 'node', href: linkTo({ item: id }), title: nameOf(id), 'data-item': id },
+    {
+      class: x < CENTRE.x ? 'node left' : 'node',
+      href: linkTo({ item: id }),
+      title: nameOf(id),
+      'data-item': id,
+    },
     element('bdi', {}, nameOf(id)),
   );
   made.style.setProperty('--room', `${Math.min(x, 100 - x)}%`);

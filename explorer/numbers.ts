@@ -1,5 +1,8 @@
 const WHOLE = new Intl.NumberFormat('en', { maximumFractionDigits: 0 });
-const THREE_DIGITS = new Intl.NumberFormat('en', { minimumSignificantDigits: 3, maximumSignificantDigits: 3 });
+const THREE_DIGITS = new Intl.NumberFormat('en', {
+  minimumSignificantDigits: 3,
+  maximumSignificantDigits: 3,
+});
 
 export function whole(value: number): string {
   return WHOLE.format(value);

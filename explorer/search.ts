@@ -31,7 +31,8 @@ export function startSearch(): void {
   // A press in the list must not take the focus, which would close it before the click.
   byId('search-popup').addEventListener('mousedown', (event) => event.preventDefault());
   document.addEventListener('keydown', (event) => {
-    if (event.key !== '/' || event.ctrlKey || event.metaKey || event.target instanceof HTMLInputElement) return;
+    if (event.key !== '/' || event.ctrlKey || event.metaKey || event.target instanceof HTMLInputElement)
+      return;
     event.preventDefault();
     input.focus();
   });

@@ -48,5 +48,6 @@ function showHosts(hosts: readonly Host[]): void {
   );
   const table = [element('thead', {}, element('tr', {}, ...headings)), element('tbody', {}, ...rows)];
   // Drawing it again at each poll would undo a selection that is being made.
-  if (table.map((part) => part.textContent).join('') !== byId('hosts').textContent) fill(byId('hosts'), ...table);
+  if (table.map((part) => part.textContent).join('') !== byId('hosts').textContent)
+    fill(byId('hosts'), ...table);
 }
