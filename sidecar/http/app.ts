@@ -10,6 +10,7 @@ import { excerpt } from '../text/excerpt.ts';
 import { leaveBodiesToRoutes } from './body.ts';
 import type { Context } from './context.ts';
 import { Refusal } from './errors.ts';
+import { addExplorer } from './explorer/route.ts';
 import { failureHandler, MAX_HEADER_BYTES, refuseConnection } from './failures.ts';
 import { addMetrics } from './metrics.ts';
 import { addOpenApi } from './openapi.ts';
@@ -87,6 +88,7 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
   addMetrics(app, store);
   for (const add of [addClassicIndexing, addClassicSearching, addQueries, addBaskets, addStatus])
     add(app, context);
+  addExplorer(app);
   return app;
 }
 
