@@ -13,7 +13,12 @@ function row({ key, type, fallback, about }: Setting<unknown>): string {
 
 export function withSettingsList(page: string): string {
   const sections = Object.entries(SECTIONS).map(([heading, settings]) =>
-    [`## ${heading}\n`, '| key | default | what |', '| --- | --- | --- |', ...Object.values(settings).map(row)].join('\n'),
+    [
+      `## ${heading}\n`,
+      '| key | default | what |',
+      '| --- | --- | --- |',
+      ...Object.values(settings).map(row),
+    ].join('\n'),
   );
   const retired = [
     '## Accepted without effect\n',

@@ -14,7 +14,6 @@ import { addExplorer } from './explorer/route.ts';
 import { failureHandler, MAX_HEADER_BYTES, refuseConnection } from './failures.ts';
 import { addMetrics } from './metrics.ts';
 import { addOpenApi } from './openapi.ts';
-import { encodeRawBytes } from './paths.ts';
 import { addBaskets } from './routes/baskets.ts';
 import { addClassicIndexing } from './routes/classic-indexing.ts';
 import { addClassicSearching } from './routes/classic-searching.ts';
@@ -35,7 +34,6 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
   const fail = failureHandler(context);
   const app = Fastify({
     serverFactory: (handler) => serverFor(settings, handler),
-    rewriteUrl: ({ url = '/' }) => encodeRawBytes(url),
     routerOptions: { maxParamLength: MAX_HEADER_BYTES },
     return503OnClosing: false,
     frameworkErrors: fail,

@@ -8,8 +8,3 @@ export function idInPath(request: FastifyRequest): string {
   if (id === '') throw new Refusal(400, 'no_id', 'The path must end with an id.');
   return id;
 }
-
-/** Typed into curl, `café` arrives as raw UTF-8, which Node hands over a byte to a character. */
-export function encodeRawBytes(url: string): string {
-  return url.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`);
-}

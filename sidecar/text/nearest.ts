@@ -1,7 +1,9 @@
 import { closest } from 'fastest-levenshtein';
 
-/** The known name that a mistyped one is most like, whatever its case. */
+/** The known name that a mistyped or shortened one is most like, whatever its case. */
 export function nearest(typed: string, known: readonly string[]): string {
+  const sought = typed.slice(0, 200).toLowerCase();
   const folded = known.map((name) => name.toLowerCase());
-  return known[folded.indexOf(closest(typed.slice(0, 200).toLowerCase(), folded))] as string;
+  const containing = folded.filter((name) => name.includes(sought));
+  return known[folded.indexOf(closest(sought, containing.length > 0 ? containing : folded))] as string;
 }

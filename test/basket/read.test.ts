@@ -8,7 +8,12 @@ import { writeBasket } from '../../sidecar/basket/write.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
 
 const KEYS = { id: 'id', date: 'date', items: 'items' };
-const read = (basket, settings = {}) => readBasket(typeof basket === 'string' ? basket : JSON.stringify(basket), { ...DEFAULTS, ...settings }, 1234);
+const read = (basket, settings = {}) =>
+  readBasket(
+    typeof basket === 'string' ? basket : JSON.stringify(basket),
+    { ...DEFAULTS, ...settings },
+    1234,
+  );
 const itemsOf = ({ basket }) => JSON.parse(writeBasket(basket, KEYS)).items;
 const numbered = (count) => Array.from({ length: count }, (_, n) => `i${n}`);
 const keys = (count, tag = 'k') => Object.fromEntries(numbered(count).map((key) => [tag + key, 'v']));
@@ -21,9 +26,9 @@ describe('reading a basket', () => {
   });
 
   it('keeps numbers as they were written', () => {
-    expect(itemsOf(read('{"items":[{"id":1e3,"a":-0,"b":1.50,"c":false,"d":[1.0,1.0,null],"e":[],"f":null}]}'))).toEqual([
-      { id: '1e3', a: '-0', b: '1.50', c: 'false', d: ['1.0'] },
-    ]);
+    expect(
+      itemsOf(read('{"items":[{"id":1e3,"a":-0,"b":1.50,"c":false,"d":[1.0,1.0,null],"e":[],"f":null}]}')),
+    ).toEqual([{ id: '1e3', a: '-0', b: '1.50', c: 'false', d: ['1.0'] }]);
   });
 
   it('gives an item that is listed twice the values of both', () => {
@@ -32,8 +37,18 @@ describe('reading a basket', () => {
   });
 
   it('names each key that it could not keep', () => {
-    const reading = read('{"relateit":1,"to":{"a":1},"k":1,"k":2,"items":[{"id":"a","date":"x","related-with":["b"],"sha256":"0","tags":["t",[1]]}]}');
-    expect(reading.warnings.map((warning) => warning.split('"')[1])).toEqual(['k', 'relateit', 'to', 'date', 'related-with', 'sha256', 'tags']);
+    const reading = read(
+      '{"relateit":1,"to":{"a":1},"k":1,"k":2,"items":[{"id":"a","date":"x","related-with":["b"],"sha256":"0","tags":["t",[1]]}]}',
+    );
+    expect(reading.warnings.map((warning) => warning.split('"')[1])).toEqual([
+      'k',
+      'relateit',
+      'to',
+      'date',
+      'related-with',
+      'sha256',
+      'tags',
+    ]);
     expect(itemsOf(reading)).toEqual([{ id: 'a', tags: ['t'] }]);
   });
 
@@ -45,7 +60,10 @@ describe('reading a basket', () => {
 
   it('keeps the first items of a large basket when told to, and says so', () => {
     const reading = read({ items: ['a', 'a', 'b', 'c'] }, { maxItems: 2, refuseLargeBaskets: false });
-    expect([itemsOf(reading), reading.warnings]).toEqual([['a', 'b'], [expect.stringContaining('Only the first 2 were kept')]]);
+    expect([itemsOf(reading), reading.warnings]).toEqual([
+      ['a', 'b'],
+      [expect.stringContaining('Only the first 2 were kept')],
+    ]);
   });
 
   it.each([
@@ -64,21 +82,35 @@ describe('reading a basket', () => {
     [{ id: [], items: ['a'] }, 'invalid_basket', 'the basket'],
     [{ date: '02/03/2024', items: ['a'] }, 'invalid_date', '"02/03/2024"'],
     [{ items: numbered(2001) }, 'limit_exceeded', 'related-item.max.number.related.items.per.index.request'],
-    [{ ...keys(32, 's'), items: [{ id: 'a', ...keys(33) }] }, 'limit_exceeded', 'related-item.max.number.related.item.properties'],
+    [
+      { ...keys(32, 's'), items: [{ id: 'a', ...keys(33) }] },
+      'limit_exceeded',
+      'related-item.max.number.related.item.properties',
+    ],
     [{ items: ['a'.repeat(129)] }, 'limit_exceeded', 'related-item.related.item.id.length'],
     [{ ['k'.repeat(65)]: 'v', items: ['a'] }, 'limit_exceeded', 'related-item.additional.prop.key.length'],
     [{ k: ['v'.repeat(2049)], items: ['a'] }, 'limit_exceeded', 'related-item.additional.prop.value.length'],
   ])('refuses bad basket %# and names the cause', (basket, code, cause) => {
-    expect(() => read(basket)).toThrow(expect.objectContaining({ code, message: expect.stringContaining(cause) }));
+    expect(() => read(basket)).toThrow(
+      expect.objectContaining({ code, message: expect.stringContaining(cause) }),
+    );
   });
 
   it('either refuses a mangled text, or reads a basket that it can write and read again', () => {
-    const sample = '{"id":"o","date":"2024-03-02T08:15:00+10:00","k":[1.5,true],"items":["a",{"id":"b\\n","t":null,"n":{}}]}';
-    const edit = fc.tuple(fc.nat(sample.length), fc.nat(3), fc.oneof(fc.constantFrom(...'{}[]",:\\/-0eu\0'), fc.string({ unit: 'binary', maxLength: 2 })));
+    const sample =
+      '{"id":"o","date":"2024-03-02T08:15:00+10:00","k":[1.5,true],"items":["a",{"id":"b\\n","t":null,"n":{}}]}';
+    const edit = fc.tuple(
+      fc.nat(sample.length),
+      fc.nat(3),
+      fc.oneof(fc.constantFrom(...'{}[]",:\\/-0eu\0'), fc.string({ unit: 'binary', maxLength: 2 })),
+    );
     const outcomes = new Set();
     fc.assert(
       fc.property(fc.array(edit, { maxLength: 3 }), (edits) => {
-        const text = edits.reduce((so, [at, cut, insert]) => so.slice(0, at) + insert + so.slice(at + cut), sample);
+        const text = edits.reduce(
+          (so, [at, cut, insert]) => so.slice(0, at) + insert + so.slice(at + cut),
+          sample,
+        );
         try {
           const { basket } = read(text);
           expect(read(writeBasket(basket, KEYS)).basket).toEqual({ ...basket, anonymous: false });
@@ -110,18 +142,34 @@ describe('dates', () => {
     ['0099-01-01', '0099-01-01T00:00:00.000Z'],
   ])('reads %s', (text, utc) => expect(new Date(parseDate(text)).toISOString()).toBe(utc));
 
-  it.each(['', '08:15', '2024', '1709367300', '2023-02-29', '2023-02-30T00:00:00.000Z', '2024-03-02T25:00', '2024-03-02T08:15+99:00', '9999-12-31T23:00-02:00'])(
-    'refuses "%s"',
-    (text) => expect(parseDate(text)).toBeUndefined(),
-  );
+  it.each([
+    '',
+    '08:15',
+    '2024',
+    '1709367300',
+    '2023-02-29',
+    '2023-02-30T00:00:00.000Z',
+    '2024-03-02T25:00',
+    '2024-03-02T08:15+99:00',
+    '9999-12-31T23:00-02:00',
+  ])('refuses "%s"', (text) => expect(parseDate(text)).toBeUndefined());
 });
 
 describe('merging item documents', () => {
-  const document = (object) => ({ properties: new Map(Object.entries(object)), hash: hashProperties(new Map(Object.entries(object))) });
+  const document = (object) => ({
+    properties: new Map(Object.entries(object)),
+    hash: hashProperties(new Map(Object.entries(object))),
+  });
 
   it('writes nothing when the hashes are equal, and otherwise lays the new keys over the old', () => {
-    const merged = mergeDocument(mergeDocument(undefined, document({ a: '1', b: '1' })), document({ b: '2' }));
-    expect(merged).toEqual({ properties: document({ a: '1', b: '2' }).properties, hash: document({ b: '2' }).hash });
+    const merged = mergeDocument(
+      mergeDocument(undefined, document({ a: '1', b: '1' })),
+      document({ b: '2' }),
+    );
+    expect(merged).toEqual({
+      properties: document({ a: '1', b: '2' }).properties,
+      hash: document({ b: '2' }).hash,
+    });
     expect(mergeDocument(merged, document({ b: '2' }))).toBe(merged);
   });
 

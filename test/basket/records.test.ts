@@ -5,7 +5,8 @@ import { RecordSplitter } from '../../sidecar/basket/records.ts';
 function split(text, chunkLength = text.length, limit = 1e6) {
   const splitter = new RecordSplitter(limit);
   const records = [];
-  for (let at = 0; at < text.length; at += chunkLength) records.push(...splitter.push(text.slice(at, at + chunkLength)));
+  for (let at = 0; at < text.length; at += chunkLength)
+    records.push(...splitter.push(text.slice(at, at + chunkLength)));
   return [...records, ...splitter.end()].map(({ line, text }) => [line, text?.trim()]);
 }
 
@@ -19,10 +20,15 @@ it('finds the same objects in every layout, wherever the chunks end', () => {
   ];
   const objects = fc.array(fc.dictionary(fc.string(), fc.jsonValue({ maxDepth: 2 })), { maxLength: 4 });
   fc.assert(
-    fc.property(objects, fc.constantFrom(...layouts), fc.integer({ min: 1, max: 30 }), (all, layout, chunkLength) => {
-      const found = split(layout(all), chunkLength).map(([, text]) => JSON.stringify(JSON.parse(text)));
-      expect(found).toEqual(all.map((one) => JSON.stringify(one)));
-    }),
+    fc.property(
+      objects,
+      fc.constantFrom(...layouts),
+      fc.integer({ min: 1, max: 30 }),
+      (all, layout, chunkLength) => {
+        const found = split(layout(all), chunkLength).map(([, text]) => JSON.stringify(JSON.parse(text)));
+        expect(found).toEqual(all.map((one) => JSON.stringify(one)));
+      },
+    ),
     { seed: 2, numRuns: 300 },
   );
 });
@@ -41,9 +47,18 @@ it('lets a broken line take no good one with it', () => {
 });
 
 it('reports an array that was cut short, and what is no object', () => {
-  expect(split('[{"a":1},\n"b",2,{"c":1},')).toEqual([[1, '{"a":1}'], [2, '"b"'], [2, '2'], [2, '{"c":1}'], [2, '[']]);
+  expect(split('[{"a":1},\n"b",2,{"c":1},')).toEqual([
+    [1, '{"a":1}'],
+    [2, '"b"'],
+    [2, '2'],
+    [2, '{"c":1}'],
+    [2, '['],
+  ]);
 });
 
 it('holds no more of a record than the limit', () => {
-  expect(split(`{"a":"${'x'.repeat(50)}"}\n{"b":1}`, 7, 20)).toEqual([[1, undefined], [2, '{"b":1}']]);
+  expect(split(`{"a":"${'x'.repeat(50)}"}\n{"b":1}`, 7, 20)).toEqual([
+    [1, undefined],
+    [2, '{"b":1}'],
+  ]);
 });

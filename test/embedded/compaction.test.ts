@@ -7,7 +7,8 @@ import { deleteBasket, deleteItem, put, query, seeded } from '../support/baskets
 import { expectAgreement } from '../support/histories.ts';
 import { Model } from '../support/model.ts';
 
-const filesHold = (folder, text) => readdirSync(folder).some((name) => readFileSync(join(folder, name)).includes(text));
+const filesHold = (folder, text) =>
+  readdirSync(folder).some((name) => readFileSync(join(folder, name)).includes(text));
 
 afterEach(() => {
   vi.restoreAllMocks();
@@ -16,7 +17,9 @@ afterEach(() => {
 
 it('takes what was deleted out of the files while the store runs', async () => {
   const place = await openPlace(embedded);
-  const orders = Array.from({ length: 400 }, (_, n) => put({ id: `order-${n}.`, customer: `buyer-${n}.`, items: ['tent', `thing-${n % 9}.`] }));
+  const orders = Array.from({ length: 400 }, (_, n) =>
+    put({ id: `order-${n}.`, customer: `buyer-${n}.`, items: ['tent', `thing-${n % 9}.`] }),
+  );
   await place.write(...orders, orders[399]);
   const texts = ['order-399.', 'buyer-399.', 'order-7.', 'buyer-7.', 'thing-4.'];
   const held = () => texts.filter((text) => filesHold(place.settings.dataFolder, text));
@@ -29,10 +32,15 @@ it('takes what was deleted out of the files while the store runs', async () => {
 it('expires baskets as the days pass, and takes them out of the files', async () => {
   vi.useFakeTimers({ toFake: ['Date'], now: Date.parse('2024-03-03T23:59:00Z') });
   const place = await openPlace(embedded, { retentionDays: 2 });
-  await place.write(put({ id: 'first-order', date: '2024-03-01T00:00', items: ['a'] }), put({ date: '2024-03-02', items: ['b'] }));
+  await place.write(
+    put({ id: 'first-order', date: '2024-03-01T00:00', items: ['a'] }),
+    put({ date: '2024-03-02', items: ['b'] }),
+  );
   expect((await place.store.count()).baskets).toBe(2);
   vi.setSystemTime(Date.parse('2024-03-04T00:00:00Z'));
-  await expect.poll(() => filesHold(place.settings.dataFolder, 'first-order'), { timeout: 30_000 }).toBe(false);
+  await expect
+    .poll(() => filesHold(place.settings.dataFolder, 'first-order'), { timeout: 30_000 })
+    .toBe(false);
   expect(await place.store.popular(query([]))).toEqual([{ id: 'b', score: 1, frequency: 1 }]);
 });
 
@@ -61,7 +69,11 @@ it('replays to the same state wherever tidying was cut off', async () => {
   const next = (roll) => {
     if (roll < 2) return deleteItem(`i${random(20)}`);
     if (roll < 15) return deleteBasket(`o${random(25)}`);
-    return put({ id: `o${random(25)}`, buyer: `b${random(30)}`, items: Array.from({ length: 1 + random(120) }, line) });
+    return put({
+      id: `o${random(25)}`,
+      buyer: `b${random(30)}`,
+      items: Array.from({ length: 1 + random(120) }, line),
+    });
   };
   for (let round = 0; round < 8; round++) {
     const changes = Array.from({ length: 120 }, () => next(random(100)));

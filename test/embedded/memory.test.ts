@@ -22,7 +22,10 @@ function pair(settings = {}) {
 function busyShop(settings = {}) {
   const [shop, random] = [pair(settings), seeded(7)];
   const order = (id) => {
-    const items = Array.from({ length: 1 + random(30) }, () => ({ id: `i${random(1 + random(40))}`, type: `t${random(2)}` }));
+    const items = Array.from({ length: 1 + random(30) }, () => ({
+      id: `i${random(1 + random(40))}`,
+      type: `t${random(2)}`,
+    }));
     return put({ id: `o${id}`, date: `2024-03-0${1 + random(5)}`, items });
   };
   for (let id = 0; id < 600; id++) shop.apply(order(id));
@@ -39,14 +42,18 @@ afterEach(() => vi.restoreAllMocks());
 
 describe('the index in memory', () => {
   it('agrees with a plain count after every single change', () => {
-    const property = fc.property(fc.array(change, { minLength: 10, maxLength: 30 }), fc.array(anyQuery, { minLength: 5, maxLength: 5 }), (changes, queries) => {
-      vi.spyOn(performance, 'now').mockReturnValue(0);
-      const { memory, model, apply } = pair();
-      for (const one of changes) {
-        apply(one);
-        for (const asked of queries) expectSameResults(memory.related(asked), model.related(asked));
-      }
-    });
+    const property = fc.property(
+      fc.array(change, { minLength: 10, maxLength: 30 }),
+      fc.array(anyQuery, { minLength: 5, maxLength: 5 }),
+      (changes, queries) => {
+        vi.spyOn(performance, 'now').mockReturnValue(0);
+        const { memory, model, apply } = pair();
+        for (const one of changes) {
+          apply(one);
+          for (const asked of queries) expectSameResults(memory.related(asked), model.related(asked));
+        }
+      },
+    );
     fc.assert(property, { seed: 6, numRuns: 80 });
   });
 
@@ -56,7 +63,8 @@ describe('the index in memory', () => {
     for (let round = 0; round < 40; round++) {
       if (round % 13 === 12) apply(deleteItem(`i${5 + random(9)}`));
       else if (round % 5 === 4) apply(round % 2 ? deleteBasket(`o${random(600)}`) : order(random(600)));
-      else for (let added = 0; added < (round % 7 === 0 ? 400 : 2); added++) apply(order(`${round}-${added}`));
+      else
+        for (let added = 0; added < (round % 7 === 0 ? 400 : 2); added++) apply(order(`${round}-${added}`));
       for (const scope of scopes) {
         const asked = query(['i0', `i${1 + random(2)}`], { ...scope, rank: RANKS[random(6)], size: 8 });
         expectSameResults(await memory.related(asked), model.related(asked));

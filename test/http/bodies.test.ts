@@ -11,10 +11,22 @@ const FORMS = [
   ['text/json', utf8, { 'content-type': 'text/json' }],
   ["curl's form type", utf8, { 'content-type': 'application/x-www-form-urlencoded' }],
   ['a type that is none', utf8, { 'content-type': 'json;;' }],
-  ['a byte-order mark', Buffer.from(`\ufeff${JSON_TEXT}`), { 'content-type': 'text/json; charset=iso-8859-1' }],
+  [
+    'a byte-order mark',
+    Buffer.from(`\ufeff${JSON_TEXT}`),
+    { 'content-type': 'text/json; charset=iso-8859-1' },
+  ],
   ['UTF-16', Buffer.from(`\ufeff${JSON_TEXT}`, 'utf16le'), {}],
-  ['unmarked UTF-16', Buffer.from(JSON_TEXT, 'utf16le').swap16(), { 'content-type': 'text/json; charset=utf-16' }],
-  ['a code page', Buffer.from(JSON_TEXT.replace('€', '\x80'), 'latin1'), { 'content-type': 'text/json; charset="Windows-1252"' }],
+  [
+    'unmarked UTF-16',
+    Buffer.from(JSON_TEXT, 'utf16le').swap16(),
+    { 'content-type': 'text/json; charset=utf-16' },
+  ],
+  [
+    'a code page',
+    Buffer.from(JSON_TEXT.replace('€', '\x80'), 'latin1'),
+    { 'content-type': 'text/json; charset="Windows-1252"' },
+  ],
   ['gzip', gzipSync(utf8), { 'content-encoding': 'gzip' }],
   ['undeclared gzip', gzipSync(utf8), {}],
   ['deflate', deflateSync(utf8), { 'content-encoding': 'deflate' }],
@@ -24,7 +36,8 @@ const FORMS = [
 describe.each(['/indexing/index', '/v1/baskets'])('a body for %s', (path) => {
   it('is read in every form', async () => {
     const { call, search } = await openService(embedded);
-    for (const [form, body, headers] of FORMS) expect((await call('POST', path, body, headers)).status, form).toBe(202);
+    for (const [form, body, headers] of FORMS)
+      expect((await call('POST', path, body, headers)).status, form).toBe(202);
     expect((await search('hub')).body.results).toEqual([{ id: 'café €', frequency: String(FORMS.length) }]);
   });
 
@@ -39,14 +52,21 @@ describe.each(['/indexing/index', '/v1/baskets'])('a body for %s', (path) => {
       [utf8, { 'content-encoding': 'gzip' }, /decompressed/],
       [gzipSync(utf8).subarray(0, 20), {}, /decompressed/],
     ]) {
-      expect(await call('POST', path, body, headers)).toMatchObject({ status: 400, body: { error: expect.any(String), message: expect.stringMatching(cause) } });
+      expect(await call('POST', path, body, headers)).toMatchObject({
+        status: 400,
+        body: { error: expect.any(String), message: expect.stringMatching(cause) },
+      });
     }
     expect((await get('/v1/stats')).body.baskets).toBe(0);
   });
 
   it('that trickles in is timed out', async () => {
     const { url } = await openService(embedded, { clientTimeoutMs: 200 });
-    const reply = await converse(url, `POST ${path} HTTP/1.1\r\nHost: x\r\nContent-Length: 9999\r\n\r\n{"items":`, ' ');
+    const reply = await converse(
+      url,
+      `POST ${path} HTTP/1.1\r\nHost: x\r\nContent-Length: 9999\r\n\r\n{"items":`,
+      ' ',
+    );
     expect(reply).toMatch(/^HTTP\/1.1 408.*server.client.timeout.ms/s);
   });
 });
@@ -57,22 +77,39 @@ describe('one basket', () => {
     const padded = (length) => '{"items":["a"]}'.padEnd(length);
     expect((await index(padded(100))).status).toBe(202);
     for (const body of [padded(101), padded(5e6), gzipSync(padded(10_000))]) {
-      expect(await index(body)).toMatchObject({ status: 413, body: { error: 'body_too_large', message: expect.stringContaining('post.data.size.in.bytes') } });
+      expect(await index(body)).toMatchObject({
+        status: 413,
+        body: { error: 'body_too_large', message: expect.stringContaining('post.data.size.in.bytes') },
+      });
     }
-    const chunked = await fetch(`${url}/indexing/index`, { method: 'POST', body: new Blob([padded(200)]).stream(), duplex: 'half' });
+    const chunked = await fetch(`${url}/indexing/index`, {
+      method: 'POST',
+      body: new Blob([padded(200)]).stream(),
+      duplex: 'half',
+    });
     expect(chunked.status).toBe(413);
   });
 
   it('is accepted with warnings that name what was not kept', async () => {
     const { index } = await openService(embedded);
-    expect(await index({ address: { city: 'x' }, items: ['a'] })).toMatchObject({ status: 202, body: { warnings: [expect.stringContaining('"address"')] } });
+    expect(await index({ address: { city: 'x' }, items: ['a'] })).toMatchObject({
+      status: 202,
+      body: { warnings: [expect.stringContaining('"address"')] },
+    });
   });
 });
 
 describe('many baskets', () => {
   it('are accepted or refused one by one', async () => {
     const { call } = await openService(embedded, { maxBodyBytes: 100 });
-    const lines = ['{"items":["a"],"x":{}}', '', '{"id":"o2","items":[]}', '{"items":["a"', `{"items":["${'é'.repeat(60)}"]}`, '{"items":["b"],"x":{}}'];
+    const lines = [
+      '{"items":["a"],"x":{}}',
+      '',
+      '{"id":"o2","items":[]}',
+      '{"items":["a"',
+      `{"items":["${'é'.repeat(60)}"]}`,
+      '{"items":["b"],"x":{}}',
+    ];
     expect(await call('POST', '/v1/baskets', lines.join('\n'))).toMatchObject({
       status: 202,
       body: {
@@ -89,7 +126,10 @@ describe('many baskets', () => {
 
   it('may be far more than the queue holds, and come back out whole', async () => {
     const { call, get } = await openService(embedded, { writeQueueSize: 200 });
-    const text = Array.from({ length: 5000 }, (_, n) => `{"id":"${n}","date":"2024-03-01T00:00:00.000Z","items":["é${n}"]}\n`).join('');
+    const text = Array.from(
+      { length: 5000 },
+      (_, n) => `{"id":"${n}","date":"2024-03-01T00:00:00.000Z","items":["é${n}"]}\n`,
+    ).join('');
     expect((await call('POST', '/v1/baskets', text)).body.accepted).toBe(5000);
     expect((await get('/v1/baskets')).text === text).toBe(true);
   });
@@ -110,6 +150,11 @@ describe('many baskets', () => {
   it('stop being read after 10,000 refusals, and the reply says where', async () => {
     const { call } = await openService(embedded);
     const { status, body } = await call('POST', '/v1/baskets', `{"items":["a"]}\n${'x\n'.repeat(500_000)}`);
-    expect([status, body.accepted, body.refused.length, body.message]).toEqual([400, 1, 10_000, expect.stringContaining('after line 10001')]);
+    expect([status, body.accepted, body.refused.length, body.message]).toEqual([
+      400,
+      1,
+      10_000,
+      expect.stringContaining('after line 10001'),
+    ]);
   });
 });

@@ -6,12 +6,34 @@ it('describes every route in /openapi.json, and replies as described', async () 
   const { call, get } = await openService(embedded, { documentsEnabled: true, frequencyKey: 'count' });
   const { paths } = (await get('/openapi.json')).body;
   const basket = { id: 'o', items: ['a', { id: 'b', type: ['x'], nested: {} }] };
-  const bodies = { '/indexing/index': basket, '/v1/baskets': [basket, { items: [] }], '/v1/related': { items: ['a'], source: true, fallback: true } };
-  const operations = Object.entries(paths).flatMap(([path, methods]) => Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`));
+  const bodies = {
+    '/indexing/index': basket,
+    '/v1/baskets': [basket, { items: [] }],
+    '/v1/related': { items: ['a'], source: true, fallback: true },
+  };
+  const operations = Object.entries(paths).flatMap(([path, methods]) =>
+    Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`),
+  );
   expect(operations.filter((operation) => operation !== 'GET /').sort()).toEqual([
-    'DELETE /v1/baskets/{id}', 'DELETE /v1/items/{id}', 'GET /health/live', 'GET /health/ready', 'GET /metrics', 'GET /openapi.json',
-    'GET /searching/frequentlyrelatedto/{id}', 'GET /v1/baskets', 'GET /v1/format', 'GET /v1/items', 'GET /v1/popular', 'GET /v1/related/{id}',
-    'GET /v1/set-aside', 'GET /v1/stats', 'POST /indexing/index', 'POST /v1/baskets', 'POST /v1/related', 'POST /v1/set-aside/resend', 'PUT /indexing/index',
+    'DELETE /v1/baskets/{id}',
+    'DELETE /v1/items/{id}',
+    'GET /health/live',
+    'GET /health/ready',
+    'GET /metrics',
+    'GET /openapi.json',
+    'GET /searching/frequentlyrelatedto/{id}',
+    'GET /v1/baskets',
+    'GET /v1/format',
+    'GET /v1/items',
+    'GET /v1/popular',
+    'GET /v1/related/{id}',
+    'GET /v1/set-aside',
+    'GET /v1/stats',
+    'POST /indexing/index',
+    'POST /v1/baskets',
+    'POST /v1/related',
+    'POST /v1/set-aside/resend',
+    'PUT /indexing/index',
   ]);
   const ajv = new Ajv({ strict: false });
   for (const operation of operations) {
@@ -21,7 +43,11 @@ it('describes every route in /openapi.json, and replies as described', async () 
     const reply = await call(method, path.replace('{id}', 'a'), requestBody && bodies[path]);
     expect(responses, operation).toHaveProperty(String(reply.status));
     if (reply.body === undefined || path.startsWith('/indexing')) continue;
-    expect(ajv.validate(responses[reply.status].content['application/json'].schema, reply.body) || ajv.errorsText(), operation).toBe(true);
+    expect(
+      ajv.validate(responses[reply.status].content['application/json'].schema, reply.body) ||
+        ajv.errorsText(),
+      operation,
+    ).toBe(true);
   }
 });
 

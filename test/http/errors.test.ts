@@ -6,7 +6,10 @@ import { put } from '../support/baskets.ts';
 import { converse } from '../support/socket.ts';
 
 const SEARCH = '/searching/frequentlyrelatedto';
-const refusal = (status, cause) => ({ status, body: { error: expect.any(String), message: expect.stringMatching(cause) } });
+const refusal = (status, cause) => ({
+  status,
+  body: { error: expect.any(String), message: expect.stringMatching(cause) },
+});
 const filters = (count, prefix = '') => Array.from({ length: count }, (_, n) => `${prefix}k${n}=v`).join('&');
 
 describe('a classic search', () => {
@@ -14,20 +17,23 @@ describe('a classic search', () => {
     const { index, search } = await openService(embedded);
     await index({ items: Array.from({ length: 1100 }, (_, n) => n) });
     const sizes = [];
-    for (const size of ['', '0', '-1', 'many', '7', '5000', '1e999']) sizes.push((await search('1', `?maxresults=${size}`)).body.size);
+    for (const size of ['', '0', '-1', 'many', '7', '5000', '1e999'])
+      sizes.push((await search('1', `?maxresults=${size}`)).body.size);
     expect(sizes).toEqual(['4', '4', '4', '4', '7', '1000', '1000']);
   });
 
   it('takes a path as people type it', async () => {
     const { index, get, url } = await openService(embedded);
     await index({ note: '€'.repeat(2048), items: ['café', 'a/b', 'hub'] });
-    for (const id of ['hub/', 'a/b', `hub?note=${'€'.repeat(2048)}`]) expect((await get(`${SEARCH}/${id}`)).body.size).toBe('2');
-    expect(await converse(url, `GET ${SEARCH}/café HTTP/1.0\r\n\r\n`)).toContain('"size":"2"');
+    for (const id of ['hub/', 'a/b', `hub?note=${'€'.repeat(2048)}`])
+      expect((await get(`${SEARCH}/${id}`)).body.size).toBe('2');
+    expect(await converse(url, `GET ${SEARCH}/café HTTP/1.0\r\n\r\n`)).toContain('Percent-encode');
   });
 
   it('is refused without an id, with a broken one, or with too many filters', async () => {
     const { get } = await openService(embedded);
-    for (const path of [SEARCH, `${SEARCH}/`, `${SEARCH}/?a=b`]) expect(await get(path)).toMatchObject(refusal(400, /id/));
+    for (const path of [SEARCH, `${SEARCH}/`, `${SEARCH}/?a=b`])
+      expect(await get(path)).toMatchObject(refusal(400, /id/));
     expect(await get(`${SEARCH}/100%`)).toMatchObject(refusal(400, /100%/));
     expect((await get(`${SEARCH}/a?maxresults=1&${filters(10)}`)).status).toBe(404);
     expect(await get(`${SEARCH}/a?${filters(11)}`)).toMatchObject(refusal(400, /search.criteria/));
@@ -42,7 +48,8 @@ describe('a classic search', () => {
       .mockRejectedValueOnce(new StoreFailedError('a shard failed'))
       .mockRejectedValueOnce(new StoreUnreadableError('not JSON'))
       .mockReturnValueOnce(new Promise(() => {}));
-    for (const [at, cause] of [/shard/, /not JSON/, /timeout.in.millis/].entries()) expect(await search('a')).toMatchObject(refusal(statuses[at], cause));
+    for (const [at, cause] of [/shard/, /not JSON/, /timeout.in.millis/].entries())
+      expect(await search('a')).toMatchObject(refusal(statuses[at], cause));
   });
 
   it('is a 503 while the queue is full', async () => {
@@ -84,7 +91,9 @@ describe('a /v1 query', () => {
       expect(await call('POST', '/v1/related', body), String(cause)).toMatchObject(refusal(400, cause));
     }
     expect(await get('/v1/related/a?type=torch')).toMatchObject(refusal(400, /filter.KEY=VALUE/));
-    expect(await get(`/v1/related/a?${filters(11, 'filter.')}`)).toMatchObject(refusal(400, /search.criteria/));
+    expect(await get(`/v1/related/a?${filters(11, 'filter.')}`)).toMatchObject(
+      refusal(400, /search.criteria/),
+    );
     expect(await get('/v1/popular?rank=lift')).toMatchObject(refusal(400, /"rank" is not an option/));
     expect(await get('/v1/items?query=a')).toMatchObject(refusal(400, /"query" is not an option/));
   });
@@ -95,7 +104,9 @@ describe('a /v1 query', () => {
     const one = `{"items":[${Array.from({ length: 200 }, (_, n) => n)}],"size":1000,"source":true,"filters":{"__proto__":"x"}}`;
     const { body } = await call('POST', '/v1/related', `[${Array(100).fill(one)}]`);
     expect([body.length, body[99].results.length, body[99].results[999].frequency]).toEqual([100, 1000, 200]);
-    expect((await get('/v1/related/1?size=1000&source=true&filter.__proto__=x')).body.results).toHaveLength(1000);
+    expect((await get('/v1/related/1?size=1000&source=true&filter.__proto__=x')).body.results).toHaveLength(
+      1000,
+    );
     expect((await get('/v1/related/1?filter.__proto__=y')).body.results).toEqual([]);
   });
 });
@@ -105,15 +116,25 @@ describe('any request', () => {
     const { get, url } = await openService(embedded, { clientTimeoutMs: 300 });
     expect(await get('/nowhere')).toMatchObject(refusal(404, /nowhere/));
     expect(await get('/indexing/index')).toMatchObject(refusal(405, /POST, PUT/));
-    expect(await converse(url, 'GET /a b HTTP/1.1\r\n\r\n')).toMatch(/^HTTP\/1.1 400.*"error":"bad_request"/s);
-    expect(await converse(url, 'GET / HTTP/1.1\r\nX: ', 'x')).toMatch(/^HTTP\/1.1 408.*"error":"client_timeout"/s);
+    expect(await converse(url, 'GET /a b HTTP/1.1\r\n\r\n')).toMatch(
+      /^HTTP\/1.1 400.*"error":"bad_request"/s,
+    );
+    expect(await converse(url, 'GET / HTTP/1.1\r\nX: ', 'x')).toMatch(
+      /^HTTP\/1.1 408.*"error":"client_timeout"/s,
+    );
     expect(await converse(url, '')).toMatch(/^$|^HTTP\/1.1 408/);
   });
 
   it('learns how many baskets were taken before a write failed', async () => {
     const { call, place } = await openService(embedded, { batchSize: 2 });
-    const write = vi.spyOn(place.store, 'write').mockResolvedValueOnce().mockRejectedValueOnce(new JournalUnavailableError('disk_full', 'full'));
-    expect(await call('POST', '/v1/baskets', Array(9).fill({ items: ['a'] }))).toMatchObject({ status: 503, body: { error: 'disk_full', accepted: 2 } });
+    const write = vi
+      .spyOn(place.store, 'write')
+      .mockResolvedValueOnce()
+      .mockRejectedValueOnce(new JournalUnavailableError('disk_full', 'full'));
+    expect(await call('POST', '/v1/baskets', Array(9).fill({ items: ['a'] }))).toMatchObject({
+      status: 503,
+      body: { error: 'disk_full', accepted: 2 },
+    });
     expect(write).toHaveBeenCalledTimes(2);
   });
 
@@ -124,7 +145,9 @@ describe('any request', () => {
         for (let n = 0; n < count; n++) yield put({ items: ['a'] }).basket;
         throw new StoreFailedError('a shard failed');
       };
-    vi.spyOn(place.store, 'baskets').mockImplementationOnce(failingAfter(3)).mockImplementationOnce(failingAfter(5000));
+    vi.spyOn(place.store, 'baskets')
+      .mockImplementationOnce(failingAfter(3))
+      .mockImplementationOnce(failingAfter(5000));
     expect(await get('/v1/baskets')).toMatchObject(refusal(502, /shard/));
     await expect(get('/v1/baskets')).rejects.toThrow();
   });

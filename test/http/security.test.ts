@@ -4,14 +4,36 @@ import { embedded, openService } from '../support/backend.ts';
 
 const BASKET = { items: ['a', 'b'] };
 const ROUTES = {
-  open: [['GET', '/health/live'], ['GET', '/health/ready'], ['GET', '/openapi.json']],
-  read: [
-    ['GET', '/searching/frequentlyrelatedto/a'], ['POST', '/v1/related', BASKET], ['GET', '/v1/related/a'], ['GET', '/v1/popular'],
-    ['GET', '/v1/items?q=a'], ['GET', '/v1/stats'], ['GET', '/v1/format'], ['GET', '/metrics'], ['GET', '/v1/%73tats'],
+  open: [
+    ['GET', '/health/live'],
+    ['GET', '/health/ready'],
+    ['GET', '/openapi.json'],
   ],
-  write: [['POST', '/indexing/index', BASKET], ['PUT', '/indexing/index', BASKET], ['POST', '/v1/baskets', BASKET]],
-  export: [['GET', '/v1/baskets'], ['GET', '/v1/set-aside']],
-  remove: [['DELETE', '/v1/baskets/x'], ['DELETE', '/v1/items/x'], ['POST', '/v1/set-aside/resend']],
+  read: [
+    ['GET', '/searching/frequentlyrelatedto/a'],
+    ['POST', '/v1/related', BASKET],
+    ['GET', '/v1/related/a'],
+    ['GET', '/v1/popular'],
+    ['GET', '/v1/items?q=a'],
+    ['GET', '/v1/stats'],
+    ['GET', '/v1/format'],
+    ['GET', '/metrics'],
+    ['GET', '/v1/%73tats'],
+  ],
+  write: [
+    ['POST', '/indexing/index', BASKET],
+    ['PUT', '/indexing/index', BASKET],
+    ['POST', '/v1/baskets', BASKET],
+  ],
+  export: [
+    ['GET', '/v1/baskets'],
+    ['GET', '/v1/set-aside'],
+  ],
+  remove: [
+    ['DELETE', '/v1/baskets/x'],
+    ['DELETE', '/v1/items/x'],
+    ['POST', '/v1/set-aside/resend'],
+  ],
 };
 
 /** For each kind of route: `ok`, or the status with which all of that kind are refused. */
@@ -62,14 +84,33 @@ it('names the setting that would allow an export', async () => {
 it('lets only the pages of listed origins read replies, refusals too', async () => {
   const { call, get } = await openService(embedded, { ...SHOP, ...KEYS });
   const allowed = ({ headers }) => headers.get('access-control-allow-origin');
-  const asking = { origin: 'https://shop.example', 'access-control-request-method': 'POST', 'access-control-request-headers': 'authorization' };
+  const asking = {
+    origin: 'https://shop.example',
+    'access-control-request-method': 'POST',
+    'access-control-request-headers': 'authorization',
+  };
   const preflight = await call('OPTIONS', '/v1/related', undefined, asking);
-  expect([preflight.status, allowed(preflight), preflight.headers.get('access-control-allow-headers')]).toEqual([204, 'https://shop.example', 'authorization']);
+  expect([
+    preflight.status,
+    allowed(preflight),
+    preflight.headers.get('access-control-allow-headers'),
+  ]).toEqual([204, 'https://shop.example', 'authorization']);
   expect(allowed(await get('/v1/popular', { origin: 'https://shop.example' }))).toBe('https://shop.example');
-  expect(allowed(await get('/v1/popular', { origin: 'https://other.example', ...bearer('read-key') }))).toBeNull();
+  expect(
+    allowed(await get('/v1/popular', { origin: 'https://other.example', ...bearer('read-key') })),
+  ).toBeNull();
 });
 
 it('knows the loopback addresses', () => {
-  const hosts = ['127.0.0.1', '127.8.9.1', '::1', '::ffff:127.0.0.1', 'localhost', '0.0.0.0', '::', '127.0.0.1.example'];
+  const hosts = [
+    '127.0.0.1',
+    '127.8.9.1',
+    '::1',
+    '::ffff:127.0.0.1',
+    'localhost',
+    '0.0.0.0',
+    '::',
+    '127.0.0.1.example',
+  ];
   expect(hosts.filter(isLoopback)).toEqual(hosts.slice(0, 5));
 });

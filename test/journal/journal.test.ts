@@ -9,7 +9,8 @@ import { embedded, openPlace } from '../support/backend.ts';
 import { collect, put, query } from '../support/baskets.ts';
 import { scratchFolder } from '../support/sidecar.ts';
 
-const open = (dataFolder, settings = {}, store = 'embedded') => Journal.open({ ...DEFAULTS, dataFolder, ...settings }, store);
+const open = (dataFolder, settings = {}, store = 'embedded') =>
+  Journal.open({ ...DEFAULTS, dataFolder, ...settings }, store);
 const fileOf = (folder, suffix = '') => join(folder, `journal.sqlite${suffix}`);
 const order = (n) => put({ id: `order-${n}`, items: ['a', 'b'] });
 const orders = (count) => Array.from({ length: count }, (_, n) => order(n));
@@ -73,20 +74,53 @@ describe('the journal', () => {
 
   const overwrite = (change) => (folder) => alter(fileOf(folder), change);
   it.each([
-    ['of a newer format', 'clean', overwrite((bytes) => bytes.writeUInt32BE(2, 60)), /format version 2.*newer release/],
-    ["that is another program's", 'clean', overwrite((bytes) => bytes.writeUInt32BE(0, 68)), /another program/],
+    [
+      'of a newer format',
+      'clean',
+      overwrite((bytes) => bytes.writeUInt32BE(2, 60)),
+      /format version 2.*newer release/,
+    ],
+    [
+      "that is another program's",
+      'clean',
+      overwrite((bytes) => bytes.writeUInt32BE(0, 68)),
+      /another program/,
+    ],
     ['overwritten at its start', 'clean', overwrite((bytes) => bytes.fill(7, 0, 200)), /damaged/],
-    ['overwritten in the middle', 'clean', overwrite((bytes) => bytes.fill(7, 8 * 4096, 9 * 4096)), /damaged/],
-    ['with one letter changed', 'clean', overwrite((bytes) => bytes.write('O', bytes.indexOf('order-250'))), /row 251 .* checksum/],
-    ['with one letter changed, after a crash', 'crashed', overwrite((bytes) => bytes.write('O', bytes.indexOf('order-250'))), /checksum/],
+    [
+      'overwritten in the middle',
+      'clean',
+      overwrite((bytes) => bytes.fill(7, 8 * 4096, 9 * 4096)),
+      /damaged/,
+    ],
+    [
+      'with one letter changed',
+      'clean',
+      overwrite((bytes) => bytes.write('O', bytes.indexOf('order-250'))),
+      /row 251 .* checksum/,
+    ],
+    [
+      'with one letter changed, after a crash',
+      'crashed',
+      overwrite((bytes) => bytes.write('O', bytes.indexOf('order-250'))),
+      /checksum/,
+    ],
     ['cut short', 'clean', (folder) => truncateSync(fileOf(folder), 9 * 4096), /damaged/],
     ['emptied', 'clean', (folder) => truncateSync(fileOf(folder)), /damaged/],
-    ['whose log is overwritten', 'crashed', (folder) => alter(fileOf(folder, '-wal'), (bytes) => bytes.fill(7, 0, 32)), /write-ahead log/],
+    [
+      'whose log is overwritten',
+      'crashed',
+      (folder) => alter(fileOf(folder, '-wal'), (bytes) => bytes.fill(7, 0, 32)),
+      /write-ahead log/,
+    ],
     ['of which only the log is left', 'crashed', (folder) => rmSync(fileOf(folder)), /missing/],
   ])('%s is refused and left untouched', async (_what, state, damage, message) => {
     const folder = (await filledFolders())[state];
     damage(folder);
-    const contents = () => ['', '-wal', '-shm'].map((suffix) => existsSync(fileOf(folder, suffix)) && crc32(readFileSync(fileOf(folder, suffix))));
+    const contents = () =>
+      ['', '-wal', '-shm'].map(
+        (suffix) => existsSync(fileOf(folder, suffix)) && crc32(readFileSync(fileOf(folder, suffix))),
+      );
     const before = contents();
     await expect(open(folder)).rejects.toThrow(message);
     expect(contents()).toEqual(before);
@@ -110,13 +144,15 @@ describe('the journal', () => {
       '["delete-basket","o2"]',
       '["delete-item","c"]',
     ]) {
-      database.prepare('INSERT INTO changes (at, crc, body) VALUES (1709251200000, ?, ?)').run(crc32(body), body);
+      database
+        .prepare('INSERT INTO changes (at, crc, body) VALUES (1709251200000, ?, ?)')
+        .run(crc32(body), body);
     }
     database.close();
     const { store } = await openPlace(embedded, { dataFolder });
-    expect(await store.related(query('a', { source: true, filters: [{ key: 'tags', values: ['y'] }] }))).toEqual([
-      { id: 'b', score: 1, frequency: 1, source: { name: 'Stove', sha256: 'kept' } },
-    ]);
+    expect(
+      await store.related(query('a', { source: true, filters: [{ key: 'tags', values: ['y'] }] })),
+    ).toEqual([{ id: 'b', score: 1, frequency: 1, source: { name: 'Stove', sha256: 'kept' } }]);
     expect(await store.count()).toEqual({ baskets: 1, items: 2 });
   });
 });

@@ -6,7 +6,9 @@ import { expect, it } from 'vitest';
 import { seeded } from '../support/baskets.ts';
 import { exported, post, scratchFolder, startSidecar } from '../support/sidecar.ts';
 
-it('has every acknowledged basket once, and none that was deleted, after SIGKILL at random moments', { timeout: 180_000 }, async () => {
+it('has every acknowledged basket once, and none that was deleted, after SIGKILL at random moments', {
+  timeout: 180_000,
+}, async () => {
   const [data, random] = [scratchFolder(), seeded(9)];
   const [present, absent] = [new Set(), new Set()];
   let sent = 0;
@@ -16,7 +18,8 @@ it('has every acknowledged basket once, and none that was deleted, after SIGKILL
       const named = sent % 4 === 0;
       if ((await post(url, { id: named ? tag : undefined, items: [tag, 'hub'] })).status !== 202) continue;
       if (!named) present.add(tag);
-      else if ((await fetch(`${url}/v1/baskets/${tag}`, { method: 'DELETE' })).status === 202) absent.add(tag);
+      else if ((await fetch(`${url}/v1/baskets/${tag}`, { method: 'DELETE' })).status === 202)
+        absent.add(tag);
     }
   };
   for (let round = 0; round < 5; round++) {
@@ -40,12 +43,17 @@ it('has every acknowledged basket once, and none that was deleted, after SIGKILL
 
 it('finishes the request in flight on SIGTERM, and then exits cleanly', async () => {
   const sidecar = await startSidecar();
-  const upload = request(`${sidecar.url}/indexing/index`, { method: 'POST', headers: { expect: '100-continue' } });
+  const upload = request(`${sidecar.url}/indexing/index`, {
+    method: 'POST',
+    headers: { expect: '100-continue' },
+  });
   await once(upload, 'continue');
   upload.write('{"items":["a",');
   const exit = sidecar.stop();
   await expect.poll(sidecar.output, { timeout: 20_000 }).toContain('Stopping on SIGTERM');
   const [response] = await once(upload.end('"b"]}'), 'response');
   expect([response.statusCode, await text(response), await exit]).toEqual([202, '', 0]);
-  expect(await exported((await startSidecar([], { data: sidecar.data })).url)).toMatchObject([{ items: ['a', 'b'] }]);
+  expect(await exported((await startSidecar([], { data: sidecar.data })).url)).toMatchObject([
+    { items: ['a', 'b'] },
+  ]);
 });

@@ -15,7 +15,10 @@ it('refuses to start, in one plain line, on a busy folder or port or a bad setti
     [['--data', file], "can't be used"],
     [set('indexing.batch.size=x'), 'related-item.indexing.batch.size'],
     [set(`indexing.log.file=${file}/log`), 'related-item.indexing.log.file'],
-    [set(`security.tls.cert.file=${file}`, 'security.tls.key.file=absent'), 'related-item.security.tls.key.file'],
+    [
+      set(`security.tls.cert.file=${file}`, 'security.tls.key.file=absent'),
+      'related-item.security.tls.key.file',
+    ],
   ]) {
     const { code, stderr } = await runCli(['serve', '--port', '0', ...args]);
     expect([code, stderr.trim().split('\n')]).toEqual([1, [expect.stringContaining(message)]]);
@@ -25,13 +28,26 @@ it('refuses to start, in one plain line, on a busy folder or port or a bad setti
 
 it('reads related-items.yaml in the working folder, and logs JSON without keys or baskets', async () => {
   const cwd = scratchFolder();
-  writeFileSync(join(cwd, 'related-items.yaml'), 'related-item: { security.write.key: hush-1, wait.strategy: yield, storage.layot: x }');
+  writeFileSync(
+    join(cwd, 'related-items.yaml'),
+    'related-item: { security.write.key: hush-1, wait.strategy: yield, storage.layot: x }',
+  );
   const sidecar = await startSidecar(set('indexing.log.level=trace'), { cwd });
   expect((await post(sidecar.url, { items: ['a'] }, { authorization: 'Bearer hush-2' })).status).toBe(401);
-  expect((await post(sidecar.url, { date: 'hush-3', items: ['a'] }, { authorization: 'Bearer hush-1' })).status).toBe(400);
+  expect(
+    (await post(sidecar.url, { date: 'hush-3', items: ['a'] }, { authorization: 'Bearer hush-1' })).status,
+  ).toBe(400);
   await sidecar.stop();
-  const messages = sidecar.output().trim().split('\n').map((line) => JSON.parse(line).msg);
-  for (const part of ['Did you mean related-item.storage.layout', 'no effect here: related-item.wait.strategy', 'A basket was refused']) {
+  const messages = sidecar
+    .output()
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line).msg);
+  for (const part of [
+    'Did you mean related-item.storage.layout',
+    'no effect here: related-item.wait.strategy',
+    'A basket was refused',
+  ]) {
     expect(messages).toContainEqual(expect.stringContaining(part));
   }
   expect(sidecar.output()).not.toContain('hush');
@@ -40,14 +56,22 @@ it('reads related-items.yaml in the working folder, and logs JSON without keys o
 it('writes the two log files, with bodies and replies when told to', async () => {
   const logs = scratchFolder();
   const sidecar = await startSidecar(
-    set(`indexing.log.file=${logs}/indexing.log`, `searching.log.file=${logs}/searching.log`, 'safe.to.output.index.request.data=true', 'searching.response.debug.output.enabled=true'),
+    set(
+      `indexing.log.file=${logs}/indexing.log`,
+      `searching.log.file=${logs}/searching.log`,
+      'safe.to.output.index.request.data=true',
+      'searching.response.debug.output.enabled=true',
+    ),
   );
   await post(sidecar.url, { items: 'forged\nline' });
   await post(sidecar.url, { items: ['a', 'b'] });
   await fetch(`${sidecar.url}/searching/frequentlyrelatedto/a`);
   await sidecar.stop();
   const files = readdirSync(logs).sort();
-  expect(files).toEqual([expect.stringMatching(/^indexing\.\d{4}-\d\d-\d\d\.1\.log$/), expect.stringMatching(/^searching\./)]);
+  expect(files).toEqual([
+    expect.stringMatching(/^indexing\.\d{4}-\d\d-\d\d\.1\.log$/),
+    expect.stringMatching(/^searching\./),
+  ]);
   expect(files.map((file) => JSON.parse(readFileSync(join(logs, file), 'utf8')))).toMatchObject([
     { error: 'no_items', body: '{"items":"forged\\nline"}' },
     { reply: expect.stringContaining('{"id":"b","frequency":"1"}') },

@@ -11,7 +11,10 @@ const file = join(scratchFolder(), 'settings.yaml');
 
 function load(yaml, environment = {}, definitions = []) {
   writeFileSync(file, yaml);
-  return loadSettings([`${FILE_KEY}=${file}`, ...definitions.map((definition) => `related-item.${definition}`)], environment);
+  return loadSettings(
+    [`${FILE_KEY}=${file}`, ...definitions.map((definition) => `related-item.${definition}`)],
+    environment,
+  );
 }
 
 const YAML = `# Größen
@@ -24,7 +27,13 @@ related-item:
     hosts: [http://a:9200, http://b:9200]
 related-item.indexing.log.level: DEBUG
 `;
-const READ = { defaultResults: 7, resultsKey: 'café', password: '007', hosts: ['http://a:9200', 'http://b:9200'], indexingLogLevel: 'debug' };
+const READ = {
+  defaultResults: 7,
+  resultsKey: 'café',
+  password: '007',
+  hosts: ['http://a:9200', 'http://b:9200'],
+  indexingLogLevel: 'debug',
+};
 
 describe('settings', () => {
   it.each([
@@ -40,22 +49,42 @@ describe('settings', () => {
   });
 
   it('come from the file, then the environment, then the command line', () => {
-    const yaml = 'related-item: { server.port: 1, indexing.batch.size: 1, related.item.id.length: 1, storage.retention.days: ~ }';
+    const yaml =
+      'related-item: { server.port: 1, indexing.batch.size: 1, related.item.id.length: 1, storage.retention.days: ~ }';
     const environment = { RELATED_ITEM_INDEXING_BATCH_SIZE: '2', RELATED_ITEM_SERVER_PORT: '2' };
-    expect(load(yaml, environment, ['server.port=3']).settings).toMatchObject({ maxIdLength: 1, batchSize: 2, port: 3, retentionDays: undefined, maxItems: 2000 });
+    expect(load(yaml, environment, ['server.port=3']).settings).toMatchObject({
+      maxIdLength: 1,
+      batchSize: 2,
+      port: 3,
+      retentionDays: undefined,
+      maxItems: 2000,
+    });
   });
 
   it('warn of an unknown key with the nearest known one, and give one notice for the retired', () => {
-    const { warnings, notices } = load('related-item: { indexing.bach.size: 1, wait.strategy: yield }', { RELATED_ITEM_STORAGE_LAYOT: 'x' }, ['document.type.name=x']);
-    expect(warnings).toEqual([expect.stringMatching(/bach.size.*mean related-item.indexing.batch.size\?/), expect.stringMatching(/mean RELATED_ITEM_STORAGE_LAYOUT\?/)]);
-    expect(notices).toEqual([expect.stringContaining('related-item.wait.strategy, related-item.document.type.name')]);
+    const { warnings, notices } = load(
+      'related-item: { indexing.bach.size: 1, wait.strategy: yield }',
+      { RELATED_ITEM_STORAGE_LAYOT: 'x' },
+      ['document.type.name=x'],
+    );
+    expect(warnings).toEqual([
+      expect.stringMatching(/bach.size.*mean related-item.indexing.batch.size\?/),
+      expect.stringMatching(/mean RELATED_ITEM_STORAGE_LAYOUT\?/),
+    ]);
+    expect(notices).toEqual([
+      expect.stringContaining('related-item.wait.strategy, related-item.document.type.name'),
+    ]);
   });
 
   it.each([
     ['', [], 'embedded'],
     ['', ['es.client.type=HTTP'], 'http'],
     ['', ['elastic.search.http.hosts=a'], 'http'],
-    ['', ['es.client.type=transport', 'elastic.search.transport.hosts=a', 'elastic.search.http.hosts=a'], 'http'],
+    [
+      '',
+      ['es.client.type=transport', 'elastic.search.transport.hosts=a', 'elastic.search.http.hosts=a'],
+      'http',
+    ],
     ['related-item.elastic.search.http.hosts: a', ['es.client.type=embedded'], 'embedded'],
     ['related-item.es.client.type: embedded', ['elastic.search.http.hosts=a'], 'http'],
   ])('choose the store from "%s" and %j', (yaml, definitions, store) => {
@@ -63,12 +92,18 @@ describe('settings', () => {
   });
 
   it.each([
-    ['related-item.indexing.batch.size: 1.5', /related-item.indexing.batch.size in .*settings.yaml must be a whole number from 1, not "1.5"/],
+    [
+      'related-item.indexing.batch.size: 1.5',
+      /related-item.indexing.batch.size in .*settings.yaml must be a whole number from 1, not "1.5"/,
+    ],
     ['related-item.document.indexing.enabled: maybe', /document.indexing.enabled .* true or false/],
     ['related-item.storage.location.mapper: week', /one of day, hour, min, month, year/],
     ['related-item.security.cors.origins: shop.example', /cors.origins .* https:/],
     ['related-item.security.write.key: se cret', /write.key .* without spaces\.$/],
-    ['related-item.elastic.search.transport.hosts: a:9300', /transport.hosts .* Set related-item.elastic.search.http.hosts/],
+    [
+      'related-item.elastic.search.transport.hosts: a:9300',
+      /transport.hosts .* Set related-item.elastic.search.http.hosts/,
+    ],
     ['related-item.es.client.type: node', /Set related-item.elastic.search.http.hosts/],
     ['related-item.searching.key.for.frequency.result.id: frequency', /must differ/],
     ['related-item.security.tls.cert.file: a.pem', /needs both/],
@@ -86,11 +121,18 @@ describe('settings', () => {
   });
 
   it('are read or refused plainly, however the file is mangled', () => {
-    const edit = fc.tuple(fc.nat(YAML.length), fc.nat(4), fc.constantFrom(...'\n\t :-[]{}&*!|>"#?%\0', '<<: ', '__proto__'));
+    const edit = fc.tuple(
+      fc.nat(YAML.length),
+      fc.nat(4),
+      fc.constantFrom(...'\n\t :-[]{}&*!|>"#?%\0', '<<: ', '__proto__'),
+    );
     fc.assert(
       fc.property(fc.array(edit, { maxLength: 4 }), (edits) => {
         try {
-          expect(load(edits.reduce((so, [at, cut, insert]) => so.slice(0, at) + insert + so.slice(at + cut), YAML)).settings.port).toBe(8080);
+          expect(
+            load(edits.reduce((so, [at, cut, insert]) => so.slice(0, at) + insert + so.slice(at + cut), YAML))
+              .settings.port,
+          ).toBe(8080);
         } catch (error) {
           if (!(error instanceof SettingsError)) throw error;
         }

@@ -72,7 +72,7 @@ export function expectSameResults(actual, expected) {
     source: result.source && new Map(Object.entries(result.source)),
   });
   expect(actual.map(comparable((score) => score))).toEqual(
-    expected.map(comparable((score) => expect.closeTo(score, 9))),
+    expected.map(comparable((score) => expect.closeTo(score, 10 - Math.log10(1 + score)))),
   );
 }
 

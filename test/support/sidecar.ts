@@ -80,7 +80,11 @@ export async function runCli(args, { input = '', env = {}, cwd = scratchFolder()
 }
 
 export async function post(url, basket, headers = {}) {
-  const response = await fetch(`${url}/indexing/index`, { method: 'POST', body: JSON.stringify(basket), headers });
+  const response = await fetch(`${url}/indexing/index`, {
+    method: 'POST',
+    body: JSON.stringify(basket),
+    headers,
+  });
   return { status: response.status, headers: response.headers, text: await response.text() };
 }
 

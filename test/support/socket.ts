@@ -7,9 +7,11 @@ export function converse(url, text, drip = ''): Promise<string> {
     const socket = connect(Number(new URL(url).port), '127.0.0.1', () => socket.write(text));
     const timer = setInterval(() => reply === '' && drip !== '' && socket.write(drip), 30);
     socket.setEncoding('utf8').on('data', (chunk) => (reply += chunk));
-    socket.on('error', () => {}).on('close', () => {
-      clearInterval(timer);
-      resolve(reply);
-    });
+    socket
+      .on('error', () => {})
+      .on('close', () => {
+        clearInterval(timer);
+        resolve(reply);
+      });
   });
 }

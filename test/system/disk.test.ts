@@ -9,13 +9,20 @@ import { exported, post, scratchFolder, startSidecar } from '../support/sidecar.
 async function smallDisk() {
   const data = scratchFolder();
   const script = 'mount -t tmpfs -o size=4m tmpfs "$0" && echo mounted && exec cat';
-  const holder = spawn('unshare', ['--map-root-user', '--mount', 'sh', '-c', script, data], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const holder = spawn('unshare', ['--map-root-user', '--mount', 'sh', '-c', script, data], {
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
   onTestFinished(() => holder.stdin.end());
   expect(String(await Promise.race([once(holder.stdout, 'data'), once(holder, 'exit')]))).toBe('mounted\n');
   const filler = `/proc/${holder.pid}/root${data}/filler`;
   return {
-    start: (args = []) => startSidecar(args, { data, through: ['nsenter', `--target=${holder.pid}`, '--mount', '--user', '--preserve-credentials'] }),
-    fill: () => expect(() => writeFileSync(filler, Buffer.alloc(5 * 2 ** 20), { flag: 'a' })).toThrow('ENOSPC'),
+    start: (args = []) =>
+      startSidecar(args, {
+        data,
+        through: ['nsenter', `--target=${holder.pid}`, '--mount', '--user', '--preserve-credentials'],
+      }),
+    fill: () =>
+      expect(() => writeFileSync(filler, Buffer.alloc(5 * 2 ** 20), { flag: 'a' })).toThrow('ENOSPC'),
     free: () => rmSync(filler),
     data,
   };
@@ -36,7 +43,11 @@ it('answers 503 on a full disk, goes on searching, starts there, and resumes wit
   const expectFull = async () => {
     let reply = await send();
     for (let tries = 0; reply.status === 202 && tries < 1000; tries++) reply = await send();
-    expect([reply.status, reply.headers.get('retry-after'), JSON.parse(reply.text).error]).toEqual([503, '1', 'disk_full']);
+    expect([reply.status, reply.headers.get('retry-after'), JSON.parse(reply.text).error]).toEqual([
+      503,
+      '1',
+      'disk_full',
+    ]);
     const { results } = await (await fetch(`${sidecar.url}/searching/frequentlyrelatedto/a`)).json();
     expect(results).toEqual([{ id: 'b', frequency: String(acknowledged.length) }]);
   };
@@ -63,8 +74,20 @@ it('syncs off the event loop before it says 202, with many requests to a sync', 
   const sidecar = await startSidecar();
   await post(sidecar.url, { items: ['a', 'b'] });
   const trace = join(scratchFolder(), 'trace');
-  const options = ['-f', '-s', '20', '-o', trace, '-e', 'trace=fsync,fdatasync,write,writev', '-e', 'inject=fsync,fdatasync:delay_enter=1500000'];
-  const strace = spawn('strace', [...options, '-p', String(sidecar.pid)], { stdio: ['ignore', 'ignore', 'pipe'] });
+  const options = [
+    '-f',
+    '-s',
+    '20',
+    '-o',
+    trace,
+    '-e',
+    'trace=fsync,fdatasync,write,writev',
+    '-e',
+    'inject=fsync,fdatasync:delay_enter=1500000',
+  ];
+  const strace = spawn('strace', [...options, '-p', String(sidecar.pid)], {
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
   await once(strace.stderr, 'data');
   const writes = Promise.all(Array.from({ length: 50 }, () => post(sidecar.url, { items: ['a', 'b'] })));
   await expect.poll(() => readFileSync(trace, 'utf8'), { timeout: 20_000 }).toContain('sync(');
