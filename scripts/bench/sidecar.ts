@@ -1,0 +1,88 @@
+import { strictEqual } from 'node:assert';
+import { mkdtempSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { getGlobalDispatcher } from 'undici';
+import { type Call, KEYS, type Reply, type Target, withKey } from './load/call.ts';
+import { send } from './load/users.ts';
+import type { Plan } from './plan.ts';
+import { type Server, startServer } from './server.ts';
+
+export const ROOT = join(import.meta.dirname, '../..');
+export const COMMAND = join(ROOT, 'dist/cli/main.js');
+
+/** A sidecar, or the bare routes that stand beside it. */
+export interface Service extends Server {
+  readonly reader: Target;
+  readonly writer: Target;
+}
+
+export interface Sidecar extends Service {
+  readonly data: string;
+  /** From starting the process to its being ready. */
+  readonly startSeconds: number;
+}
+
+function withKeys(server: Server): Service {
+  return { ...server, reader: withKey(server.url, 'read'), writer: withKey(server.url, 'write') };
+}
+
+export async function startBare(): Promise<Service> {
+  return withKeys(await startServer(['--import', 'tsx', join(import.meta.dirname, 'bare.ts')], ROOT));
+}
+
+/** @param settings what the part needs, without the keys' prefix; the user's own come later, and so win */
+export async function startSidecar(
+  plan: Plan,
+  settings: Record<string, string | number> = {},
+  data: string = mkdtempSync(join(plan.folder, 'data-')),
+): Promise<Sidecar> {
+  const all = { 'security.read.key': KEYS.read, 'security.write.key': KEYS.write, ...settings };
+  const defines = [
+    ...Object.entries(all).map(([key, value]) => `related-item.${key}=${value}`),
+    ...plan.define,
+  ];
+  const start = performance.now();
+  const args = [COMMAND, 'serve', '--port', '0', '--data', data, ...defines.map((define) => `-D${define}`)];
+  const sidecar = withKeys(await startServer(args, plan.folder));
+  for (let tries = 1; ; tries++) {
+    const { status, body } = await ask(sidecar.reader, { path: '/health/ready' });
+    if (status === 200) return { ...sidecar, data, startSeconds: (performance.now() - start) / 1000 };
+    if (tries === 3000) throw new Error(`the sidecar never became ready: ${body}`);
+    await sleep(20);
+  }
+}
+
+export function ask(target: Target, call: Call): Promise<Reply> {
+  return send(getGlobalDispatcher(), target, call);
+}
+
+/** The body of a reply that must have this status. */
+export async function expectStatus(status: number, target: Target, call: Call): Promise<string> {
+  const reply = await ask(target, call);
+  if (reply.status !== status)
+    throw new Error(`${call.path} answered ${reply.status}: ${reply.body.slice(0, 1000)}`);
+  return reply.body;
+}
+
+export async function basketsIn(sidecar: Service): Promise<number> {
+  return (JSON.parse(await expectStatus(200, sidecar.reader, { path: '/v1/stats' })) as { baskets: number })
+    .baskets;
+}
+
+export async function verifyBaskets(sidecar: Service, sent: number): Promise<void> {
+  const held = await basketsIn(sidecar);
+  strictEqual(held, sent, `the store holds ${held} baskets of the ${sent} that were accepted`);
+}
+
+const BASKETS_A_POST = 500;
+
+/** @param baskets each as JSON, with an id */
+export async function load(sidecar: Service, baskets: readonly string[]): Promise<void> {
+  for (let from = 0; from < baskets.length; from += BASKETS_A_POST) {
+    const batch = baskets.slice(from, from + BASKETS_A_POST);
+    const body = await expectStatus(202, sidecar.writer, { path: '/v1/baskets', body: batch.join('\n') });
+    if ((JSON.parse(body) as { accepted: number }).accepted !== batch.length)
+      throw new Error(`the sidecar refused some baskets: ${body.slice(0, 1000)}`);
+  }
+}

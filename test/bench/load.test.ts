@@ -1,0 +1,69 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { expect, onTestFinished, test } from 'vitest';
+import { flood } from '../../scripts/bench/load/flood.ts';
+import { alternate, ratio } from '../../scripts/bench/load/rounds.ts';
+import { Tally } from '../../scripts/bench/load/tally.ts';
+import { crowd } from '../../scripts/bench/load/users.ts';
+
+/** Answers with the status that the path names, and drops the connection for any other path. */
+async function startServer() {
+  const sockets = new Set();
+  const server = createServer((request, reply) => {
+    sockets.add(request.socket);
+    const status = Number(request.url.slice(1));
+    if (status) reply.writeHead(status).end('hello');
+    else request.socket.destroy();
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  onTestFinished(() => void server.close());
+  return { target: { url: `http://127.0.0.1:${server.address().port}`, headers: {} }, sockets };
+}
+
+test('sides take turns in an order that reverses, and the warm-up is left out', async () => {
+  const order = [];
+  const side = (name, rates) => ({
+    name,
+    servers: [],
+    async round(tally, round) {
+      order.push(name);
+      tally.done += rates[round];
+      tally.seconds += 1;
+    },
+  });
+  const [baseline, product] = await alternate(2, [side('b', [1, 100, 200]), side('p', [1, 80, 130])]);
+  expect(order.join('')).toBe('bpbppb');
+  expect(ratio(product, baseline, 0.5)).toMatchObject({ value: 0.7, spread: [0.65, 0.8], beside: 'b' });
+});
+
+test('each user has a connection, and a bad status or a lost reply is a failure', async () => {
+  const { target, sockets } = await startServer();
+  const run = async (path) => {
+    const tally = new Tally('users', []);
+    // A pause longer than the test gives one request a user.
+    await crowd(tally, {
+      targets: [target],
+      users: 5,
+      hold: 0.05,
+      pauseMs: 200,
+      next: () => ({ path }),
+      statuses: [200],
+    });
+    return tally;
+  };
+  expect(await run('/200')).toMatchObject({ done: 5, failed: 0 });
+  expect(sockets.size).toBe(5);
+  expect(await run('/503')).toMatchObject({ done: 0, failed: 5 });
+  expect(await run('/drop')).toMatchObject({ done: 0, failed: 5 });
+});
+
+test('a flood counts failures apart from the rate, and ends at a wrong answer', async () => {
+  const { target } = await startServer();
+  const load = { generator: 'autocannon', target, connections: 2, seconds: 0.3, statuses: [200] };
+  const tally = new Tally('flood', []);
+  const replies = await flood(tally, { ...load, calls: [{ path: '/200' }, { path: '/500' }] });
+  expect([tally.done, tally.failed]).toEqual([replies.get(200), replies.get(500)]);
+
+  const wrong = { path: '/200', verify: ({ body }) => expect(body, 'the answer').toBe('goodbye') };
+  await expect(flood(tally, { ...load, calls: [wrong, wrong] })).rejects.toThrow('the answer');
+});
