@@ -28,9 +28,9 @@ interface Trial {
 const CONTENDERS: readonly Contender[] = ['popular', ...RANKS];
 /** The API's limit and default, so that the figures are those that a shop would get. */
 const [MAX_CART, LIFT_MIN_FREQUENCY] = [200, 5];
-const MAX_TESTED = 5000;
+const MAX_TESTED = 3000;
 /** A small file's baskets are each asked about several times, which takes out the luck of the draw. */
-const TRIALS = 5000;
+const TRIALS = MAX_TESTED;
 const SEED = 48_151_623;
 
 /** Learns from the first nine tenths by date, and predicts the rest. Equal dates keep their order. */
@@ -53,7 +53,8 @@ export async function evaluate(
       `too few baskets to evaluate: the last tenth of the ${ordered.length} needs one with two items, and others before it.`,
     );
 
-  const store = new MemoryStore(DEFAULTS);
+  // Nobody waits for a single answer here, so a busy machine is no reason to give one up.
+  const store = new MemoryStore({ ...DEFAULTS, searchTimeoutMs: Number.POSITIVE_INFINITY });
   for (const [at, { id, date, items }] of ordered.slice(0, learned).entries()) {
     const lines = items.map((item) => ({ id: item, properties: NO_PROPERTIES }));
     store.apply({ kind: 'put', basket: { id, date, properties: NO_PROPERTIES, items: lines } }, at + 1);

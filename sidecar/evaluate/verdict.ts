@@ -26,9 +26,11 @@ export function mean(values: readonly number[]): number {
 /** @param scores each contender's score on each test basket, the baskets in one order */
 export function judge(scores: ReadonlyMap<Contender, readonly number[]>): Verdict {
   const of = (contender: Contender): readonly number[] => scores.get(contender) ?? [];
-  const [best, runnerUp] = [...scores.keys()].sort(
+  const [best, ...others] = [...scores.keys()].sort(
     (a, b) => mean(of(b)) - mean(of(a)) || Number(b === DEFAULT_RANK) - Number(a === DEFAULT_RANK),
-  ) as [Contender, Contender];
+  ) as [Contender, Contender, ...Contender[]];
+  // For one item, frequency and confidence give the same order: neither is the other's rival.
+  const runnerUp = others.find((other) => of(other).some((score, at) => score !== of(best)[at])) ?? others[0];
   const use = compare(of(best), of(DEFAULT_RANK)).clear ? best : DEFAULT_RANK;
   return { use, best, runnerUp, ...compare(of(best), of(runnerUp)) };
 }

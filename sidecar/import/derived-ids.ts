@@ -27,7 +27,9 @@ export class DerivedIds {
     return `none in the file; derived from each basket and the name "${this.#series}" (a renamed copy needs --as)`;
   }
 
-  next(date: string | undefined, items: Iterable<string>): string {
+  /** @param time the basket's own date, in milliseconds since 1970 */
+  next(time: number | undefined, items: Iterable<string>): string {
+    const date = time === undefined ? undefined : new Date(time).toISOString();
     const content = JSON.stringify([...new Set(items)].sort());
     // With no date to tell January's orders.csv from February's, the basket that each opens with does.
     if (date === undefined) this.#opening ??= digestOf(content);

@@ -1,5 +1,6 @@
 import { findNodeAtLocation, type Node, type ParseError, parse, parseTree } from 'jsonc-parser';
 import type { BasketKeys } from '../basket/basket.ts';
+import { parseDate } from '../basket/date.ts';
 import { type BasketRecord, RecordSplitter } from '../basket/records.ts';
 import type { DerivedIds } from './derived-ids.ts';
 import type { BasketFormat } from './options.ts';
@@ -45,8 +46,7 @@ export async function readJson(
         continue;
       }
       account.choices.set('basket', ids.description);
-      const date = basket[keys.date] ?? undefined;
-      const id = ids.next(date === undefined ? date : textOf(date), itemIds(basket, keys));
+      const id = ids.next(parseDate(textOf(basket[keys.date] ?? '')), itemIds(basket, keys));
       yield { line, id, text: withId(text, basket, keys.id, id) };
     }
   };

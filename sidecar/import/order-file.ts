@@ -25,6 +25,8 @@ export interface OrderFile {
   readonly account: Account;
   /** How many baskets there are at most. */
   readonly size: number;
+  /** Whether baskets must arrive in turn: in JSON one may replace another, and a backup is to come back as it was. */
+  readonly ordered: boolean;
   /** In the order of their first rows. Walk them once. */
   baskets(): Iterable<FileBasket>;
 }

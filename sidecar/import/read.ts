@@ -77,7 +77,7 @@ export async function readOrderFile(
         '',
         count,
       );
-    return { path: shown, account, size: spooled.size(), baskets };
+    return { path: shown, account, size: spooled.size(), ordered: !('layout' in content), baskets };
   } catch (error) {
     const code = (error as NodeJS.ErrnoException).code?.replace('SQLITE_FULL', 'ENOSPC');
     const cause = error instanceof UnreadableFileError ? error.message : SYSTEM_FAULTS[code ?? ''];

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { FileBasket, OrderFile } from './order-file.ts';
 
 /** What `POST /v1/baskets` answers. Lines count from 1 within the request. */
@@ -32,17 +33,19 @@ export async function sendBaskets(
     onAccepted(accepted);
   };
 
-  const flights: { ids: Set<string>; landed: Promise<void> }[] = [];
+  // Requests that fly together may land in either order.
+  const inFlight = file.ordered ? 1 : IN_FLIGHT;
+  const flights: Promise<void>[] = [];
   for (const batch of batchesOf(file.baskets())) {
-    // A replacement must not overtake the basket that it replaces.
-    const overtakes = (): boolean => flights.some(({ ids }) => batch.some(({ id }) => ids.has(id)));
-    while (flights.length >= IN_FLIGHT || overtakes()) await flights.shift()?.landed;
-    const landed = deliver(batch);
+    if (flights.length === inFlight) await flights.shift();
+    const flight = deliver(batch);
     // Its failure is met when its turn comes.
-    landed.catch(() => {});
-    flights.push({ ids: new Set(batch.map(({ id }) => id)), landed });
+    flight.catch(() => {});
+    flights.push(flight);
+    // Making the next batch never yields, so this one must leave first.
+    await setImmediate();
   }
-  for (const { landed } of flights) await landed;
+  await Promise.all(flights);
 }
 
 function* batchesOf(baskets: Iterable<FileBasket>): Iterable<FileBasket[]> {

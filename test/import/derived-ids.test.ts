@@ -30,6 +30,11 @@ test('a file that has grown, or had a line mended, keeps the ids of the rest', a
   expect(shared(await idsOf(FILE.replace('gas', 'pot')), ids)).toEqual([ids[0], ids[2]]);
 });
 
+test("a date's spelling has no say", async () => {
+  const json = '{"date":"2024-01-31T02:00+02:00","items":["a","b"]}';
+  expect(await idsOf(json)).toEqual(await idsOf('date,items\n31/01/2024,a|b\n'));
+});
+
 test('a dated file may grow at its top', async () => {
   const [id] = await idsOf('date,items\n2024-01-01,a|b\n');
   expect((await idsOf('date,items\n2024-01-02,a|b\n2024-01-01,a|b\n')).indexOf(id)).toBe(1);

@@ -83,6 +83,13 @@ test.each([
   await expect(read(content, options)).rejects.toThrow(message);
 });
 
+test('a title above baskets that have no header is pointed out', async () => {
+  expect((await read('Till 3, March\n\ntent,peg\ngas\n')).notes).toEqual([
+    expect.stringMatching(/title.*@1/),
+  ]);
+  expect((await read('tent\n\ntent,peg\ngas\n')).notes).toEqual([]);
+});
+
 describe('rows', () => {
   test('only the sign of a quantity counts, however it is spelled', async () => {
     const bought = ['1', '0,5', '1.234,5', '1 234', '2 pcs', '+3', '２', '1e3', '.5'];

@@ -96,6 +96,13 @@ describe('code pages', () => {
     expect(await namesIn(content, { encoding: 'windows-1251' })).toEqual(['Щуп']);
   });
 
+  test.each([
+    ['gbk', '帐篷睡袋'.repeat(9)],
+    ['shift_jis', '表ソウル'],
+  ])('one word of %s is not taken for another script', async (encoding, name) => {
+    await expect(read(iconv.encode(file([name]), encoding))).rejects.toThrow('--encoding');
+  });
+
   test('an accent far down the file decides too', async () => {
     const names = [...Array(20_000).fill('plain'), 'Café'];
     expect((await namesIn(iconv.encode(file(names), 'windows-1252'))).at(-1)).toBe('Café');

@@ -63,7 +63,7 @@ async function codePageOf(bytes: Bytes): Promise<string | undefined> {
     if (sample.length < SAMPLE_LINES) sample.push(line);
     else if (firstInvalid > 0) break;
   }
-  // Two accented letters in a row of valid UTF-8, or a mark, are too much for chance in a Western code page.
+  // A mark, or a UTF-8 accent within a word, is too much for chance in any code page.
   const hasUtf8 = /^\xef\xbb\xbf|[a-z]\xc3[\x80-\xbf][a-z ]/i.test(Buffer.concat(sample).toString('latin1'));
   if (hasUtf8 || valid > sample.length / 2)
     throw new UnreadableFileError(

@@ -4,7 +4,7 @@ import { UnreadableFileError } from '../errors.ts';
 import type { BasketFormat, DateOrder, ReadOptions } from '../options.ts';
 import type { Account, FileBasket } from '../order-file.ts';
 import type { Part, SpooledFile } from '../spool.ts';
-import type { Choice } from './choose.ts';
+import { type Choice, mayOpenWithTitle } from './choose.ts';
 import { readDate } from './dates.ts';
 import type { Layout } from './layout.ts';
 import { RowReader, type Run } from './rows.ts';
@@ -36,6 +36,11 @@ export async function readTable(
       );
     taken.push(key);
   }
+  if (layout.header === undefined && mayOpenWithTitle(table.head))
+    account.notes.add(
+      'what looks like a title is read as a basket; delete it if it is one',
+      table.head[0]?.line,
+    );
   const reader = new RowReader(layout, spooled, account);
   await table.eachRow((row) => reader.take(row));
   reader.flush();
@@ -72,7 +77,7 @@ export async function readTable(
       if (order.date === '' && layout.date !== undefined)
         account.notes.add('no date, so the basket gets the time of the import', line);
       const date = time === undefined ? undefined : new Date(time).toISOString();
-      const id = (options.idPrefix ?? '') + (key ?? ids.next(date, items.keys()));
+      const id = (options.idPrefix ?? '') + (key ?? ids.next(time, items.keys()));
       count++;
       related ||= items.size > 1;
       yield { line, id, text: write(id, date, order) };

@@ -45,6 +45,14 @@ export function chooseSheet(sheets: readonly Sheet[], options: ReadOptions): Cho
   );
 }
 
+/** With no header nothing marks a title, but a few rows that stand apart and share no cell with the rest may be one. */
+export function mayOpenWithTitle(head: readonly Row[]): boolean {
+  const gap = head.findIndex((row, at) => at > 0 && row.line > (head[at - 1] as Row).line + 1);
+  if (gap < 1 || gap > 5) return false;
+  const below = new Set(head.slice(gap).flatMap(({ cells }) => cells));
+  return head.slice(0, gap).every(({ cells }) => !cells.some((cell) => below.has(cell)));
+}
+
 /** Whether cells mean something by their column. Read as baskets, such rows would make items of dates and prices. */
 function hasColumns(head: readonly Row[]): boolean {
   if (head.slice(0, HEADER_ROWS).some((row) => knownNames(row) >= 2)) return true;

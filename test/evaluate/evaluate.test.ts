@@ -1,0 +1,68 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { evaluate } from '../../sidecar/evaluate/evaluate.ts';
+import { judge } from '../../sidecar/evaluate/verdict.ts';
+import { runCli } from '../support/sidecar.ts';
+
+const ROOT = join(import.meta.dirname, '../..');
+const EXAMPLE = join(ROOT, 'examples/orders.csv');
+
+const basketsOf = (lists) => lists.map((items, at) => ({ id: String(at), date: 0, items: [...items] }));
+const figuresOf = ({ rankings }) =>
+  Object.fromEntries(
+    rankings.map(({ rank, precisionAt4, cartHitRateAt10 }) => [rank, [precisionAt4, cartHitRateAt10]]),
+  );
+
+test('the figures are those worked out by hand', async () => {
+  // Of the test basket's items, a and b each find the other, and z finds nothing and is never found.
+  const figures = figuresOf(
+    await evaluate(basketsOf([...Array(4).fill('ab'), ...Array(5).fill('cdef'), 'abz'])),
+  );
+  expect(figures.weighted).toEqual([1 / 6, 2 / 3]);
+  expect(figures.popular).toEqual([0, 2 / 3]);
+  // Four shared baskets are under lift's minimum of five.
+  expect(figures.lift).toEqual([0, 0]);
+});
+
+test('the last tenth goes by date, and nothing is learned from it', async () => {
+  const baskets = basketsOf(['xy', ...Array(9).fill('ab')]);
+  expect(figuresOf(await evaluate(baskets)).frequency).toEqual([0.25, 1]);
+  baskets[0].date = 1;
+  expect(figuresOf(await evaluate(baskets)).frequency).toEqual([0, 0]);
+});
+
+test('too few baskets are refused', async () => {
+  await expect(evaluate(basketsOf(['ab']))).rejects.toThrow('too few baskets');
+});
+
+test('a lead counts only beyond its noise, and otherwise the default stays', () => {
+  const verdict = (wins, losses) => {
+    const llr = Array.from({ length: 100 }, (_, at) => Number(at < wins));
+    const weighted = llr.map((_, at) => Number(at >= 100 - losses));
+    return judge(new Map(Object.entries({ weighted, llr })));
+  };
+  expect(verdict(30, 10)).toMatchObject({ use: 'llr', clear: true, margin: expect.closeTo(0.1182, 4) });
+  expect(verdict(22, 18)).toMatchObject({ use: 'weighted', best: 'llr', clear: false });
+});
+
+test('on the example, weighted clearly wins, in words and as repeatable JSON', async () => {
+  const [words, json, again] = await Promise.all(
+    [[], ['--json'], ['--json']].map((flags) => runCli(['evaluate', EXAMPLE, ...flags])),
+  );
+  expect(words.stdout).toMatch(/For a cart, use weighted: .*more than noise/);
+  expect(again.stdout).toBe(json.stdout);
+  const { weighted, frequency, popular } = figuresOf(JSON.parse(json.stdout));
+  for (const at of [0, 1]) {
+    expect(weighted[at]).toBeGreaterThan(frequency[at] * 1.2);
+    expect(frequency[at]).toBeGreaterThan(popular[at]);
+  }
+});
+
+test('the example is what its script prints', () => {
+  const printed = execFileSync(process.execPath, ['--import', 'tsx', 'scripts/example-orders.ts'], {
+    cwd: ROOT,
+  });
+  expect(String(printed)).toBe(readFileSync(EXAMPLE, 'utf8'));
+});
