@@ -1,0 +1,74 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, existsSync, openSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, it, onTestFinished } from 'vitest';
+import { scratchFolder } from '../support/sidecar.ts';
+
+const shellBlocks = (page) =>
+  [...readFileSync(page, 'utf8').matchAll(/^```sh\n(.*?)^```/gms)].map((match) => match[1]);
+
+it("runs the README's commands as they are written, and those of the API's page", async () => {
+  const [start, ...rest] = shellBlocks('README.md');
+  const logFile = join(scratchFolder(), 'output.log');
+  const log = openSync(logFile, 'a');
+  // A network namespace of its own, in which port 8080 is free.
+  const npm = spawn(
+    'unshare',
+    ['--map-root-user', '--net', 'sh', '-c', `ip link set lo up && exec ${start}`],
+    {
+      env: { ...process.env, RELATED_ITEM_STORAGE_DATA_DIR: scratchFolder() },
+      stdio: ['ignore', log, log],
+    },
+  );
+  closeSync(log);
+  onTestFinished(() => npm.kill());
+  const output = () => readFileSync(logFile, 'utf8');
+  await expect.poll(output, { timeout: 90_000 }).toContain('Listening on http://127.0.0.1:8080');
+
+  const run = (script) => {
+    const shell = ['bash', '-ec', `curl() { command curl -sS --fail-with-body "$@"; }\n${script}`];
+    const { status, stdout, stderr } = spawnSync(
+      'nsenter',
+      [`--target=${npm.pid}`, '--net', '--user', '--preserve-credentials', ...shell],
+      { encoding: 'utf8' },
+    );
+    expect(status, script + stdout + stderr).toBe(0);
+    return stdout + stderr;
+  };
+  const printed = run(rest.join(''));
+  expect(printed).toContain('Sent 1,000 baskets');
+  expect(printed).toMatch(/^pegs +Tent pegs/m);
+  expect(printed).toContain('{"results":[{"id":"gas"');
+  expect(printed).toContain('{"size":"4","results":[{"id":"lamp","frequency":"170"}');
+  for (const block of shellBlocks('docs/api.md')) run(block);
+
+  npm.kill('SIGTERM');
+  await once(npm, 'exit');
+  expect(output()).toContain('Stopping on SIGTERM');
+});
+
+it('has no link in the manual that leads nowhere', () => {
+  const pages = [
+    'README.md',
+    ...readdirSync('docs')
+      .filter((name) => name.endsWith('.md'))
+      .map((name) => `docs/${name}`),
+  ];
+  const anchorsOf = (page) =>
+    [...readFileSync(page, 'utf8').matchAll(/^#+ (.*)/gm)].map((match) =>
+      match[1]
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = pages.flatMap((page) =>
+    [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)]
+      .filter(([, path, anchor]) => {
+        const target = path === '' ? page : join(dirname(page), path);
+        return !existsSync(target) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
+      })
+      .map(([link]) => `${page}: ${link}`),
+  );
+  expect(broken).toEqual([]);
+});
