@@ -16,6 +16,8 @@ export interface HostContext {
 }
 
 const WELL_PROBE_MS = 5000;
+/** Well under the 30 s after which a cluster puts a silent node out. */
+const LONG_SILENCE_MS = 10_000;
 const PROBE_ANSWER_MS = 3000;
 const MIN_PROBE_GAP_MS = 100;
 
@@ -39,6 +41,7 @@ export class Host {
   readonly #reported = new Set<string | undefined>();
   #failedProbes = 0;
   #lastProbeAt = Number.NEGATIVE_INFINITY;
+  #lastWellAt = 0;
   #probing: Promise<void> | undefined;
   #timer: NodeJS.Timeout | undefined;
   #ended = false;
@@ -115,17 +118,15 @@ export class Host {
   async #examine(): Promise<Condition> {
     const { settings, judge } = this.#context;
     const silent: Condition = { kind: 'silent', reason: 'it does not answer' };
-    const returning = this.member && !this.well;
     let waiting = true;
     // If it was this process that stalled, the answer is there and is read before the immediate runs.
     const giveUp = (): void => void setImmediate(() => waiting && this.well && this.#become(silent));
     const timer = setTimeout(giveUp, patienceMs(settings));
     try {
-      const finding = await probe(this.connection, settings.connectTimeoutMs + PROBE_ANSWER_MS, returning);
+      const timeoutMs = settings.connectTimeoutMs + PROBE_ANSWER_MS;
+      const finding = await probe(this.connection, timeoutMs, () => this.#wasAway());
       this.nodeName = finding.identity?.nodeName;
-      const condition = judge(this, finding);
-      const wokeDuringProbe = condition.kind === 'well' && this.member && !this.well && !returning;
-      return wokeDuringProbe ? await this.#examine() : condition;
+      return judge(this, finding);
     } catch (error) {
       if (error instanceof ProbeTimeoutError) return silent;
       const hungUp =
@@ -137,11 +138,18 @@ export class Host {
     }
   }
 
+  /** A short silence is only a busy spell, which more questions would prolong. */
+  #wasAway(): boolean {
+    const long = performance.now() - this.#lastWellAt > LONG_SILENCE_MS;
+    return this.member && (long || this.condition.kind === 'failed');
+  }
+
   #become(condition: Condition): void {
     if (this.#ended) return;
     const before = this.condition;
     this.condition = condition;
     this.member ||= this.well;
+    if (this.well) this.#lastWellAt = performance.now();
     this.#report(before);
     if (before.kind !== condition.kind) this.#context.changed(this, before);
   }

@@ -33,14 +33,11 @@ export class Membership {
       const reason = `it is in the cluster "${identity.clusterName}", and ${keyOf('clusterName')} is "${this.#requiredName}"`;
       return { kind: 'failed', reason };
     }
+    if (adrift) return { kind: 'failed', reason: 'it has not joined the cluster yet' };
     // The first configured host to answer says which cluster is ours. It may say so again once that was rebuilt.
     const decides = host.origin === 'configured' && (!this.#ours || (host.member && alone));
     if (!decides && !this.#isOurs(identity))
       return { kind: 'failed', reason: `it is in another cluster, "${identity.clusterName}"` };
-    if (adrift) {
-      const trusted = host.member || decides;
-      return { kind: trusted ? 'doubtful' : 'failed', reason: 'it has not joined the cluster yet' };
-    }
     if (decides) this.#ours = identity;
     return { kind: 'well' };
   }

@@ -22,9 +22,13 @@ const NOT_JOINED = '_na_';
 
 /**
  * Asks a host who it is. A node answers that without its search or write threads, so a busy one answers too.
- * @param returning whether it has been away, and so may hold shards that have fallen behind
+ * @param wasAway asked once it has answered: whether it may hold shards that have fallen behind
  */
-export async function probe(connection: Connection, timeoutMs: number, returning: boolean): Promise<Finding> {
+export async function probe(
+  connection: Connection,
+  timeoutMs: number,
+  wasAway: () => boolean,
+): Promise<Finding> {
   const { statusCode, body } = await get(connection, '/', timeoutMs);
   if (statusCode !== 200 || typeof body.cluster_name !== 'string')
     return { statusCode, identity: undefined, adrift: false };
@@ -36,7 +40,7 @@ export async function probe(connection: Connection, timeoutMs: number, returning
       clusterName: body.cluster_name,
       clusterUuid: joined ? textOf(body.cluster_uuid) : undefined,
     },
-    adrift: !joined || (returning && (await isBehind(connection, timeoutMs))),
+    adrift: !joined || (wasAway() && (await isBehind(connection, timeoutMs))),
   };
 }
 

@@ -72,8 +72,7 @@ export class Sniffer {
         sniff: true,
       }).result;
       const list = readNodeList(await readReply(delivered));
-      // A node that has not joined yet lists only itself.
-      if (delivered.host.well && !this.#closed) this.#adopt(list, delivered.host);
+      if (!this.#closed) this.#adopt(list, delivered.host);
       this.#failing = false;
     } catch (error) {
       this.#complain(error as Error);

@@ -79,9 +79,10 @@ describe('with another host', () => {
     let own = 7;
     a.routes['/_cluster/state/version'] = (response, request) =>
       json({ version: request.url?.includes('local=true') ? own : 9 })(response, request);
-    const thaw = a.freeze();
+    a.stop();
     await ask(cluster);
-    thaw();
+    await eventually(() => expect(upUrls(cluster)).not.toContain(a.url));
+    await a.start();
     await eventually(() => expect(cluster.hosts()[0]?.reason).toMatch(/not joined/));
     expect(await ask(cluster)).toEqual({ from: 'b' });
     own = 9;
