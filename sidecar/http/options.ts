@@ -1,6 +1,6 @@
 import { Ajv, type ErrorObject } from 'ajv';
 import { parseDate } from '../basket/date.ts';
-import { RANKS, type Rank } from '../query/formulas.ts';
+import { defaultMinFrequency, RANKS, type Rank } from '../query/formulas.ts';
 import type { Filter, ItemSearch, PopularQuery, Query } from '../query/query.ts';
 import { keyOf, type Settings } from '../settings/table.ts';
 import { excerpt } from '../text/excerpt.ts';
@@ -91,7 +91,7 @@ function toAsk(
 ): Ask {
   const { size, filters, since, until, exclude, source } = toPopular(options, given, settings);
   const { rank, fallback } = options;
-  const minFrequency = Math.max(1, options.minFrequency ?? (rank === 'lift' ? 5 : 1));
+  const minFrequency = Math.max(1, options.minFrequency ?? defaultMinFrequency(rank));
   return { items, rank, minFrequency, size, filters, since, until, exclude, source, fallback };
 }
 

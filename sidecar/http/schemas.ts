@@ -1,10 +1,9 @@
 import { RANKS } from '../query/formulas.ts';
-import { MAX_RESULTS } from '../query/query.ts';
+import { MAX_CART, MAX_RESULTS } from '../query/query.ts';
 import type { Settings } from '../settings/table.ts';
 
 export type Schema = Readonly<Record<string, unknown>>;
 
-export const MAX_CART = 200;
 export const MAX_QUERIES = 100;
 const MAX_LISTED = 1000;
 

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, readSync, renameSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import Sqlite, { type Database } from 'better-sqlite3';
 import { JournalRefusedError } from './errors.ts';
@@ -30,8 +31,11 @@ export function openFolder(folder: string, store: StoreKind): OpenFolder {
     }
     if (/^SQLITE_(CORRUPT|NOTADB|ERROR)/.test(code)) throw damaged(file, message);
     if (code === 'ERR_DLOPEN_FAILED' || message.includes('bindings file')) {
+      // "npm rebuild" would act on the user's current folder, and report success having done nothing.
+      const home = dirname(createRequire(import.meta.url).resolve('better-sqlite3/package.json'));
       throw new JournalRefusedError(
-        `SQLite's native module is missing or was built for another Node. Run "npm rebuild better-sqlite3".`,
+        "SQLite's native module is missing or was built for another Node; npm may have skipped its install script. " +
+          `To fetch or compile it, run: npm run install --prefix "${home}"`,
       );
     }
     throw new JournalRefusedError(`The data folder ${folder} can't be used: ${message}`);

@@ -11,6 +11,11 @@ export const NEEDS: Readonly<Record<Rank, { a: boolean; weight: boolean; b: bool
   llr: { a: true, weight: false, b: true, n: true },
 };
 
+/** Lift rewards rarity, so without a floor its top is pairs that were seen once. */
+export function defaultMinFrequency(rank: Rank): number {
+  return rank === 'lift' ? 5 : 1;
+}
+
 /** What one basket of this many items adds to the weight of each pair in it. */
 export function pairWeight(basketSize: number): number {
   return 1 / (basketSize - 1);

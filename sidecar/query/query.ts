@@ -50,6 +50,7 @@ export interface Result {
 }
 
 export const MAX_RESULTS = 1000;
+export const MAX_CART = 200;
 
 /** Equal for two queries that count the same lines of the same baskets; empty when they count all. */
 export function scopeKey({ filters, since, until }: PopularQuery): string {
