@@ -1,11 +1,12 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import { join } from 'node:path';
+import { stopOpenSearch } from './cluster/opensearch.ts';
 import { openDataset, userPath } from './dataset.ts';
 import { benchCommand, shapingFlags } from './flags.ts';
 import { chooseParts, PARTS } from './parts.ts';
 import type { Flags } from './plan.ts';
-import { type PartResult, saveResults } from './report/results.ts';
+import { failedIn, type PartResult, saveResults } from './report/results.ts';
 import { figureTable, round, runTable } from './report/tables.ts';
 import { stopServers } from './server.ts';
 import { ROOT } from './sidecar.ts';
@@ -56,7 +57,7 @@ async function bench(): Promise<boolean> {
           figures,
         },
       ]);
-      const failed = runs.reduce((sum, { failed }) => sum + failed, 0);
+      const failed = runs.reduce((sum, run) => sum + failedIn(run), 0);
       if (failed > 0) throw new Error(`${failed} requests failed`);
     } catch (error) {
       console.error(`bench: ${part}:`, process.env.RELATEIT_DEBUG ? error : (error as Error).message);
@@ -68,7 +69,7 @@ async function bench(): Promise<boolean> {
 }
 
 try {
-  process.exit((await bench()) ? 0 : 1);
+  process.exit((await bench().finally(stopOpenSearch)) ? 0 : 1);
 } catch (error) {
   command.error(`bench: ${(error as Error).message}`);
 }

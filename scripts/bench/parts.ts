@@ -1,3 +1,5 @@
+import { clusterOriginal } from './parts/cluster-original.ts';
+import { basketsSearch, itemsSearch } from './parts/cluster-search.ts';
 import { dearest } from './parts/dearest.ts';
 import { importing } from './parts/import.ts';
 import { indexing } from './parts/indexing.ts';
@@ -5,6 +7,7 @@ import { original } from './parts/original.ts';
 import { overload } from './parts/overload.ts';
 import { scale } from './parts/scale.ts';
 import { mixed, rankings, search } from './parts/search.ts';
+import { shipping } from './parts/shipping.ts';
 import type { Part } from './plan.ts';
 
 /** In the order in which they run. A group's name chooses all its parts. */
@@ -22,6 +25,14 @@ export const PARTS: Readonly<Record<string, { group?: string; run: Part; about: 
   dearest: { group: 'embedded', run: dearest, about: 'how long the dearest request holds up others' },
   overload: { group: 'embedded', run: overload, about: '503s and memory past capacity' },
   original: { run: original, about: "Relateit's two tests, beside the bare routes" },
+  shipping: { group: 'cluster', run: shipping, about: 'loading both layouts, beside a direct _bulk' },
+  'items-search': { group: 'cluster', run: itemsSearch, about: 'the items layout, beside its own query' },
+  'baskets-search': {
+    group: 'cluster',
+    run: basketsSearch,
+    about: "the baskets layout, beside Relateit's query",
+  },
+  'cluster-original': { run: clusterOriginal, about: "Relateit's two tests, through a sidecar a node" },
 };
 
 export function chooseParts(names: readonly string[]): string[] {

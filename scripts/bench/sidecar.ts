@@ -65,9 +65,15 @@ export async function expectStatus(status: number, target: Target, call: Call): 
   return reply.body;
 }
 
+/** A cluster that has just taken millions of documents may be too busy to count them at the first asking. */
 export async function basketsIn(sidecar: Service): Promise<number> {
-  return (JSON.parse(await expectStatus(200, sidecar.reader, { path: '/v1/stats' })) as { baskets: number })
-    .baskets;
+  for (let tries = 1; ; tries++) {
+    const stats = await expectStatus(200, sidecar.reader, { path: '/v1/stats' });
+    const { baskets } = JSON.parse(stats) as { baskets: number | null };
+    if (baskets !== null) return baskets;
+    if (tries === 20) throw new Error(`the store can't count its baskets: ${stats}`);
+    await sleep(1000);
+  }
 }
 
 export async function verifyBaskets(sidecar: Service, sent: number): Promise<void> {

@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { flood } from '../../scripts/bench/load/flood.ts';
@@ -40,21 +40,27 @@ test('each user has a connection, and a bad status or a lost reply is a failure'
   const { target, sockets } = await startServer();
   const run = async (path) => {
     const tally = new Tally('users', []);
-    // A pause longer than the test gives one request a user.
+    // The run ends when the last user has begun a request, which is within the first one's pause.
+    const begun = new EventEmitter();
+    let calls = 0;
+    const next = () => {
+      if (++calls === 5) begun.emit('all');
+      return { path };
+    };
     await crowd(tally, {
       targets: [target],
       users: 5,
-      hold: 0.05,
-      pauseMs: 200,
-      next: () => ({ path }),
+      hold: () => once(begun, 'all'),
+      pauseMs: 500,
+      next,
       statuses: [200],
     });
-    return tally;
+    return [tally.done, tally.failures];
   };
-  expect(await run('/200')).toMatchObject({ done: 5, failed: 0 });
+  expect(await run('/200')).toEqual([5, {}]);
   expect(sockets.size).toBe(5);
-  expect(await run('/503')).toMatchObject({ done: 0, failed: 5 });
-  expect(await run('/drop')).toMatchObject({ done: 0, failed: 5 });
+  expect(await run('/503')).toEqual([0, { 503: 5 }]);
+  expect(await run('/drop')).toEqual([0, { 0: 5 }]);
 });
 
 test('a flood counts failures apart from the rate, and ends at a wrong answer', async () => {
@@ -62,7 +68,7 @@ test('a flood counts failures apart from the rate, and ends at a wrong answer', 
   const load = { generator: 'autocannon', target, connections: 2, seconds: 0.3, statuses: [200] };
   const tally = new Tally('flood', []);
   const replies = await flood(tally, { ...load, calls: [{ path: '/200' }, { path: '/500' }] });
-  expect([tally.done, tally.failed]).toEqual([replies.get(200), replies.get(500)]);
+  expect([tally.done, tally.failures]).toEqual([replies.get(200), { 500: replies.get(500) }]);
 
   const wrong = { path: '/200', verify: ({ body }) => expect(body, 'the answer').toBe('goodbye') };
   await expect(flood(tally, { ...load, calls: [wrong, wrong] })).rejects.toThrow('the answer');

@@ -9,7 +9,7 @@ export interface Reply {
 export interface Call {
   readonly path: string;
   /** With a body it is a POST. */
-  readonly body?: string;
+  readonly body?: string | Buffer;
   /** Throws when the reply is wrong. A generator keeps a sample of replies, and runs this off the clock. */
   readonly verify?: ((reply: Reply) => void) | undefined;
 }
@@ -34,7 +34,7 @@ export function withKey(url: string, key: keyof typeof KEYS): Target {
 export function requestOf(
   target: Target,
   { path, body }: Call,
-): { method: 'GET' | 'POST'; path: string; headers: Record<string, string>; body?: string } {
+): { method: 'GET' | 'POST'; path: string; headers: Record<string, string>; body?: string | Buffer } {
   return body === undefined
     ? { method: 'GET', path, headers: target.headers }
     : { method: 'POST', path, headers: { 'content-type': 'application/json', ...target.headers }, body };

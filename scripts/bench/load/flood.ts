@@ -40,9 +40,12 @@ export async function flood(tally: Tally, load: Flood): Promise<ReadonlyMap<numb
   else await crowd(checker, { targets: [target], users: 1, pauseMs: CHECK_EVERY_MS, next, statuses, hold });
 
   tally.checked += checker.checked;
-  tally.failed += checker.failed + report.lost;
-  for (const [status, count] of report.statuses)
-    tally[statuses.includes(status) ? 'done' : 'failed'] += count;
+  tally.takeFailures(checker);
+  tally.fail(0, report.lost);
+  for (const [status, count] of report.statuses) {
+    if (statuses.includes(status)) tally.done += count;
+    else tally.fail(status, count);
+  }
   for (const ms of report.latencies) tally.addLatency(ms);
   return report.statuses;
 }

@@ -31,7 +31,7 @@ export async function alternate<const Sides extends readonly Side[]>(
   for (const { side, tally } of turns) {
     const warmUp = new Tally(side.name, side.servers);
     await side.round(warmUp, 0);
-    tally.failed += warmUp.failed;
+    tally.takeFailures(warmUp);
   }
   for (let round = 1; round <= rounds; round++) {
     for (const { side, tally, rates } of round % 2 === 1 ? turns : turns.toReversed()) {

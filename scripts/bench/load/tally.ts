@@ -1,5 +1,5 @@
 import { createHistogram } from 'node:perf_hooks';
-import type { Run } from '../report/results.ts';
+import { failedIn, type Run } from '../report/results.ts';
 import type { Report } from './generator.ts';
 
 /** CPU time so far, and resident memory now. */
@@ -17,7 +17,7 @@ export class Tally {
   readonly name: string;
   /** Requests that were answered as expected, or baskets stored. */
   done = 0;
-  failed = 0;
+  readonly failures: Record<number, number> = {};
   checked = 0;
   seconds = 0;
   #running = false;
@@ -33,11 +33,19 @@ export class Tally {
   }
 
   /** A failure always counts, and never adds to the rate. Anything else counts only while the clocks run. */
-  record(expected: boolean, ms: number): void {
-    if (!expected) this.failed++;
+  record(status: number, expected: boolean, ms: number): void {
+    if (!expected) this.fail(status, 1);
     if (!this.#running) return;
     if (expected) this.done++;
     this.addLatency(ms);
+  }
+
+  fail(status: number, count: number): void {
+    if (count > 0) this.failures[status] = (this.failures[status] ?? 0) + count;
+  }
+
+  takeFailures(other: Tally): void {
+    for (const [status, count] of Object.entries(other.failures)) this.fail(Number(status), count);
   }
 
   addLatency(ms: number): void {
@@ -80,9 +88,9 @@ export class Tally {
       ...(this.#microseconds.count > 0 && {
         latency: { mean: this.#microseconds.mean / 1000, p50, p95, p99 },
       }),
-      failed: this.failed,
+      failures: this.failures,
       checked: this.checked,
-      serverCpu: (this.#serverCpuMs * 1000) / Math.max(1, this.done + this.failed),
+      serverCpu: (this.#serverCpuMs * 1000) / Math.max(1, this.done + failedIn(this)),
       generatorLoad: this.#generatorCpuMs / 1000 / this.seconds,
       megabytes: this.#megabytes,
     };

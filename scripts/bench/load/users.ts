@@ -69,7 +69,7 @@ export async function crowd(tally: Tally, load: Crowd): Promise<void> {
       const start = performance.now();
       const reply = await send(connection, target, call);
       const expected = statuses.includes(reply.status);
-      tally.record(expected, performance.now() - start);
+      tally.record(reply.status, expected, performance.now() - start);
       if (expected) onDone?.(call);
       if (expected && call.verify && samples.length < MOST_SAMPLES) samples.push([call, reply]);
       if (pauseMs > 0 && !over) await sleep(pauseMs);
@@ -119,7 +119,7 @@ export async function arrivalsDuring(tally: Tally, load: Arrivals, work: () => P
       for (; due <= performance.now(); due += 1000 / perSecond) {
         const start = due;
         send(pool, target, next()).then(({ status }) =>
-          tally.record(statuses.includes(status), performance.now() - start),
+          tally.record(status, statuses.includes(status), performance.now() - start),
         );
       }
     }, 1);

@@ -1,39 +1,54 @@
 import { createReadStream } from 'node:fs';
+import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { parse } from 'csv-parse';
 import { readBaskets } from '../../../sidecar/import/read.ts';
+import { RowSplitter } from '../../../sidecar/import/table/row-splitter.ts';
 import { KEYS } from '../load/call.ts';
-import { alternate, ratio } from '../load/rounds.ts';
+import { alternate, ratio, type Side } from '../load/rounds.ts';
 import type { Part } from '../plan.ts';
 import { runNode } from '../server.ts';
 import { COMMAND, startSidecar, verifyBaskets } from '../sidecar.ts';
 
-/** The file's rows through the importer's CSV library with its plainest options, and nothing done with them. */
-async function parseCsv(file: string): Promise<void> {
+/** Zipped or not, with nothing done about encodings. */
+function contentOf(file: string): Readable {
   const bytes = createReadStream(file);
-  const parser = parse({ relax_column_count: true, relax_quotes: true }).resume();
-  await (file.endsWith('.gz') ? pipeline(bytes, createGunzip(), parser) : pipeline(bytes, parser));
+  return file.endsWith('.gz') ? bytes.pipe(createGunzip()) : bytes;
 }
 
-/** For any other kind of file, the least parsing at hand is the importer's own reading. */
-async function readOnly(file: string): Promise<void> {
-  for await (const _basket of readBaskets(file));
-}
+/** Each cuts the file into rows and does nothing with them. The importer's own is the faster, so the harder test. */
+const CSV_PARSERS: Record<string, (file: string) => Promise<void>> = {
+  async "only parsing the file, with the importer's own parser"(file) {
+    const splitter = new RowSplitter(',');
+    for await (const chunk of contentOf(file).setEncoding('utf8'))
+      for (const _row of splitter.push(chunk.replaceAll('\r', '')));
+  },
+  'only parsing the file, with csv-parse': (file) =>
+    pipeline(contentOf(file), parse({ relax_column_count: true, relax_quotes: true }).resume()),
+};
 
-/** The import is timed as a user sees it, from starting the command to its exit. The baseline starts warm. */
+/** For any other kind of file, the least parsing at hand is the importer's whole reading. */
+const OTHER_PARSERS: typeof CSV_PARSERS = {
+  async 'only reading the file into baskets'(file) {
+    for await (const _basket of readBaskets(file));
+  },
+};
+
+/** The import is timed as a user sees it, from starting the command to its exit. The baselines start warm. */
 export const importing: Part = async (plan) => {
   const { file, basketsInFile } = plan.dataset;
-  const csv = /\.csv(\.gz)?$/i.test(file);
-  const [parsing, imported] = await alternate(Math.ceil(plan.rounds / 2), [
-    {
-      name: csv ? 'only parsing the file' : 'only reading the file into baskets',
+  const parsers = Object.entries(/\.csv(\.gz)?$/i.test(file) ? CSV_PARSERS : OTHER_PARSERS).map(
+    ([name, parser]): Side => ({
+      name,
       servers: [],
       async round(tally) {
-        await tally.time(() => (csv ? parseCsv(file) : readOnly(file)));
+        await tally.time(() => parser(file));
         tally.done += basketsInFile;
       },
-    },
+    }),
+  );
+  const [imported, ...baselines] = await alternate(Math.ceil(plan.rounds / 2), [
     {
       name: 'import',
       servers: [],
@@ -48,11 +63,12 @@ export const importing: Part = async (plan) => {
         await sidecar.stop();
       },
     },
+    ...parsers,
   ]);
   return {
     runs: [],
     figures: [
-      ratio(imported, parsing, 1 / 3),
+      ...baselines.map((baseline) => ratio(imported, baseline, 1 / 3)),
       { name: 'time to import', value: basketsInFile / imported.run.perSecond, unit: 's' },
     ],
   };

@@ -46,14 +46,12 @@ async function footprint(plan: Plan, copies: number): Promise<Footprint> {
     await sidecar.stop();
   }
   const worst = restarts.reduce((a, b) => (b.heldMs > a.heldMs ? b : a));
+  for (const other of restarts) if (other !== worst) worst.bystander.takeFailures(other.bystander);
   return {
     megabytes: Math.max(...memory),
     startSeconds: restarts.map(({ seconds }) => seconds).sort((a, b) => a - b)[RESTARTS >> 1] as number,
     heldMs: worst.heldMs,
-    bystander: {
-      ...worst.bystander.toRun(),
-      failed: restarts.reduce((sum, { bystander }) => sum + bystander.failed, 0),
-    },
+    bystander: worst.bystander.toRun(),
   };
 }
 

@@ -12,7 +12,8 @@ export interface Run {
     readonly p95: number;
     readonly p99: number;
   };
-  readonly failed: number;
+  /** How many requests failed with each status. Status 0 is no reply. */
+  readonly failures: Readonly<Record<number, number>>;
   /** The answers that were compared with a plain count. A wrong one ends the part. */
   readonly checked: number;
   /** Microseconds of CPU for each request or basket, in all the servers that worked on it. */
@@ -49,6 +50,10 @@ export interface PartResult extends Findings {
 }
 
 const FORMAT = 1;
+
+export function failedIn({ failures }: Pick<Run, 'failures'>): number {
+  return Object.values(failures).reduce((sum, count) => sum + count, 0);
+}
 
 /** Whether the figure meets its target; nothing when it has none. */
 export function meetsTarget({ value, atLeast, atMost }: Figure): boolean | undefined {

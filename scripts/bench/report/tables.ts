@@ -29,7 +29,9 @@ export function runTable(runs: readonly Run[]): string {
       run.name,
       round(run.perSecond),
       ...(['mean', 'p50', 'p95', 'p99'] as const).map((key) => (latency ? round(latency[key]) : '')),
-      round(run.failed),
+      Object.entries(run.failures)
+        .map(([status, count]) => `${round(count)} (${Number(status) || 'no reply'})`)
+        .join(', ') || '0',
       run.checked > 0 ? round(run.checked) : '',
       round(run.serverCpu),
       `${Math.round(run.generatorLoad * 100)}%`,

@@ -1,0 +1,88 @@
+import { type LocalCluster, startCluster } from '../../opensearch/cluster.ts';
+import type { Target } from '../load/call.ts';
+import type { Metered, Usage } from '../load/tally.ts';
+import type { Plan } from '../plan.ts';
+
+/** Every index and template of the benchmark has this in its name, and no other is touched. */
+const MARK = 'relateitbench';
+
+/** What a set of indices is for. */
+export type Role = 'items' | 'baskets' | 'direct' | 'users';
+
+export function prefixOf(role: Role): string {
+  return `${MARK}_${role}`;
+}
+
+/** The cluster, spoken to without a sidecar. */
+export class OpenSearch implements Metered {
+  readonly nodes: readonly Target[];
+
+  constructor(urls: readonly string[]) {
+    this.nodes = urls.map((url) => ({ url: new URL(url).origin, headers: {} }));
+  }
+
+  async call<T>(method: string, path: string, body?: object): Promise<T> {
+    const url = this.nodes[0]?.url + path;
+    const init = {
+      method,
+      ...(body && { headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) }),
+    };
+    const reply = await fetch(url, init).catch((error: Error) => {
+      throw new Error(
+        `${url} gave no answer: ${(error.cause as Error | undefined)?.message ?? error.message}`,
+      );
+    });
+    if (!reply.ok) throw new Error(`${method} ${url} answered ${reply.status}: ${await reply.text()}`);
+    return (await reply.json()) as T;
+  }
+
+  /** The nodes' memory is their fixed heap, which says nothing of the load, so it is left out. */
+  async usage(): Promise<Usage> {
+    type Stats = { nodes: Record<string, { process: { cpu: { total_in_millis: number } } }> };
+    const { nodes } = await this.call<Stats>('GET', '/_nodes/stats/process');
+    return {
+      cpuMs: Object.values(nodes).reduce((sum, node) => sum + node.process.cpu.total_in_millis, 0),
+      megabytes: 0,
+    };
+  }
+
+  async refresh(role: Role): Promise<void> {
+    await this.call('POST', `/*${prefixOf(role)}*/_refresh`);
+  }
+
+  async clearCaches(): Promise<void> {
+    await this.call('POST', `/*${MARK}*/_cache/clear?request=true&query=true`);
+  }
+
+  /** By name and a few at a time, since a cluster may forbid deleting by a wildcard, and hundreds at once outlast its patience. */
+  async drop(role: Role): Promise<void> {
+    const indices = await this.call<{ index: string }[]>(
+      'GET',
+      `/_cat/indices/*${prefixOf(role)}*?format=json&h=index`,
+    );
+    for (let from = 0; from < indices.length; from += 40)
+      await this.call(
+        'DELETE',
+        `/${indices
+          .slice(from, from + 40)
+          .map(({ index }) => index)
+          .join()}`,
+      );
+    await this.call('DELETE', `/_index_template/*${prefixOf(role)}*`).catch((error: Error) => {
+      if (!error.message.includes('answered 404')) throw error;
+    });
+  }
+}
+
+let started: Promise<LocalCluster> | undefined;
+
+/** The user's cluster, or else one that is started at first use and serves every part. */
+export async function openSearch(plan: Plan): Promise<OpenSearch> {
+  if (plan.opensearch) return new OpenSearch(plan.opensearch.split(','));
+  started ??= startCluster({ nodes: plan.nodes, heapMb: 2048, optimised: true });
+  return new OpenSearch((await started).nodes.map(({ url }) => url));
+}
+
+export async function stopOpenSearch(): Promise<void> {
+  await (await started?.catch(() => undefined))?.stop();
+}
