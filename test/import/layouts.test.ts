@@ -127,6 +127,13 @@ describe('rows', () => {
     });
   });
 
+  test('a remark beside the table is no fault, but a row that is cut short is', async () => {
+    expect(await read('order,sku,qty,\n1,tent,1,ask Ann\n2,sto')).toMatchObject({
+      items: [['tent']],
+      refused: ['1 × a row ends before its quantity; is the file cut short? @3'],
+    });
+  });
+
   test('ids that a spreadsheet rounded are pointed out', async () => {
     expect((await read('order,ean\n1,4.00638E+12\n')).notes[0]).toMatch(/rounded this id.*@2/);
   });

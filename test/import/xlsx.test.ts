@@ -3,7 +3,7 @@ import { read } from './reading.ts';
 import { STYLE, workbook } from './workbook.ts';
 
 const HEADER = ['Order', 'Date', 'SKU', 'Qty'];
-const ordersOf = (item) => [HEADER, [1, null, item, 1]];
+const ordersOf = (item) => [HEADER, [1, null, item, 1, 'a remark beside the table']];
 
 test('date cells become dates, and number cells the ids that the sheet shows', async () => {
   const rows = [

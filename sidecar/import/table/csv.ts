@@ -27,7 +27,8 @@ function* rowsOf(found: Iterable<RawRow>, delimiter: string): Iterable<Row> {
   for (const { line, cells } of found) {
     // Excel's hint at the delimiter, and the fence around text copied from a page, are no rows.
     if (cells.length <= 2 && /^(sep=.?|```\w*)$/i.test(cells[0] as string)) continue;
-    const row = rowOf(line, delimiter === ' ' ? cells.filter((cell) => cell !== '') : cells);
+    const kept = delimiter === ' ' ? cells.filter((cell) => cell !== '') : cells;
+    const row = rowOf(line, kept, kept.length);
     if (row !== undefined) yield row;
   }
 }

@@ -39,7 +39,8 @@ export class RowReader {
     this.#firstRowOnly = layout.firstRowOnly;
   }
 
-  take({ line, cells }: Row): void {
+  take(row: Row): void {
+    const { line, cells } = row;
     const { header, basket } = this.#layout;
     const { skipped, refused, notes } = this.#account;
     if (header !== undefined && line <= header.line) return;
@@ -50,19 +51,20 @@ export class RowReader {
     const lines = this.#linesOf(cells, line);
     const date = cells[this.#layout.date ?? -1] ?? '';
     const key = basket.length === 0 ? null : keyOf(cells, basket);
-    if (key !== '') this.#add(key, date, lines, { line, cells });
+    if (key !== '') this.#add(key, date, lines, row);
     else if (lines.every(({ id }) => TOTAL.test(id))) skipped.add('no item', line);
     // A row with a date of its own is no continuation of the order above.
     else if (date !== '' || this.#open === undefined) refused.add('no order id', line);
     else {
       this.#firstRowOnly = true;
       notes.add('no order id, so the row continues the order above', line);
-      this.#add(this.#open.key, date, lines, { line, cells });
+      this.#add(this.#open.key, date, lines, row);
     }
   }
 
-  #add(key: string | null, date: string, lines: readonly Line[], { line, cells }: Row): void {
-    const { header, items, properties } = this.#layout;
+  #add(key: string | null, date: string, lines: readonly Line[], row: Row): void {
+    const { line, cells } = row;
+    const { properties } = this.#layout;
     const values = properties.map(({ column }) => cells[column] ?? '');
     if (key !== null && key === this.#open?.key) {
       if (date === '' && this.#open.run.date !== '') this.#firstRowOnly = true;
@@ -74,12 +76,9 @@ export class RowReader {
     }
     const { run } = this.#open;
     run.date ||= date;
-    if (
-      header !== undefined &&
-      cells.length > header.cells.length &&
-      !(items.kind === 'list' && items.runsOn)
-    ) {
-      run.fault ??= ['a row has more cells than the header; is a delimiter left unquoted?', line, ''];
+    const misfit = this.#misfit(row);
+    if (misfit !== undefined) {
+      run.fault ??= [misfit, line, ''];
       return;
     }
     if (lines.length === 0) this.#account.skipped.add('no item', line);
@@ -97,6 +96,17 @@ export class RowReader {
   /** Whether a property is the order's own: given on first rows only, in an export that does that. */
   isOrderField(property: number): boolean {
     return this.#firstRowOnly && !this.#filledLater.has(property);
+  }
+
+  /** Why the row's cells can't be trusted to stand under their names, if so. */
+  #misfit({ cells, width }: Row): string | undefined {
+    const { header, items } = this.#layout;
+    if (header?.width === undefined || width === undefined || (items.kind === 'list' && items.runsOn))
+      return undefined;
+    if (width > header.width && cells.length > header.cells.length)
+      return 'a row has more cells than the header; is a delimiter left unquoted?';
+    const cutShort = items.kind === 'line' && width > items.id && width <= (items.quantity ?? 0);
+    return cutShort ? 'a row ends before its quantity; is the file cut short?' : undefined;
   }
 
   #linesOf(cells: readonly string[], line: number): Line[] {

@@ -3,6 +3,8 @@ export interface Row {
   readonly line: number;
   /** Trimmed. The last one is not empty, so there is no empty row. */
   readonly cells: readonly string[];
+  /** How many cells a line of text had, empty ones included. A sheet's cells can't slip, and its rows have none. */
+  readonly width?: number | undefined;
 }
 
 /** One way to see a file as rows: a sheet of a workbook, or text cut at one delimiter. */
@@ -17,7 +19,7 @@ export interface Table {
 export const HEAD_ROWS = 500;
 
 /** Cleans the cells in place. An empty row gives nothing. */
-export function rowOf(line: number, cells: string[]): Row | undefined {
+export function rowOf(line: number, cells: string[], width?: number): Row | undefined {
   let length = 0;
   for (let at = 0; at < cells.length; at++) {
     let cell = cells[at] ?? '';
@@ -27,5 +29,5 @@ export function rowOf(line: number, cells: string[]): Row | undefined {
     if (cell !== '') length = at + 1;
   }
   if (length < cells.length) cells.length = length;
-  return length === 0 ? undefined : { line, cells };
+  return length === 0 ? undefined : { line, cells, width };
 }
