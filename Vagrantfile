@@ -9,7 +9,6 @@ count = ENV.fetch("RELATEIT_MACHINES", three_exist ? "3" : "1")
 abort "RELATEIT_MACHINES must be 1 or 3, not #{count.inspect}." unless %w[1 3].include?(count)
 
 names = %w[relateit relateit-2 relateit-3].first(count.to_i)
-# VirtualBox allows host-only networks in 192.168.56.0/21 alone.
 addresses = names.each_with_index.to_h { |name, index| [name, "192.168.56.#{11 + index}"] }
 clustered = names.size > 1
 
@@ -82,7 +81,7 @@ Vagrant.configure("2") do |config|
       machine.vm.hostname = name
       machine.vm.network "forwarded_port", guest: 8080, host: 28080 + index, host_ip: "127.0.0.1"
       machine.vm.network "forwarded_port", guest: 9200, host: 29200 + index, host_ip: "127.0.0.1"
-      machine.vm.network "private_network", ip: addresses[name] if clustered
+      machine.vm.network "private_network", ip: addresses[name], virtualbox__intnet: "relateit" if clustered
       machine.vm.post_up_message = closing_message if name == names.last
     end
   end

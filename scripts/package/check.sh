@@ -66,13 +66,14 @@ from_git() {
 }
 
 without_install_scripts() {
+  local advice
   quietly npm install --global --prefix "$work/bare" --ignore-scripts "$tarball"
   timeout 30 "$work/bare/bin/relateit" serve --port 0 --data "$work/bare/data" &>"$work/serve.log" &&
     fail 'serve ran without SQLite'
-  if ! grep -q 'npm rebuild' "$work/serve.log" || grep -q '^ *at ' "$work/serve.log"; then
+  advice=$(grep -oP 'run: \Knpm .*' "$work/serve.log") ||
     fail "a missing native module is not explained: $(<"$work/serve.log")"
-  fi
-  echo 'ok: a missing native module is explained'
+  quietly bash -c "$advice"
+  use 'an install without scripts, mended as the message says' "$work/bare/bin/relateit" "$checkout/examples"
 }
 
 quietly npm pack --pack-destination "$work"
@@ -88,7 +89,6 @@ cd "$work"
 
 from_tarball
 from_git
-without_install_scripts
 
 # The registry's builds of Node come with their headers.
 node_package=node-linux-$(node -p process.arch)
@@ -100,3 +100,4 @@ export PATH=$npm_config_nodedir/bin:$work/lts/node_modules/.bin:$PATH
 export CFLAGS=-O0 CXXFLAGS=-O0 JOBS=2
 from_tarball
 from_git
+without_install_scripts

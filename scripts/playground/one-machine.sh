@@ -102,7 +102,7 @@ backup_and_restore() {
   on 1 'systemctl stop relateit'
   node_api 1 '/related*' -f -XDELETE -o /dev/null
   node_api 1 "$snapshot/_restore?wait_for_completion=true" -f "${json[@]}" -o /dev/null --max-time 120 \
-    -d '{"include_global_state":true}'
+    -d '{"indices":"related*","include_global_state":true}'
   on 1 'systemctl start relateit'
   eventually 60 answers 1 /v1/stats ".baskets == $baskets"
   echo "ok: a snapshot restores all $baskets baskets"

@@ -31,3 +31,5 @@ opensearch_settings: {}
 # Seconds for a node to come back, and for the cluster to turn green.
 opensearch_start_timeout: 180
 opensearch_green_timeout: 1800
+# The health that a restart waits for, before and after. A lone node can never place a replica.
+opensearch_healthy: "{{ 'green' if opensearch_nodes | length > 1 else 'yellow' }}"

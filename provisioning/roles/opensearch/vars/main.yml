@@ -9,5 +9,3 @@ opensearch_peer_hosts: >-
   {{ opensearch_peers | map(attribute='opensearch_address') | map('regex_replace', '^(.*:.*)$', '[\1]') }}
 opensearch_health: "{{ opensearch_api }}/_cluster/health?timeout=1s&cluster_manager_timeout=1s\
   &wait_for_nodes=ge({{ opensearch_expected_nodes | default(opensearch_nodes | length) }})"
-# A lone node can never place a replica, so one index that asks for some keeps it yellow.
-opensearch_healthy: "{{ 'green' if opensearch_nodes | length > 1 else 'yellow' }}"

@@ -36,6 +36,14 @@
   failed_when: false
   check_mode: false
 
+- name: See whether it can answer searches now
+  ansible.builtin.uri:
+    url: "{{ relateit_probe }}/ready"
+    # The certificate is for the public name, and this asks the machine itself.
+    validate_certs: false
+  register: relateit_before
+  failed_when: false
+
 - name: Run the sidecar, now and at boot
   ansible.builtin.systemd_service:
     name: relateit
@@ -46,10 +54,10 @@
 - name: See that it came up
   when: not ansible_check_mode
   block:
-    - name: Wait for the sidecar to answer
+    # A new cluster may not have formed yet. But a change that cuts a sidecar off must not reach the next.
+    - name: Wait for the sidecar to answer, and to be ready if it was
       ansible.builtin.uri:
-        url: "{{ relateit_probe }}"
-        # The certificate is for the public name, and this asks the machine itself.
+        url: "{{ relateit_probe }}/{{ 'ready' if relateit_before.status == 200 else 'live' }}"
         validate_certs: false
       register: relateit_answer
       until: relateit_answer.status == 200
@@ -64,7 +72,10 @@
 
     - name: Stop at this machine
       ansible.builtin.fail:
-        msg: "The sidecar does not answer at {{ relateit_probe }}. Its log ends:\n{{ relateit_log.stdout }}"
+        msg: |-
+          The sidecar did not come up: {{ relateit_answer.json.message | default(relateit_answer.msg) }}
+          Its log ends:
+          {{ relateit_log.stdout }}
 
 - name: Put the command on the path
   ansible.builtin.file:

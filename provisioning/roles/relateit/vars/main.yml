@@ -28,4 +28,4 @@ relateit_role_settings:
 
 relateit_probe_host: "{{ {'0.0.0.0': '127.0.0.1', '::': '::1'}.get(relateit_host, relateit_host) }}"
 relateit_probe: "{{ 'https' if relateit_tls_cert else 'http' }}://\
-  {{ '[' ~ relateit_probe_host ~ ']' if ':' in relateit_probe_host else relateit_probe_host }}:{{ relateit_port }}/health/live"
+  {{ '[' ~ relateit_probe_host ~ ']' if ':' in relateit_probe_host else relateit_probe_host }}:{{ relateit_port }}/health"
