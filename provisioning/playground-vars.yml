@@ -7,3 +7,5 @@ relateit_host: 0.0.0.0
 
 relateit_tarball: /var/cache/relateit-playground/relateit-sidecar.tgz
 relateit_document_indexing: true
+# The example orders span a year, and an index a day is too many for so small a heap.
+relateit_index_period: month

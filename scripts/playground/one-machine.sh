@@ -2,8 +2,8 @@
 # The stages of check.sh that use one machine.
 
 use_local_archive() {
-  cp "$archive" "$checkout/provisioning/local/"
-  { echo 'opensearch_archive: local/opensearch.tar.gz' && cat; } | set_vars
+  cp "$archive" "$work/1/srv/"
+  { echo 'opensearch_archive: /srv/opensearch.tar.gz' && cat; } | set_vars
 }
 
 # Provision, use, provision again, reboot, crash.

@@ -74,6 +74,7 @@ stage_rolling() {
   set_vars <<YAML
 relateit_tarball: $work/1/var/cache/relateit-playground/relateit-sidecar.tgz
 relateit_write_key: secret
+relateit_index_period: month
 YAML
   logged site "${playbook[@]}" provisioning/site.yml -e "@$checkout/provisioning/local/vars.yml"
   expect 'site.yml mends that node and restarts no other' "$before" "$(node_pids 2 3)"

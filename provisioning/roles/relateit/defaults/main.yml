@@ -14,6 +14,8 @@ relateit_opensearch_password: ""
 # A PEM file on the machine that runs Ansible, for a cluster with a private certificate authority.
 relateit_opensearch_ca: ""
 relateit_document_indexing: false
+# The time that one dated index covers: min, hour, day, month or year.
+relateit_index_period: day
 
 relateit_write_key: ""
 relateit_read_key: ""

@@ -12,6 +12,7 @@ relateit_role_settings:
   server.host: "{{ relateit_host }}"
   server.port: "{{ relateit_port }}"
   storage.data.dir: "{{ relateit_data_dir }}"
+  storage.location.mapper: "{{ relateit_index_period }}"
   document.indexing.enabled: "{{ relateit_document_indexing }}"
   elastic.search.http.hosts: "{{ relateit_opensearch_hosts }}"
   elastic.search.http.username: "{{ relateit_opensearch_username }}"
