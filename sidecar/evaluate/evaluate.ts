@@ -1,5 +1,6 @@
 import { NO_PROPERTIES } from '../basket/basket.ts';
-import { RANKS } from '../query/formulas.ts';
+import { defaultMinFrequency, RANKS } from '../query/formulas.ts';
+import { MAX_CART } from '../query/query.ts';
 import { DEFAULTS } from '../settings/table.ts';
 import { MemoryStore } from '../store/embedded/memory.ts';
 import { sample, seededRandom } from './random.ts';
@@ -26,8 +27,6 @@ interface Trial {
 }
 
 const CONTENDERS: readonly Contender[] = ['popular', ...RANKS];
-/** The API's limit and default, so that the figures are those that a shop would get. */
-const [MAX_CART, LIFT_MIN_FREQUENCY] = [200, 5];
 const MAX_TESTED = 3000;
 /** A small file's baskets are each asked about several times, which takes out the luck of the draw. */
 const TRIALS = MAX_TESTED;
@@ -111,7 +110,7 @@ async function ask(
         exclude: [],
         items,
         rank,
-        minFrequency: rank === 'lift' ? LIFT_MIN_FREQUENCY : 1,
+        minFrequency: defaultMinFrequency(rank),
       }));
   return results.map(({ id }) => id);
 }

@@ -83,6 +83,11 @@ test.each([
   await expect(read(content, options)).rejects.toThrow(message);
 });
 
+test('many rows of one width are baskets only if their items change columns', async () => {
+  expect((await read('tent,peg\npeg,gas\n'.repeat(15))).items).toHaveLength(30);
+  await expect(read('A,peg\nB,gas\n'.repeat(15))).rejects.toThrow('--no-header');
+});
+
 test('a title above baskets that have no header is pointed out', async () => {
   expect((await read('Till 3, March\n\ntent,peg\ngas\n')).notes).toEqual([
     expect.stringMatching(/title.*@1/),

@@ -73,9 +73,13 @@ function hasColumns(head: readonly Row[]): boolean {
   // A number and then words: an order's id and its items.
   if (most((cells) => isNumber(cells[0]) && !cells.every(isNumber))) return true;
   if (width < 2 || !most((cells) => cells.length === width)) return false;
-  return (
-    rows.length >= 20 || first.cells.some((name, at) => !isNumber(name) && most((row) => isNumber(row[at])))
+  if (first.cells.some((name, at) => !isNumber(name) && most((row) => isNumber(row[at])))) return true;
+  // Many rows of one width are a table, unless a word turns up in several columns, as an item would.
+  const leading = new Set(rows.map(({ cells }) => cells[0]));
+  const wanders = rows.some(({ cells }) =>
+    cells.slice(1).some((cell) => cell && !isNumber(cell) && leading.has(cell)),
   );
+  return rows.length >= 20 && !wanders;
 }
 
 function whyNoLayout(head: readonly Row[], options: ReadOptions): string {

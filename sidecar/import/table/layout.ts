@@ -13,7 +13,7 @@ import {
 import type { Row } from './table.ts';
 
 /** Where a row has its items. Columns count from 0. */
-export type ItemCells =
+type ItemCells =
   /** A row is an order line. */
   | {
       readonly kind: 'line';
