@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Backend } from '../../support/backend.ts';
+import { type Backend, openPlace } from '../../support/backend.ts';
 
 export const URL = process.env.OPENSEARCH_URL as string;
 
@@ -39,11 +39,40 @@ export function clusterBackend(layout, runs = 3): Backend {
       await operator('POST', `/*${indexPrefix}*/_refresh`);
     },
     async discard({ indexPrefix }) {
-      await operator('DELETE', `/*${indexPrefix}*`);
+      await operator('DELETE', `/*${indexPrefix}*?expand_wildcards=all`);
       await Promise.all([
         operator('DELETE', `/_index_template/*${indexPrefix}*`),
         operator('DELETE', `/_scripts/${indexPrefix}`),
       ]);
     },
   };
+}
+
+export const LAYOUTS = ['items', 'baskets'] as const;
+
+/** For `expect.poll`. */
+export const SOON = { timeout: 60_000, interval: 50 };
+
+export async function indicesOf(pattern) {
+  return Object.keys(await operator('GET', `/${pattern}/_mapping`)).sort();
+}
+
+/** Writes documents as another program would. */
+export async function writeDirectly(index, documents) {
+  const lines = documents.map((document) => `{"index":{}}\n${JSON.stringify(document)}\n`).join('');
+  const { errors, items } = await operator('POST', `/${index}/_bulk?refresh=true`, lines);
+  if (errors) throw new Error(JSON.stringify(items));
+}
+
+/** A second sidecar's store, on the same indices. */
+export function openRival(place, overrides = {}) {
+  const { dataFolder: _, ...shared } = place.settings;
+  return openPlace({ ...clusterBackend(shared.layout), isolate: () => shared, discard() {} }, overrides);
+}
+
+/** A template of the operator's own for the place's indices of baskets, in place of ours. */
+export async function setTemplate({ settings }, template) {
+  const { indexPrefix, layout } = settings;
+  const index_patterns = [layout === 'items' ? `${indexPrefix}-*` : `relatedbaskets.${indexPrefix}`];
+  await operator('PUT', `/_index_template/own-${indexPrefix}`, { index_patterns, priority: 10, template });
 }

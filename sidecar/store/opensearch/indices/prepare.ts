@@ -30,14 +30,23 @@ export async function installTemplate(rest: Rest, spec: IndexSpec): Promise<Json
     ...(composable.index_templates ?? []).map((entry) => entry.index_template),
     ...Object.values(legacy),
   ].filter((template) => template?.index_patterns?.some((pattern) => matches(pattern, spec.example)));
-  if (covering.length > 0) return covering.some(hasMappings) ? {} : { mappings: indexBody(spec).mappings };
+  // A template for every index passes over hidden ones.
+  const hides = isDated(spec) && !covering.some(({ index_patterns }) => index_patterns.includes('*'));
+  const hiding = hides ? { hidden: true } : {};
+  const { settings, mappings } = indexBody(spec);
+  if (covering.length > 0)
+    return covering.some(hasMappings) ? { settings: hiding } : { settings: hiding, mappings };
   await rest.call('PUT', `/_index_template/${encodeURIComponent(spec.name)}`, {
     body: templateOf(spec),
     query: { create: true },
     ignore: [400, 403],
     timeoutMs: PATIENT_MS,
   });
-  return indexBody(spec);
+  return { settings: { ...settings, ...hiding }, mappings };
+}
+
+function isDated({ pattern }: IndexSpec): boolean {
+  return pattern.endsWith('*');
 }
 
 function hasMappings({ mappings, template, composed_of = [] }: Template): boolean {
@@ -51,11 +60,14 @@ function matches(pattern: string, name: string): boolean {
 
 /** Those of the indices that exist. */
 export async function mappingsOf(rest: Rest, indices: Iterable<string>): Promise<Map<string, Mapping>> {
-  const names = [...new Set(indices)];
-  // A request line may be 4 kB.
-  const longest = names.reduce((most, name) => Math.max(most, encodeURIComponent(name).length + 3), 1);
-  const parts = [...chunks(names, Math.ceil(3000 / longest))].map((part) => readMappings(rest, part.join()));
+  const parts = listsOf([...new Set(indices)]).map((list) => readMappings(rest, list));
   return new Map((await Promise.all(parts)).flatMap((part) => [...part]));
+}
+
+/** Joined into lists that fit a request line of 4 kB. */
+function listsOf(names: readonly string[]): string[] {
+  const longest = names.reduce((most, name) => Math.max(most, encodeURIComponent(name).length + 3), 1);
+  return [...chunks(names, Math.ceil(3000 / longest))].map((part) => part.join());
 }
 
 /**
@@ -79,6 +91,26 @@ export async function prepareIndices(rest: Rest, spec: IndexSpec, indices: Itera
     const properties = Object.fromEntries(lacking.map((field) => [field, spec.fields[field]]));
     await rest.call('PUT', pathOf(index, '_mapping'), { body: { properties }, timeoutMs: PATIENT_MS });
   }
+  for (const list of isDated(spec) ? listsOf(names) : []) await reveal(rest, list);
+}
+
+/**
+ * A search over a pattern fails while one of its shards is starting. So a dated index is created hidden, and shown
+ * before its first write, by whichever sidecar gets there.
+ */
+async function reveal(rest: Rest, list: string): Promise<void> {
+  type Reply = Record<string, { settings: Record<string, string> }>;
+  const query = { ignore_unavailable: true };
+  const reply = await rest.call<Reply>('GET', pathOf(list, '_settings/index.hidden'), {
+    query: { ...query, flat_settings: true },
+  });
+  const hidden = Object.keys(reply).filter((index) => reply[index]?.settings['index.hidden'] === 'true');
+  if (hidden.length === 0) return;
+  await rest.call('PUT', pathOf(hidden.join(), '_settings'), {
+    body: { 'index.hidden': null },
+    query,
+    timeoutMs: PATIENT_MS,
+  });
 }
 
 async function create(rest: Rest, index: string, body: Json): Promise<void> {

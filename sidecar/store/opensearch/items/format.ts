@@ -25,6 +25,8 @@ export function itemsSpec(settings: Keys & Pick<Settings, 'indexPrefix' | 'index
     name: settings.indexPrefix,
     pattern: `${settings.indexPrefix}-*`,
     example: datedIndex(settings, Date.now()),
+    // How long a delete goes on beating an older write, such as one that a frozen node sends on when it thaws.
+    settings: { gc_deletes: '15m' },
     fields: {
       [settings.idKey]: KEYWORD,
       [settings.relatedWithKey]: { ...KEYWORD, doc_values: true },

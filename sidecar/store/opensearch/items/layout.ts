@@ -1,6 +1,6 @@
 import type { Basket } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
-import { all, any, not, term, terms, within } from '../clauses.ts';
+import { all, not, term, terms, within } from '../clauses.ts';
 import { isLater, type Stamp } from '../format.ts';
 import { readBaskets, type StoredBasket } from '../heads.ts';
 import type { Inspection } from '../indices/inspection.ts';
@@ -9,8 +9,9 @@ import { prepareIndices } from '../indices/prepare.ts';
 import type { IndexSpec } from '../indices/spec.ts';
 import { type Counting, keepingItems, type Layout, type Outcome, type Version } from '../layout.ts';
 import { type Json, PATIENT_MS, pathOf, type Rest } from '../rest.ts';
-import { changeMatching, chunks, indicesWith, scroll } from '../scan.ts';
+import { changeMatching, indicesWith, scroll } from '../scan.ts';
 import { sendBulk } from '../shipping/bulk.ts';
+import { deleteCopies } from './copies.ts';
 import { IS_FOREIGN, itemsCounting } from './counting.ts';
 import { datedIndex, endOf } from './dated-index.ts';
 import { foreignBaskets } from './foreign.ts';
@@ -77,11 +78,13 @@ export class ItemsLayout implements Layout {
     );
 
     const won = [...claims].filter(([job, entry]) => entry.stamp === job.stamp);
-    await this.#deleteCopies(
+    await deleteCopies(
+      this.#rest,
       dated.pattern,
       won.filter(([job, entry]) => job.basket && entry.order !== entry.stamp),
     );
-    await this.#deleteCopies(
+    await deleteCopies(
+      this.#rest,
       this.everywhere,
       won.filter(([job]) => !job.basket),
     );
@@ -180,27 +183,5 @@ export class ItemsLayout implements Layout {
       ...(await this.#writer.settle(claims, () => false, false)),
     ];
     return refused[0]?.[1];
-  }
-
-  /** Deletes earlier revisions that lie where the ledger never put them, as after an operator's `_reindex`. */
-  async #deleteCopies(target: string, claims: readonly (readonly [Job, LedgerEntry])[]): Promise<void> {
-    for (const some of chunks(claims, 1000)) {
-      const entries = new Map(some.map(([job, entry]) => [job.id, entry]));
-      const baskets = { terms: { field: 'relateit.basket', size: entries.size, execution_hint: 'map' } };
-      const { aggregations } = await this.#rest.search(target, {
-        size: 0,
-        query: terms('relateit.basket', [...entries.keys()]),
-        aggs: { indices: { terms: { field: '_index', size: 60_000 }, aggs: { baskets } } },
-      });
-      type Found = { buckets: { key: string; baskets: { buckets: { key: string }[] } }[] };
-      for (const { key: index, baskets } of (aggregations?.indices as Found | undefined)?.buckets ?? []) {
-        const strays = baskets.buckets.flatMap(({ key }) => {
-          const { place, stale, revision } = entries.get(key) as LedgerEntry;
-          if ([place, ...stale].some((known) => known?.index === index)) return [];
-          return [all(term('relateit.basket', key), { range: { 'relateit.revision': { lt: revision } } })];
-        });
-        for (const clauses of chunks(strays, 200)) await changeMatching(this.#rest, index, any(...clauses));
-      }
-    }
   }
 }

@@ -106,7 +106,13 @@ export class ItemsWriter {
       this.#rest,
       [...surplus.values()].flat().map(({ index }) => index),
     );
+    // Indices refresh at their own times, so a basket that changes its index could be in neither for a second.
+    const moves = [...surplus].flatMap(([{ place }, places]) =>
+      places.flatMap(({ index }) => (place && place.index !== index ? [[index, place.index] as const] : [])),
+    );
+    for (const index of new Set(moves.map(([, to]) => to))) await this.#rest.refresh(index);
     await sendBulk(this.#rest, deletes(claims, surplus, existing));
+    for (const index of new Set(moves.map(([from]) => from))) await this.#rest.refresh(index);
     return refusals;
   }
 

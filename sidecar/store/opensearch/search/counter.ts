@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { DateRange } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { StoreUnreadableError } from '../../errors.ts';
@@ -8,6 +9,7 @@ import type { Searcher } from './searcher.ts';
 
 /** The most buckets in one reply. */
 export const PAGE = 10_000;
+const FEW = 200;
 
 /** Exact counts from the cluster, each by a deadline. */
 export class Counter {
@@ -16,6 +18,7 @@ export class Counter {
   readonly #settings: Settings;
   /** Whether the last reply came whole from a single shard. */
   #oneShard = false;
+  #turn: Promise<void> = Promise.resolve();
 
   constructor(searcher: Searcher, counting: Counting, settings: Settings) {
     this.#searcher = searcher;
@@ -74,6 +77,12 @@ export class Counter {
   async #fetch(count: Count, cut: Cut, deadline: number): Promise<Counted> {
     const body = countRequest(this.#counting, this.#settings, count, cut);
     const search = { index: this.#counting.target, body, results: cut.size };
-    return readCounts(await this.#searcher.search(search, deadline), this.#settings);
+    const reply = await this.#searcher.search(search, deadline);
+    if (cut.size > FEW) {
+      // A hundred queries may share one long reply, so each works through it in a turn of the event loop of its own.
+      this.#turn = this.#turn.then(() => nextTurn());
+      await this.#turn;
+    }
+    return readCounts(reply, this.#settings);
   }
 }

@@ -1,3 +1,4 @@
+import { ClusterError, ClusterRefusalError } from '../../../cluster/errors.ts';
 import {
   answerKey,
   type DateRange,
@@ -23,6 +24,12 @@ import type { Searcher } from './searcher.ts';
 interface Totals {
   readonly baskets: number;
   readonly items: number;
+}
+
+function unless(kind: abstract new (...args: never[]) => Error): (error: unknown) => void {
+  return (error) => {
+    if (!(error instanceof kind)) throw error;
+  };
 }
 
 /** The store's answers to searches. */
@@ -112,12 +119,13 @@ export class Queries {
   }
 
   async #inspected<T>(search: () => Promise<T>): Promise<T> {
-    if (!this.#inspection.fit) await this.inspect();
+    // A user who may search but not read mappings is served all the same. The log says what could not be checked.
+    if (!this.#inspection.fit) await this.inspect().catch(unless(ClusterRefusalError));
     try {
       return await search();
     } catch (error) {
       // If a mapping is the cause, that message says how to mend it.
-      if (error instanceof StoreFailedError) await this.inspect();
+      if (error instanceof StoreFailedError) await this.inspect().catch(unless(ClusterError));
       throw error;
     }
   }

@@ -53,7 +53,7 @@ export class Candidates {
       weights[at] = weight?.value ?? 0;
       byItem[other] = Math.max(byItem[other] as number, doc_count);
       baskets = Math.max(baskets, doc_count);
-      all = Math.max(all, baskets + (byItem[other] as number) - doc_count);
+      all = Math.max(all, baskets, byItem[other] as number);
     }
     this.#scoreboard.add(
       this.#query,

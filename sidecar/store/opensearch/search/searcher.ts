@@ -38,7 +38,7 @@ const MAX_SEARCHES = 32;
 const MAX_RESULTS = 20_000;
 const HEAVY_RESULTS = 5000;
 /** Shards fail for a moment while a node leaves or an index is made. */
-const RETRY_PAUSES_MS = [25, 75, 200, 400, 800];
+const RETRY_PAUSES_MS = [25, 75, 200, 400, 800, 1000];
 
 const NOTHING: SearchReply = { _shards: { total: 0, successful: 0 }, hits: { hits: [] } };
 

@@ -73,7 +73,7 @@ export class Delivery {
   async deleteBaskets(entries: readonly Entry[]): Promise<Refusals> {
     const latest = this.#latest(entries, () => undefined);
     const { everywhere } = this.#layout;
-    await this.#rest.refresh(everywhere);
+    if (this.#documents) await this.#rest.refresh(everywhere);
     const doomed: Basket[] = [];
     for await (const page of this.#documents
       ? readBaskets(this.#rest, everywhere, [terms('relateit.basket', [...latest.keys()])])
