@@ -34,9 +34,13 @@ export function documentOf(
 export function mergeDocument(stored: ItemDocument | undefined, incoming: ItemDocument): ItemDocument {
   if (stored === undefined) return incoming;
   if (stored.hash === incoming.hash) return stored;
-  const properties = new Map(stored.properties);
-  for (const [key, value] of incoming.properties) properties.set(key, value);
-  return { properties, hash: incoming.hash };
+  for (const storedKey of stored.properties.keys()) {
+    if (incoming.properties.has(storedKey)) continue;
+    const properties = new Map(stored.properties);
+    for (const [key, value] of incoming.properties) properties.set(key, value);
+    return { properties, hash: incoming.hash };
+  }
+  return incoming;
 }
 
 /** The document as a search result carries it. */

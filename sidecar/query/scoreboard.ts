@@ -7,8 +7,8 @@ export interface Tally {
   /** The baskets that hold the item: a. */
   readonly baskets: number;
   readonly length: number;
-  readonly others: Uint32Array;
-  readonly frequencies: Uint32Array;
+  readonly others: Uint32Array | Uint16Array;
+  readonly frequencies: Uint32Array | Uint16Array;
   /** May be empty when the ranking needs no weight. */
   readonly weights: Float64Array;
 }

@@ -70,7 +70,7 @@ describe('reading a basket', () => {
     [' ', 'malformed_json', 'empty'],
     ['{"items":["a"]', 'malformed_json', 'line 1, column 15'],
     ['{"items":["a"]} x', 'malformed_json', 'column 17'],
-    ['{"items":["a",,"b"]}', 'malformed_json', 'value expected'],
+    ['{"items":["a",,"b"]}', 'malformed_json', 'expected a value'],
     ['{"items":["\\ud83d"]}', 'malformed_json', 'surrogate'],
     [`{"items":${'['.repeat(500_000)}`, 'malformed_json', 'nested more than 32'],
     ['[{"items":["a"]}]', 'invalid_basket', '/v1/baskets'],

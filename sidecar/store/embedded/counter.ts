@@ -11,6 +11,8 @@ export interface Scope extends DateRange {
   readonly weighted: boolean;
 }
 
+const EFFORT_PER_STEP = 100_000;
+
 export const NO_WEIGHTS = new Float64Array(0);
 
 /** Scratch space in which the items of some baskets are counted. It is empty again after `take`. */
@@ -27,8 +29,8 @@ export class Counter {
 
   /** Makes room for the item numbers below `items`. Call it only while the counter is empty. */
   reserve(items: number): void {
-    if (items <= this.#others.length) return;
-    const capacity = Math.ceil(items * 1.25);
+    if (items < this.#others.length) return;
+    const capacity = Math.ceil(items * 1.25) + 1;
     this.#others = new Uint32Array(capacity);
     this.#frequencyOf = new Uint32Array(capacity);
     this.#weightOf = new Float64Array(capacity);
@@ -37,54 +39,72 @@ export class Counter {
   }
 
   /** Starts from earlier counts. */
-  resume({ baskets, length, others, frequencies, weights }: Tally, weighted: boolean): void {
-    const [frequencyOf, weightOf] = [this.#frequencyOf, this.#weightOf];
+  resume({ baskets, length, others, frequencies, weights }: Tally): void {
+    const frequencyOf = this.#frequencyOf;
+    const weightOf = this.#weightOf;
     this.#baskets = baskets;
     this.#length = length;
     this.#others.set(others);
     for (let at = 0; at < length; at++) frequencyOf[others[at] as number] = frequencies[at] as number;
-    if (weighted) for (let at = 0; at < length; at++) weightOf[others[at] as number] = weights[at] as number;
+    for (let at = 0; at < weights.length; at++) weightOf[others[at] as number] = weights[at] as number;
   }
 
-  count(index: BasketIndex, basket: number, { snapshot, since, until, matcher, weighted }: Scope): void {
-    this.effort += 8;
-    if (!index.wasLive(basket, snapshot)) return;
-    if (since !== undefined && index.dates.at(basket) < since) return;
-    if (until !== undefined && index.dates.at(basket) >= until) return;
-    this.#baskets++;
-    const shared = matcher === undefined ? 0 : index.sharedSets.at(basket);
-    if (matcher?.possible(shared) === false) return;
-    const size = index.sizes.at(basket);
-    const weight = size > 1 ? pairWeight(size) : 0;
+  /**
+   * Counts part of a list of baskets, for about a quarter of a millisecond at most, and returns how far it got.
+   * @param list nothing for the list of all baskets
+   */
+  count(index: BasketIndex, list: Uint32Array | undefined, from: number, end: number, scope: Scope): number {
+    const { snapshot, since, until, matcher, weighted } = scope;
     const items = index.lineItems.values;
+    const sets = index.lineSets.values;
     const others = this.#others;
     const frequencyOf = this.#frequencyOf;
     const weightOf = this.#weightOf;
     let length = this.#length;
-    for (let line = index.firstLine.at(basket), end = line + size; line < end; line++) {
-      if (matcher !== undefined && !matcher.matches(index.lineSets.at(line), shared)) continue;
-      const item = items[line] as number;
-      if ((frequencyOf[item] as number)++ === 0) others[length++] = item;
-      if (weighted) (weightOf[item] as number) += weight;
+    let effort = 0;
+    let position = from;
+    for (; position < end && effort < EFFORT_PER_STEP; position++) {
+      const basket = list === undefined ? position : (list[position] as number);
+      effort += 8;
+      if (index.lastRemoval > 0 && !index.wasLive(basket, snapshot)) continue;
+      if (since !== undefined && index.dates.at(basket) < since) continue;
+      if (until !== undefined && index.dates.at(basket) >= until) continue;
+      this.#baskets++;
+      const shared = matcher === undefined ? 0 : index.sharedSets.at(basket);
+      if (matcher !== undefined && !matcher.possible(shared)) continue;
+      const size = index.sizes.at(basket) | 0;
+      const first = index.firstLine.at(basket) | 0;
+      const weight = weighted && size > 1 ? pairWeight(size) : 0;
+      for (let line = first; line < first + size; line++) {
+        if (matcher !== undefined && !matcher.matches(sets[line] as number, shared)) continue;
+        const item = items[line] as number;
+        const before = frequencyOf[item] as number;
+        frequencyOf[item] = before + 1;
+        (weightOf[item] as number) += weight;
+        // Listed always, and kept only if new: a branch here would be guessed wrong too often.
+        others[length] = item;
+        length += (before - 1) >>> 31;
+      }
+      effort += matcher === undefined ? size : size * 4;
     }
     this.#length = length;
-    this.effort += matcher === undefined ? size : size * 4;
+    this.effort += effort;
+    return position;
   }
 
   /** The tally lives in the counter's own arrays, and lasts until the counter is used again. */
   take(weighted: boolean): Tally {
-    const [length, others, baskets] = [this.#length, this.#others, this.#baskets];
-    const [frequencyOf, frequencies, weightOf, weights] = [
-      this.#frequencyOf,
-      this.#frequencies,
-      this.#weightOf,
-      this.#weights,
-    ];
+    const length = this.#length;
+    const others = this.#others;
+    const baskets = this.#baskets;
+    const frequencyOf = this.#frequencyOf;
+    const frequencies = this.#frequencies;
+    const weightOf = this.#weightOf;
+    const weights = this.#weights;
     for (let at = 0; at < length; at++) {
       const item = others[at] as number;
       frequencies[at] = frequencyOf[item] as number;
       frequencyOf[item] = 0;
-      if (!weighted) continue;
       weights[at] = weightOf[item] as number;
       weightOf[item] = 0;
     }

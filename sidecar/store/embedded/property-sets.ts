@@ -2,6 +2,7 @@ import { NO_PROPERTIES, type Properties, type PropertyValue, valuesOf } from '..
 import type { Filter } from '../../query/query.ts';
 import { integers } from './column.ts';
 import { Dictionary } from './dictionary.ts';
+import { RecentSets } from './recent-sets.ts';
 
 /** Decides filters from the set of an item's own properties and that of its basket. */
 export interface Matcher {
@@ -18,6 +19,7 @@ interface Condition {
 /** Numbers each different set of properties, so that an order line holds one number for all of its own. */
 export class PropertySets {
   readonly #sets = new Dictionary();
+  readonly #recent = new RecentSets();
   readonly #keys = new Dictionary();
   /** A term is a key with one value. */
   readonly #terms = new Dictionary();
@@ -36,7 +38,12 @@ export class PropertySets {
 
   intern(properties: Properties, holder: 'item' | 'basket'): number {
     if (properties.size === 0) return 0;
-    const set = this.#add(properties);
+    let set = this.#recent.find(properties);
+    if (set === undefined) {
+      set = this.#add(properties);
+      // Read back, because a piece of a request's text would keep all of that text in memory.
+      this.#recent.add(this.get(set), set);
+    }
     if (holder === 'item' && this.#seenAsOwn.at(set) === 0) {
       this.#seenAsOwn.set(set, 1);
       for (let at = this.#starts.at(set); at < this.#starts.at(set + 1); at += 2)

@@ -14,17 +14,14 @@ interface KeptTally {
   readonly version: number;
 }
 
-const MAX_BYTES = 48 * 2 ** 20;
-
-/** About a quarter of a millisecond. */
-const EFFORT_PER_STEP = 100_000;
+const MAX_BYTES = 96 * 2 ** 20;
 
 /** Counts what goes with an item. Counts that took effort are kept, and later catch up with the new baskets alone. */
 export class Tallies {
   readonly #index: BasketIndex;
   readonly #kept = new LRUCache<string, KeptTally>({
     maxSize: MAX_BYTES,
-    sizeCalculation: ({ tally }, key) => 600 + 2 * key.length + 8 * (tally.length + tally.weights.length),
+    sizeCalculation: ({ tally }, key) => 600 + 2 * key.length + tally.others.byteLength + tally.frequencies.byteLength + tally.weights.byteLength,
   });
   #offers = 0;
 
@@ -52,33 +49,17 @@ export class Tallies {
       kept = undefined;
     if (kept?.position === end) return kept.tally;
 
-    if (kept !== undefined) counter.resume(kept.tally, weighted);
+    if (kept !== undefined) counter.resume(kept.tally);
     for (let position = kept?.position ?? 0; position < end; ) {
-      position = this.#count(baskets, position, end, scope, counter);
+      position = counter.count(index, baskets, position, end, scope);
       if (position < end) yield;
     }
     const effort = counter.effort;
     const tally = counter.take(weighted);
     if (effort > 4000 + tally.length && this.#admits(key)) {
-      this.#kept.set(key, { tally: copy(tally), position: end, version: snapshot.version });
+      this.#kept.set(key, { tally: copy(tally, index.itemIds.length), position: end, version: snapshot.version });
     }
     return tally;
-  }
-
-  /** One step. Returns how far it got. */
-  #count(
-    baskets: Uint32Array | undefined,
-    from: number,
-    end: number,
-    scope: Scope,
-    counter: Counter,
-  ): number {
-    const limit = counter.effort + EFFORT_PER_STEP;
-    let position = from;
-    for (; position < end && counter.effort < limit; position++) {
-      counter.count(this.#index, baskets === undefined ? position : (baskets[position] as number), scope);
-    }
-    return position;
   }
 
   /** A full cache takes one newcomer in many: popular items still get in, and the rest make little garbage. */
@@ -87,12 +68,13 @@ export class Tallies {
   }
 }
 
-function copy({ baskets, length, others, frequencies, weights }: Tally): Tally {
+/** In 16 bits where the numbers fit, so that more tallies are kept. */
+function copy({ baskets, length, others, frequencies, weights }: Tally, items: number): Tally {
   return {
     baskets,
     length,
-    others: others.slice(0, length),
-    frequencies: frequencies.slice(0, length),
+    others: new (items < 2 ** 16 ? Uint16Array : Uint32Array)(others.subarray(0, length)),
+    frequencies: new (baskets < 2 ** 16 ? Uint16Array : Uint32Array)(frequencies.subarray(0, length)),
     weights: weights.length === 0 ? NO_WEIGHTS : weights.slice(0, length),
   };
 }
