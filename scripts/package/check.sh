@@ -60,7 +60,7 @@ from_tarball() {
 from_git() {
   cd "$(mktemp -d -p "$work")"
   echo '{"allowScripts": {"better-sqlite3": true}}' >package.json
-  quietly npm install --allow-git=root "git+file://$work/repository#packed"
+  quietly npm install --allow-git=root "git+file://$work/repository"
   use "a project's install of the git URL" node_modules/.bin/relateit node_modules/relateit-sidecar/examples
   cd "$work"
 }
@@ -82,8 +82,8 @@ runs='^package/(package\.json|README\.md|LICENSE|examples/[^/]+|dist/.+\.(js|htm
 extra=$(tar -tzf "$tarball" | grep -vE "$runs") && fail "the tarball holds more than what runs: $extra"
 echo 'ok: the tarball holds only what runs'
 
-git init --quiet --bare "$work/repository"
-git -C "$work/repository" fetch --quiet --update-shallow "$checkout" HEAD:refs/heads/packed
+git init --quiet --bare --initial-branch=main "$work/repository"
+git -C "$work/repository" fetch --quiet --update-shallow "$checkout" HEAD:refs/heads/main
 keep_sqlite_of node_modules/better-sqlite3
 cd "$work"
 
