@@ -1,5 +1,6 @@
 // Reading whole baskets back, from the one document of each that holds its content.
 import type { Basket } from '../../basket/basket.ts';
+import { StoreFailedError } from '../errors.ts';
 import { all, exists, terms } from './clauses.ts';
 import { basketOf, checkFormat, type Head, isLater, type Stamp } from './format.ts';
 import type { Hit, Json, Rest } from './rest.ts';
@@ -64,6 +65,11 @@ async function fetchBaskets(
   });
   const latest = new Map<string, StoredBasket>();
   for (const { _index, _version = 1, _source } of hits.hits) {
+    if (_source?.relateit?.content === undefined) {
+      throw new StoreFailedError(
+        `The mapping of ${_index} leaves relateit out of _source, so its baskets can't be read back.`,
+      );
+    }
     const { format, stamp, order } = _source.relateit;
     checkFormat(format, `A basket in ${_index}`);
     const basket = basketOf(_source.relateit);

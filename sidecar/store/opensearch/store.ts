@@ -96,7 +96,7 @@ class ClusterStore implements Store {
     const { target, dateField } = this.#layout.counting;
     const unexpired = within(dateField, { since: retentionCutoff(this.#settings.retentionDays) });
     try {
-      await this.#queries.inspect();
+      await this.#queries.inspectIfAllowed();
       await this.#rest.refresh(target);
       yield* this.#layout.foreignBaskets?.(unexpired) ?? [];
       for await (const page of readBaskets(this.#rest, target, unexpired))
@@ -137,7 +137,7 @@ class ClusterStore implements Store {
       results: 1,
     };
     try {
-      await this.#queries.inspect();
+      await this.#queries.inspectIfAllowed();
       await this.#searcher.search(probe, performance.now() + this.#settings.searchTimeoutMs);
       return undefined;
     } catch (error) {

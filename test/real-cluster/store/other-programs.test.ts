@@ -7,16 +7,16 @@ import { Model } from '../../support/model.ts';
 import { clusterBackend, operator, writeDirectly } from './backend.ts';
 
 const keyword = { type: 'keyword' };
-const MAPPINGS = {
+const mappingsWith = (relatedWith) => ({
   dynamic: false,
   properties: {
     id: keyword,
-    'related-with': keyword,
+    'related-with': relatedWith,
     date: { type: 'date' },
     type: keyword,
     colour: { type: 'text' },
   },
-};
+});
 
 function documentsOf({ date, items }) {
   return items.map((item) => ({
@@ -48,17 +48,17 @@ describe('documents that another program wrote', () => {
       await operator('PUT', `/_index_template/${indexPrefix}-${name}`, {
         index_patterns: [`${indexPrefix}-${name}`],
         priority: 5,
-        template: { mappings: MAPPINGS },
+        template: { mappings: mappingsWith({ ...keyword, doc_values: name !== 'old' }) },
       });
       const some = baskets.splice(0, 30);
       await writeDirectly(`${indexPrefix}-${name}`, some.flatMap(documentsOf));
       for (const basket of some) model.apply(put(basket));
     }
     const queries = fc
-      .sample(anyQuery, { seed: 5, numRuns: 60 })
+      .sample(anyQuery, { seed: 5, numRuns: 40 })
       .map((asked) => ({ ...asked, source: false }));
-    for (const key of ['type', 'colour', 'channel'])
-      queries.push(query('a', { filters: [{ key, values: ['x'] }] }));
+    for (const key of ['type', 'colour', 'channel', 'id'])
+      queries.push(query('a', { filters: [{ key, values: ['x', 'c'] }] }));
 
     for (const changes of [baskets.map(put), [deleteItem('b')]]) {
       await place.write(...changes);

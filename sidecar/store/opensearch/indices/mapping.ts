@@ -28,7 +28,10 @@ export function checkMapping(index: string, mapping: Mapping, spec: IndexSpec): 
       .split('.')
       .reduce<Mapping | undefined>((parent, name) => parent?.properties?.[name], mapping);
     if (found === undefined) return true;
-    const fault = faultOf(found, wanted);
+    const fault = faultOf(
+      found,
+      spec.fineWithoutDocValues?.includes(path) ? { ...wanted, doc_values: false } : wanted,
+    );
     if (fault) throw unfit(index, `maps ${path} ${fault}`, spec);
     const parts = Object.entries(wanted.properties ?? {});
     return parts.filter(([name, part]) => lacks(`${path}.${name}`, part)).length > 0;

@@ -24,6 +24,7 @@ export interface IndexSpec {
   readonly settings?: Json;
   /** The fields that every such index must map in this way. */
   readonly fields: Readonly<Record<string, Mapping>>;
+  readonly fineWithoutDocValues?: readonly string[];
   /** What else an index gets when the operator has no mapping of their own. */
   readonly extras?: Mapping;
 }

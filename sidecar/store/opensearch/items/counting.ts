@@ -14,7 +14,16 @@ const SIZE = `
   if (doc.containsKey('relateit.size') && doc['relateit.size'].size() > 0) size = (int) doc['relateit.size'].value;
   else if (!doc.containsKey(params.id) || doc[params.id].size() == 0) return 0;
   else if (!doc.containsKey(params.others)) size = 1;
-  else size = doc[params.others].size() + (doc[params.others].contains(doc[params.id].value) ? 0 : 1);`;
+  else {
+    def others;
+    try {
+      others = doc[params.others];
+    } catch (IllegalArgumentException noDocValues) {
+      def listed = params._source[params.others] ?: [];
+      others = new HashSet(listed instanceof List ? listed : [listed]);
+    }
+    size = others.size() + (others.contains(doc[params.id].value) ? 0 : 1);
+  }`;
 
 const HAS_VALUE = `
   def held = params._source[params.key];
@@ -28,7 +37,7 @@ export function itemsCounting(
   settings: Settings,
   mapped: { readonly keywords: ReadonlySet<string> },
 ): Counting {
-  const { idKey, relatedWithKey } = settings;
+  const { idKey, dateKey, relatedWithKey } = settings;
   const sumOf = (share: string): Json => ({
     sum: { script: { source: `${SIZE} return ${share};`, params: { id: idKey, others: relatedWithKey } } },
   });
@@ -40,14 +49,21 @@ export function itemsCounting(
       'relateit.terms',
       values.map((value) => propertyTerm(key, value)),
     );
+    if ([idKey, dateKey, relatedWithKey].includes(key)) return ours;
     const params = { key, wanted: values };
     if (!mapped.keywords.has(key)) return any(ours, scripted(IS_FOREIGN, HAS_VALUE, params));
-    return any(ours, terms(key, values), scripted(all(IS_FOREIGN, not(exists(key))), HAS_VALUE, params));
+    return any(
+      ours,
+      all(
+        IS_FOREIGN,
+        any(terms(key, values), scripted(all(IS_FOREIGN, not(exists(key))), HAS_VALUE, params)),
+      ),
+    );
   }
 
   return {
     target: settings.indexAlias || `${settings.indexPrefix}-*`,
-    dateField: settings.dateKey,
+    dateField: dateKey,
     itemField: idKey,
     sharing: (item) => term(relatedWithKey, item),
     giving: (item, filter) => all(term(idKey, item), passing(filter)),

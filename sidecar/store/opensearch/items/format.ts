@@ -29,7 +29,7 @@ export function itemsSpec(settings: Keys & Pick<Settings, 'indexPrefix' | 'index
     settings: { gc_deletes: '15m' },
     fields: {
       [settings.idKey]: KEYWORD,
-      [settings.relatedWithKey]: { ...KEYWORD, doc_values: true },
+      [settings.relatedWithKey]: KEYWORD,
       [settings.dateKey]: { type: 'date' },
       relateit: {
         dynamic: false,
@@ -41,6 +41,7 @@ export function itemsSpec(settings: Keys & Pick<Settings, 'indexPrefix' | 'index
         },
       },
     },
+    fineWithoutDocValues: [settings.relatedWithKey],
     extras: { properties: { site: value, channel: value, type: value } },
   };
 }

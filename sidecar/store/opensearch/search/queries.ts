@@ -100,6 +100,11 @@ export class Queries {
     return this.#inspection.look(this.#layout.counting.target, this.#layout.specs[0]);
   }
 
+  /** A user who may search but not read mappings is served all the same. */
+  inspectIfAllowed(): Promise<void> {
+    return this.inspect().catch(unless(ClusterRefusalError));
+  }
+
   /** Nothing that was read before now is used again. */
   forget(): void {
     this.answers.forget();
@@ -119,8 +124,7 @@ export class Queries {
   }
 
   async #inspected<T>(search: () => Promise<T>): Promise<T> {
-    // A user who may search but not read mappings is served all the same. The log says what could not be checked.
-    if (!this.#inspection.fit) await this.inspect().catch(unless(ClusterRefusalError));
+    if (!this.#inspection.fit) await this.inspectIfAllowed();
     try {
       return await search();
     } catch (error) {

@@ -8,6 +8,7 @@ import { type Counter, PAGE } from './counter.ts';
 const WINDOW = 4;
 /** Fetched beyond what is needed, to see past equal weights at the edge. */
 const SPARE = 32;
+const FEW_TO_NAME = 300;
 
 /** The counts of one query on their way to its scoreboard. Memory grows with the candidates only. */
 export class Candidates {
@@ -128,20 +129,13 @@ export async function rankRelated(counter: Counter, query: Query, deadline: numb
     );
   else {
     const n = needs.n ? await counter.baskets(query, deadline) : 0;
+    const countHolding = holdingCounter(counter, candidates, query, deadline);
     const waiting = [...items];
     const work = async (): Promise<void> => {
       for (let item = waiting.shift(); item !== undefined; item = waiting.shift()) {
         for await (const page of counter.every(countOf(item), deadline)) {
           const buckets = page.buckets.filter(({ key }) => key !== item);
-          const only = needs.b ? candidates.uncounted(buckets) : [];
-          if (only.length > 0) {
-            const totals = await counter.best(
-              { filters: [], since, until, only },
-              { size: only.length },
-              deadline,
-            );
-            candidates.setHolding(totals.buckets);
-          }
+          if (needs.b) await countHolding(buckets);
           candidates.add(buckets, page.baskets, n);
         }
       }
@@ -152,6 +146,28 @@ export async function rankRelated(counter: Counter, query: Query, deadline: numb
     );
   }
   return candidates.top(query.size, [...items, ...query.exclude]);
+}
+
+/** Returns what finds b for those of a page's items that still lack it. */
+function holdingCounter(
+  counter: Counter,
+  candidates: Candidates,
+  { since, until }: Query,
+  deadline: number,
+): (buckets: readonly Bucket[]) => Promise<void> {
+  const count = async (only?: string[]): Promise<void> => {
+    const cut = { size: only?.length ?? PAGE };
+    candidates.setHolding((await counter.best({ filters: [], since, until, only }, cut, deadline)).buckets);
+  };
+  let popular: Promise<void> | undefined;
+  return async (buckets) => {
+    // Naming thousands of items to every shard is slow. The page of the most popular is the same for all
+    // queries, so the shards have it cached, and for most shops it is the whole catalogue.
+    if (candidates.uncounted(buckets).length > FEW_TO_NAME) popular ??= count();
+    await popular;
+    const only = candidates.uncounted(buckets);
+    if (only.length > 0) await count(only);
+  };
 }
 
 /** For one item the score rises with the count or the weight alone, so the cluster can pick the winners. */
