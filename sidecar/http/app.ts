@@ -78,8 +78,14 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
     closing = true;
   });
   const guard = accessGuard(settings);
-  app.addHook('onRequest', (request, _reply, done) => {
-    done(closing ? shuttingDown() : guard(request, request.routeOptions.config.access ?? 'open'));
+  app.decorateRequest('arrivedAt', 0);
+  // A hook for each route, because asking a request for its route's options builds them anew each time.
+  app.addHook('onRoute', (route) => {
+    const access = route.config?.access ?? 'admin';
+    route.onRequest = (request, _reply, done) => {
+      request.arrivedAt = performance.now();
+      done(closing ? shuttingDown() : guard(request, access));
+    };
   });
 
   await addOpenApi(app);

@@ -15,7 +15,12 @@ export interface Context {
 export type Access = 'open' | 'read' | 'write' | 'admin';
 
 declare module 'fastify' {
+  interface FastifyRequest {
+    /** By `performance.now`. */
+    arrivedAt: number;
+  }
   interface FastifyContextConfig {
+    /** A route that doesn't say is `admin`. */
     access?: Access;
     /** The schema of the body. Fastify's own place for it is only for bodies that Fastify reads. */
     body?: object;

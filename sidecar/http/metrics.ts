@@ -1,10 +1,9 @@
-import type { FastifyInstance } from 'fastify';
-import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { FastifyInstance, onSendHookHandler } from 'fastify';
+import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import type { Store, Vitals } from '../store/store.ts';
+import { Durations } from './durations.ts';
 import { documentedPath } from './openapi.ts';
 import { replies } from './schemas.ts';
-
-const BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
 
 const GAUGES: readonly [name: string, help: string, read: (vitals: Vitals) => number][] = [
   ['pending_baskets', 'Changes accepted here and not yet in the store.', (vitals) => vitals.pending],
@@ -47,19 +46,15 @@ export function addMetrics(app: FastifyInstance, store: Store): void {
     };
     const counter = new Counter({ name: `relateit_${name}`, help, registers, collect });
   }
-  const durations = new Histogram({
-    name: 'relateit_http_request_duration_seconds',
-    help: 'The time from a request to the end of its reply.',
-    labelNames: ['method', 'route', 'status'],
-    buckets: BUCKETS,
-    registers,
-  });
 
-  app.addHook('onResponse', (request, reply, done) => {
-    const { url } = request.routeOptions;
-    const route = url === undefined ? 'unmatched' : documentedPath(url);
-    durations.observe({ method: request.method, route, status: reply.statusCode }, reply.elapsedTime / 1000);
-    done();
+  const durations = new Durations();
+  app.addHook('onRoute', (route) => {
+    const observe = durations.observer(documentedPath(route.url));
+    const time: onSendHookHandler = (request, reply, _payload, done) => {
+      observe(request.method, reply.statusCode, (performance.now() - request.arrivedAt) / 1000);
+      done();
+    };
+    route.onSend = [time, route.onSend ?? []].flat();
   });
 
   const text = {
@@ -69,6 +64,7 @@ export function addMetrics(app: FastifyInstance, store: Store): void {
   app.get(
     '/metrics',
     { config: { access: 'read' }, schema: { summary: 'Metrics', response: replies({ 200: text }) } },
-    async (_request, reply) => reply.type(registry.contentType).send(await registry.metrics()),
+    async (_request, reply) =>
+      reply.type(registry.contentType).send(`${await registry.metrics()}\n${durations.text()}`),
   );
 }

@@ -1,4 +1,5 @@
 export const RANKS = ['frequency', 'confidence', 'weighted', 'cosine', 'lift', 'llr'] as const;
+const [FREQUENCY, CONFIDENCE, WEIGHTED, COSINE, LIFT] = RANKS.keys();
 export type Rank = (typeof RANKS)[number];
 
 /** What `scoreOf` reads besides c, so that a store counts no more than it must. */
@@ -23,25 +24,26 @@ export function pairWeight(basketSize: number): number {
 
 /**
  * The score of B for A; 0 when the pair doesn't count.
+ * @param formula the ranking's place in `RANKS`. This runs for every pair, where comparing texts doubled its cost.
  * @param c the baskets that hold both
  * @param weight the sum of `pairWeight` over those baskets
  * @param a the baskets that hold A
  * @param b the baskets that hold B
  * @param n all baskets
  */
-export function scoreOf(rank: Rank, c: number, weight: number, a: number, b: number, n: number): number {
-  switch (rank) {
-    case 'frequency':
+export function scoreOf(formula: number, c: number, weight: number, a: number, b: number, n: number): number {
+  switch (formula) {
+    case FREQUENCY:
       return c;
-    case 'weighted':
+    case WEIGHTED:
       return weight / a;
-    case 'confidence':
+    case CONFIDENCE:
       return c / a;
-    case 'cosine':
+    case COSINE:
       return c / Math.sqrt(a * b);
-    case 'lift':
+    case LIFT:
       return (c * n) / (a * b);
-    case 'llr':
+    default:
       return c * n > a * b ? logLikelihoodRatio(c, a, b, n) : 0;
   }
 }

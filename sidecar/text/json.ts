@@ -117,7 +117,8 @@ class Parser {
   #peek(): number {
     for (const text = this.#text; this.#at < text.length; this.#at++) {
       const code = text.charCodeAt(this.#at);
-      if (code > SPACE || (code !== SPACE && code !== NEWLINE && code !== RETURN && code !== TAB)) return code;
+      if (code > SPACE || (code !== SPACE && code !== NEWLINE && code !== RETURN && code !== TAB))
+        return code;
     }
     return -1;
   }

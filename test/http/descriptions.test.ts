@@ -60,7 +60,6 @@ it("counts requests by route in /metrics, with no user's text", async () => {
   for (const line of [
     'relateit_http_request_duration_seconds_count{method="GET",route="/searching/frequentlyrelatedto/{id}",status="200"} 2',
     'relateit_http_request_duration_seconds_bucket{le="+Inf",method="POST",route="/indexing/index",status="202"} 1',
-    'relateit_http_request_duration_seconds_count{method="GET",route="unmatched",status="404"} 1',
     'relateit_cache_hits_total 1',
     'relateit_cache_misses_total 2',
     'relateit_pending_baskets 0',

@@ -6,8 +6,11 @@ import { MalformedJsonError, parseJson } from '../../sidecar/text/json.ts';
 function comparable(value) {
   if (value === null) return null;
   if (Array.isArray(value)) return value.map(comparable);
-  if (typeof value !== 'object') return /^-?\d/.test(value) && !Number.isNaN(+value) ? String(+value) : String(value);
-  return new Map((value instanceof Map ? [...value] : Object.entries(value)).map(([key, one]) => [key, comparable(one)]));
+  if (typeof value !== 'object')
+    return /^-?\d/.test(value) && !Number.isNaN(+value) ? String(+value) : String(value);
+  return new Map(
+    (value instanceof Map ? [...value] : Object.entries(value)).map(([key, one]) => [key, comparable(one)]),
+  );
 }
 
 function outcome(parse, Failure) {
@@ -20,11 +23,17 @@ function outcome(parse, Failure) {
 }
 
 it('accepts and refuses what JSON.parse does, trailing commas apart', () => {
-  const edits = fc.array(fc.tuple(fc.nat(60), fc.nat(2), fc.constantFrom(...'{}[]":\\ \t\n\0\xa0.+-01enu', '')), { maxLength: 2 });
+  const edits = fc.array(
+    fc.tuple(fc.nat(60), fc.nat(2), fc.constantFrom(...'{}[]":\\ \t\n\0\xa0.+-01enu', '')),
+    { maxLength: 2 },
+  );
   const seen = new Set();
   fc.assert(
     fc.property(fc.jsonValue({ maxDepth: 3 }), fc.nat(2), edits, (value, indent, changes) => {
-      const text = changes.reduce((so, [at, cut, insert]) => so.slice(0, at) + insert + so.slice(at + cut), JSON.stringify(value, null, indent));
+      const text = changes.reduce(
+        (so, [at, cut, insert]) => so.slice(0, at) + insert + so.slice(at + cut),
+        JSON.stringify(value, null, indent),
+      );
       fc.pre(!/,\s*[\]}]/.test(text));
       const expected = outcome(() => JSON.parse(text), SyntaxError);
       expect(outcome(() => parseJson(text, () => {}), MalformedJsonError)).toEqual(expected);
@@ -37,5 +46,6 @@ it('accepts and refuses what JSON.parse does, trailing commas apart', () => {
 
 it('takes a comma after the last member, and nowhere else that JSON does not', () => {
   expect(parseJson('{"a":[1, ] ,\n}', () => {})).toEqual(new Map([['a', ['1']]]));
-  for (const text of ['[,]', '{,}', '[1,,]', '[1],']) expect(() => parseJson(text, () => {})).toThrow(MalformedJsonError);
+  for (const text of ['[,]', '{,}', '[1,,]', '[1],'])
+    expect(() => parseJson(text, () => {})).toThrow(MalformedJsonError);
 });

@@ -20,12 +20,8 @@ export function addClassicSearching(
     const query = queryOf(idInPath(request), request.query as Parameters, settings);
     const asked = performance.now();
     const send = (results: readonly Result[]): FastifyReply => {
-      const storeMs = Math.round(performance.now() - asked);
-      const body = write(
-        results,
-        storeMs,
-        storeMs === 0 ? 0 : Math.max(storeMs, Math.round(reply.elapsedTime)),
-      );
+      const now = performance.now();
+      const body = write(results, Math.round(now - asked), Math.round(now - request.arrivedAt));
       replyLog?.debug({ url: request.url, reply: body }, 'A search was answered');
       return reply
         .code(results.length > 0 ? settings.foundStatus : settings.notFoundStatus)
@@ -46,10 +42,11 @@ function queryOf(item: string, parameters: Parameters, settings: Settings): Quer
   let size = settings.defaultResults;
   const filters: Filter[] = [];
   for (const key in parameters) {
-    const values = [parameters[key] as string | string[]].flat();
+    const given = parameters[key] as string | string[];
+    const values = typeof given === 'string' ? [given] : given;
     if (key === settings.sizeParameter) {
-      const given = Math.floor(Number(values[0]));
-      if (given >= 1) size = Math.min(given, MAX_RESULTS);
+      const wanted = Math.floor(Number(values[0]));
+      if (wanted >= 1) size = Math.min(wanted, MAX_RESULTS);
     } else for (const value of values) filters.push({ key, values: [value] });
   }
   checkFilterCount(filters, settings);

@@ -21,7 +21,12 @@ export class Tallies {
   readonly #index: BasketIndex;
   readonly #kept = new LRUCache<string, KeptTally>({
     maxSize: MAX_BYTES,
-    sizeCalculation: ({ tally }, key) => 600 + 2 * key.length + tally.others.byteLength + tally.frequencies.byteLength + tally.weights.byteLength,
+    sizeCalculation: ({ tally }, key) =>
+      600 +
+      2 * key.length +
+      tally.others.byteLength +
+      tally.frequencies.byteLength +
+      tally.weights.byteLength,
   });
   #offers = 0;
 
@@ -57,7 +62,11 @@ export class Tallies {
     const effort = counter.effort;
     const tally = counter.take(weighted);
     if (effort > 4000 + tally.length && this.#admits(key)) {
-      this.#kept.set(key, { tally: copy(tally, index.itemIds.length), position: end, version: snapshot.version });
+      this.#kept.set(key, {
+        tally: copy(tally, index.itemIds.length),
+        position: end,
+        version: snapshot.version,
+      });
     }
     return tally;
   }
