@@ -1,28 +1,34 @@
 import { type Answer, type Result, send } from './api.ts';
-import { CLOSEST, neighboursCall } from './calls.ts';
-import { nameOf } from './catalogue.ts';
+import { answerCall, CLOSEST, neighboursCall } from './calls.ts';
+import { nameOf, remember } from './catalogue.ts';
 import { byId, element, fill } from './dom.ts';
 import { highlightOn } from './highlight.ts';
-import { CENTRE, type Link, type Point, ring } from './ring.ts';
+import { bend, CENTRE, type Link, type Point, ring } from './ring.ts';
 import { linkTo, subjectOf, type View } from './view.ts';
 
 const MAX_NODES = 10;
 const SVG = 'http://www.w3.org/2000/svg';
 
-/** Asks how the best results go with each other, and draws them. */
+/** Draws the results around what the view asks about, with the links between them. */
 export async function showGraph(view: View, results: readonly Result[], signal: AbortSignal): Promise<void> {
-  const nodes = results.slice(0, MAX_NODES);
-  const ids = nodes.map(({ id }) => id);
+  // Best sellers have little to do with each other, so beside them stands the neighbourhood of the first.
+  const popular = subjectOf(view).length === 0;
+  const around = popular ? { ...view, item: results[0]?.id ?? '', size: MAX_NODES } : view;
+  let nodes: readonly Result[] = [];
   let links: Link[] = [];
   let note = `A curve joins two items when one is in the other’s top ${CLOSEST}. Choose an item to go there.`;
   try {
-    links = linksAmong(ids, await send<Answer[]>(neighboursCall(view, ids), signal));
+    nodes = popular ? (await send<Answer>(answerCall(around), signal)).results : results.slice(0, MAX_NODES);
+    remember(nodes);
+    const ids = nodes.map(({ id }) => id);
+    if (ids.length > 1) links = linksAmong(ids, await send<Answer[]>(neighboursCall(around, ids), signal));
   } catch (error) {
     if (signal.aborted) return;
-    note = `The links between these items are missing. ${(error as Error).message}`;
+    note = `The graph is not complete. ${(error as Error).message}`;
   }
-  byId('graph-note').textContent = note;
-  draw(view, nodes, links);
+  fill(byId('graph-title'), popular ? 'What sells with the best seller' : 'Neighbourhood');
+  fill(byId('graph-note'), note);
+  draw(around, nodes, links);
 }
 
 function linksAmong(ids: readonly string[], answers: readonly Answer[]): Link[] {
@@ -41,13 +47,12 @@ function draw(view: View, nodes: readonly Result[], links: readonly Link[]): voi
   );
   const at = (id: string): Point => points.get(id) as Point;
   const best = Math.max(...nodes.map(({ score }) => score));
-  const hasCentre = subjectOf(view).length > 0;
 
   const lines = document.createElementNS(SVG, 'svg');
   lines.setAttribute('viewBox', '0 0 100 100');
   lines.setAttribute('preserveAspectRatio', 'none');
   lines.setAttribute('aria-hidden', 'true');
-  for (const { id, score } of hasCentre ? nodes : []) {
+  for (const { id, score } of nodes) {
     const spoke = line('spoke', `M${pair(CENTRE)}L${pair(at(id))}`, { item: id });
     spoke.style.setProperty('--part', String(score / best));
     lines.append(spoke);
@@ -58,7 +63,7 @@ function draw(view: View, nodes: readonly Result[], links: readonly Link[]): voi
   fill(
     byId('graph'),
     lines,
-    hasCentre && element('div', { class: 'centre', title: centre }, element('bdi', {}, centre)),
+    element('div', { class: 'centre', title: centre }, element('bdi', {}, centre)),
     ...nodes.map(({ id, score }) => node(id, at(id), score / best)),
   );
 }
@@ -71,6 +76,7 @@ function node(id: string, { x, y }: Point, part: number): HTMLElement {
       href: linkTo({ item: id }),
       title: nameOf(id),
       'data-item': id,
+      'data-place': id,
     },
     element('bdi', {}, nameOf(id)),
   );
@@ -90,10 +96,8 @@ function line(kind: string, path: string, ends: { item: string; other?: string }
   return made;
 }
 
-/** Bowed towards the centre, so that it passes no third node. */
 function curve(from: Point, to: Point): string {
-  const bend = (axis: 'x' | 'y'): number => 0.3 * (from[axis] + to[axis]) + 0.4 * CENTRE[axis];
-  return `M${pair(from)}Q${pair({ x: bend('x'), y: bend('y') })} ${pair(to)}`;
+  return `M${pair(from)}Q${pair(bend(from, to))} ${pair(to)}`;
 }
 
 function pair({ x, y }: Point): string {

@@ -12,10 +12,10 @@ export function showHeading(view: View, baskets?: number): void {
   if (item !== '') {
     [lead, title] = ['Bought together with', nameOf(item)];
     facts = [element('bdi', { class: 'id' }, item)];
-    if (baskets !== undefined) facts.push(` · in ${counted(baskets, 'basket')} in all`);
+    if (baskets !== undefined) facts.push(` · in ${counted(baskets, 'basket')}`);
   } else if (cart.length > 0) {
-    [lead, title] = ['Bought together with', `A cart of ${counted(cart.length, 'item')}`];
-    facts = ['Counts and scores are added up over the cart’s items.'];
+    [lead, title] = ['Bought together with this cart', cart.map(nameOf).join(' + ')];
+    facts = [`${counted(cart.length, 'item')} · a cart adds up its items’ counts and scores`];
   }
   document.title = `${title} · Relateit`;
   fill(byId('lead'), lead);

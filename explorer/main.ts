@@ -80,7 +80,8 @@ function refresh(): void {
   if (screen !== 'explorer') return;
   basketsShown = baskets;
   byId('refresh').hidden = true;
-  void showView(currentView());
+  // The store's state may explain a failure: an outage, or a key that has been changed.
+  void showView(currentView()).then(() => (hasFailed() ? poll() : undefined));
 }
 
 byId('unlock').addEventListener('submit', (event) => {

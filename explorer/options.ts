@@ -13,6 +13,10 @@ const filterValue = byId<HTMLInputElement>('filter-value');
 
 export function startOptions(): void {
   fill(rank, ...[...RANKINGS].map(([value, { label }]) => element('option', { value }, label)));
+  const unfold = byId('unfold');
+  unfold.addEventListener('click', () => {
+    unfold.ariaExpanded = String(unfold.ariaExpanded === 'false');
+  });
   rank.addEventListener('change', () => go({ rank: rank.value }));
   for (const name of DATES) {
     const input = byId<HTMLInputElement>(name);

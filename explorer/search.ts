@@ -1,12 +1,10 @@
-import { type Answer, type Result, send } from './api.ts';
-import { itemsCall } from './calls.ts';
-import { remember } from './catalogue.ts';
+import type { Result } from './api.ts';
 import { byId, element, fill, say } from './dom.ts';
 import { itemLabel } from './item-label.ts';
+import { findItems } from './matches.ts';
 import { counted } from './numbers.ts';
 import { go } from './view.ts';
 
-const SHOWN = 8;
 const TYPING_PAUSE_MS = 120;
 
 const input = byId<HTMLInputElement>('search');
@@ -58,24 +56,15 @@ async function search(): Promise<void> {
   cancel();
   const { signal } = searching;
   const text = input.value;
-  const prefix = text.trim();
   try {
-    const { results } = await send<Answer>(itemsCall(prefix, SHOWN), signal);
-    remember(results);
-    // An id typed in full comes first, even when more popular items start with it.
-    const exact = (result: Result): number => Number(result.id === prefix);
-    const none = `No id or name starts with “${prefix}”.`;
-    open(
-      text,
-      results.toSorted((a, b) => exact(b) - exact(a)),
-      results.length === 0 ? none : undefined,
-    );
+    const { results, note } = await findItems(text.trim(), signal);
+    open(text, results, note);
   } catch (error) {
     if (!signal.aborted) open(undefined, [], (error as Error).message);
   }
 }
 
-function open(text: string | undefined, results: readonly Result[], note: string | undefined): void {
+function open(text: string | undefined, results: readonly Result[], note: string): void {
   [matched, matches] = [text, results];
   fill(list, ...results.map(option));
   say(byId('search-note'), note);

@@ -1,0 +1,36 @@
+import { expect } from 'vitest';
+import { startSidecar } from '../support/sidecar.ts';
+
+const ITEMS = {
+  tent: { name: 'Two-person tent', type: 'shelter' },
+  pegs: { name: 'Steel pegs', type: 'shelter' },
+  stove: { title: 'Gas stove', type: 'cooking' },
+  lamp: { description: 'Camping lamp', type: 'light' },
+  gas: { type: 'cooking' },
+};
+
+/** Small enough to score by hand. For the tent, `weighted` puts the pegs first and `frequency` the stove. */
+export const CAMPING = [
+  ['2024-01-10', 'tent pegs'],
+  ['2024-01-20', 'tent pegs'],
+  ['2024-02-01', 'tent stove lamp'],
+  ['2024-02-15', 'tent stove lamp gas'],
+  ['2024-03-01', 'tent stove'],
+  ['2024-03-05', 'stove gas'],
+].map(([date, ids]) => ({ date, items: ids.split(' ').map((id) => ({ id, ...ITEMS[id] })) }));
+
+export async function sendBaskets(url, baskets, key = '') {
+  const headers = { authorization: `Bearer ${key}` };
+  const response = await fetch(`${url}/v1/baskets`, {
+    method: 'POST',
+    headers,
+    body: JSON.stringify(baskets),
+  });
+  expect(await response.json()).toMatchObject({ accepted: baskets.length, refused: [] });
+}
+
+export async function startShop(baskets, args = [], key = '') {
+  const sidecar = await startSidecar(args);
+  await sendBaskets(sidecar.url, baskets, key);
+  return sidecar;
+}
