@@ -1,5 +1,6 @@
 import type { Result } from './api.ts';
 import { cartToggle } from './cart.ts';
+import { nameOf } from './catalogue.ts';
 import { byId, element, fill } from './dom.ts';
 import { highlightOn } from './highlight.ts';
 import { itemLabel } from './item-label.ts';
@@ -19,7 +20,12 @@ export function showBars(view: View, results: readonly Result[]): void {
     const row = element(
       'tr',
       { 'data-item': id },
-      element('th', { scope: 'row' }, element('a', { href: linkTo({ item: id }) }, ...itemLabel(id)), bar),
+      element(
+        'th',
+        { scope: 'row' },
+        element('a', { href: linkTo({ item: id }), title: nameOf(id) }, ...itemLabel(id)),
+        bar,
+      ),
       element('td', { class: 'number count' }, whole(frequency)),
       scored && element('td', { class: 'number score' }, format(score)),
       element('td', {}, cartToggle(id, view)),

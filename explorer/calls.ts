@@ -5,7 +5,7 @@ import { FILTER_PREFIX, subjectOf, type View } from './view.ts';
 export const MAX_RESULTS = 1000;
 
 /** How far down an item's own results another may stand and still be joined to it in the graph. */
-export const CLOSEST = 3;
+export const CLOSEST = 4;
 
 /** What the bars show, and what the curl command repeats. */
 export function answerCall(view: View): Call {

@@ -16,7 +16,7 @@ export async function showGraph(view: View, results: readonly Result[], signal: 
   const around = popular ? { ...view, item: results[0]?.id ?? '', size: MAX_NODES } : view;
   let nodes: readonly Result[] = [];
   let links: Link[] = [];
-  let note = `A curve joins two items when one is in the other’s top ${CLOSEST}. Choose an item to go there.`;
+  let note = `Curves join items that are in each other’s top ${CLOSEST}. Choose one to go there.`;
   try {
     nodes = popular ? (await send<Answer>(answerCall(around), signal)).results : results.slice(0, MAX_NODES);
     remember(nodes);
@@ -26,7 +26,7 @@ export async function showGraph(view: View, results: readonly Result[], signal: 
     if (signal.aborted) return;
     note = `The graph is not complete. ${(error as Error).message}`;
   }
-  fill(byId('graph-title'), popular ? 'What sells with the best seller' : 'Neighbourhood');
+  fill(byId('graph-title'), popular ? `What sells with ${nameOf(around.item)}` : 'Neighbourhood');
   fill(byId('graph-note'), note);
   draw(around, nodes, links);
 }
@@ -35,7 +35,7 @@ function linksAmong(ids: readonly string[], answers: readonly Answer[]): Link[] 
   const lists = (a: number, id: string): boolean =>
     answers[a]?.results.some((found) => found.id === id) ?? false;
   return ids.flatMap((one, a) =>
-    ids.filter((other, b) => a < b && (lists(a, other) || lists(b, one))).map((other): Link => [one, other]),
+    ids.filter((other, b) => a < b && lists(a, other) && lists(b, one)).map((other): Link => [one, other]),
   );
 }
 

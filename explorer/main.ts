@@ -31,6 +31,7 @@ async function poll(): Promise<void> {
   polling.abort();
   polling = new AbortController();
   const { signal } = polling;
+  const askedAt = performance.now();
   try {
     await follow(await send<Stats>({ path: 'v1/stats' }, signal));
   } catch (error) {
@@ -40,7 +41,9 @@ async function poll(): Promise<void> {
     showNoState('No answer', (error as Error).message);
   }
   if (signal.aborted || document.hidden) return;
-  nextPoll = setTimeout(poll, troubled || screen === 'empty' ? POLL_MS.waiting : POLL_MS.settled);
+  // Counting a large cluster is work, of which a page left open must not make much.
+  const settled = Math.max(POLL_MS.settled, 20 * (performance.now() - askedAt));
+  nextPoll = setTimeout(poll, troubled || screen === 'empty' ? POLL_MS.waiting : settled);
 }
 
 async function follow(stats: Stats): Promise<void> {
