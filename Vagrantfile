@@ -28,7 +28,7 @@ closing_message = <<~TEXT
 TEXT
 
 # Uploaded over SSH: a shared folder would need rsync, NFS or guest additions.
-guest_checkout = "/var/tmp/relateit-sidecar"
+guest_checkout = "/srv/relateit-sidecar"
 uploads = Dir.glob(
   "{package.json,package-lock.json,tsconfig*.json,README.md,LICENSE,sidecar,explorer,examples,scripts,provisioning}",
   base: __dir__

@@ -3,6 +3,7 @@
 # As root on Debian, after npm ci:
 #   scripts/playground/check.sh [one] [care] [three] [rolling]
 # With no argument it runs all four. Each stage starts from the machines that the one before left on disk.
+# RELATEIT_KEEP_MACHINE=1 makes the first do so too, which saves installing its packages again.
 set -euo pipefail
 shopt -s inherit_errexit
 cd "$(dirname "$0")/../.."

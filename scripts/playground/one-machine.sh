@@ -76,7 +76,7 @@ YAML
   before=$(on 1 'readlink /usr/local/bin/relateit')
   on 1 "cd /var/tmp && rm -rf package && tar -xzf /var/cache/relateit-playground/relateit-sidecar.tgz &&
     (cd package && npm pkg set version=99.0.0) && tar -czf next.tgz package"
-  on 1 "cd /var/tmp/relateit-sidecar/provisioning && ansible-playbook -i /tmp/vagrant-ansible/inventory site.yml \
+  on 1 "cd /srv/relateit-sidecar/provisioning && ansible-playbook -i /tmp/vagrant-ansible/inventory site.yml \
     -e @playground-vars.yml -e @local/vars.yml -e relateit_tarball=/var/tmp/next.tgz \
     --tags sidecars" >"$work/upgrade.log"
   expect 'the upgrade is what runs' 99.0.0 \

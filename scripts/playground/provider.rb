@@ -25,5 +25,5 @@ end
 
 class BootedContainerPlugin < Vagrant.plugin("2")
   name "booted containers"
-  provider(:container, box_optional: true, parallel: false) { BootedContainer }
+  provider(:container, box_optional: true, parallel: true) { BootedContainer }
 end

@@ -26,11 +26,17 @@ stage_three() {
   nsenter --net="/run/netns/$hub" python3 -m http.server -b 192.168.56.1 -d "$work/mirror" 8000 &>/dev/null &
   server=$!
 
-  set_vars <<<$'opensearch_url: http://192.168.56.1:8000/opensearch.tar.gz\nopensearch_sha512: "'"$(printf %0128d 0)\""
-  logged tampered vagrant up --provider container 2>/dev/null || true
+  cp "$work/1/var/cache/relateit-playground/relateit-sidecar.tgz" "$checkout/provisioning/local/"
+  set_vars <<YAML
+opensearch_url: http://192.168.56.1:8000/opensearch.tar.gz
+relateit_tarball: local/relateit-sidecar.tgz
+YAML
+
+  echo tampered >>"$work/mirror/opensearch.tar.gz"
+  logged tampered vagrant up relateit --provider container 2>/dev/null || true
   expect 'an archive with the wrong checksum is refused' 1 "$(grep -c 'The checksum for' "$work/tampered.log")"
 
-  set_vars <<<'opensearch_url: http://192.168.56.1:8000/opensearch.tar.gz'
+  cp "$archive" "$work/mirror/"
   logged up-three vagrant up --provider container --provision
   kill $server
   expect 'one cluster of three' '3 3 3' \
