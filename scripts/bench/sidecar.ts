@@ -3,6 +3,7 @@ import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { getGlobalDispatcher } from 'undici';
+import { searchPath } from '../../loadtest/workload.ts';
 import { type Call, KEYS, type Reply, type Target, withKey } from './load/call.ts';
 import { send } from './load/users.ts';
 import type { Plan } from './plan.ts';
@@ -90,5 +91,15 @@ export async function load(sidecar: Service, baskets: readonly string[]): Promis
     const body = await expectStatus(202, sidecar.writer, { path: '/v1/baskets', body: batch.join('\n') });
     if ((JSON.parse(body) as { accepted: number }).accepted !== batch.length)
       throw new Error(`the sidecar refused some baskets: ${body.slice(0, 1000)}`);
+  }
+}
+
+/** Asks once about each item on both routes, which fills whatever the store keeps for the items asked about. */
+export async function askAboutAll(sidecar: Service, items: readonly string[]): Promise<void> {
+  for (const id of items) {
+    await Promise.all([
+      ask(sidecar.reader, { path: searchPath({ id }) }),
+      expectStatus(200, sidecar.reader, { path: `/v1/related/${encodeURIComponent(id)}?size=4` }),
+    ]);
   }
 }

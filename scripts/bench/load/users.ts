@@ -60,6 +60,7 @@ export async function crowd(tally: Tally, load: Crowd): Promise<void> {
   const { targets, users, rampSeconds = 0, hold, pauseMs, next, statuses, onDone } = load;
   const samples: [Call, Reply][] = [];
   let over = false;
+  let waiting = 0;
 
   const user = async (number: number): Promise<void> => {
     const target = targets[number % targets.length] as Target;
@@ -67,7 +68,9 @@ export async function crowd(tally: Tally, load: Crowd): Promise<void> {
     while (!over) {
       const call = next();
       const start = performance.now();
+      waiting++;
       const reply = await send(connection, target, call);
+      waiting--;
       const expected = statuses.includes(reply.status);
       tally.record(reply.status, expected, performance.now() - start);
       if (expected) onDone?.(call);
@@ -89,9 +92,11 @@ export async function crowd(tally: Tally, load: Crowd): Promise<void> {
       await (typeof hold === 'number' ? sleep(hold * 1000) : hold());
     } finally {
       over = true;
-      await everyone;
+      // The clock waits for the last replies, but not for the last pauses.
+      while (waiting > 0) await sleep(1);
     }
   });
+  await everyone;
   for (const [call, reply] of samples) call.verify?.(reply);
   tally.checked += samples.length;
 }

@@ -4,7 +4,7 @@ import type { Part, Plan } from '../plan.ts';
 import type { Run } from '../report/results.ts';
 import { classicFor } from '../searches.ts';
 import { memoryDuring } from '../server.ts';
-import { expectStatus, load, type Sidecar, startSidecar, verifyBaskets } from '../sidecar.ts';
+import { askAboutAll, load, startSidecar, verifyBaskets } from '../sidecar.ts';
 
 const RESTARTS = 3;
 
@@ -13,12 +13,6 @@ interface Footprint {
   readonly startSeconds: number;
   readonly heldMs: number;
   readonly bystander: Run;
-}
-
-/** Fills whatever the store keeps for the items that it is asked about. */
-async function askAboutAll(sidecar: Sidecar, items: readonly string[]): Promise<void> {
-  for (const id of items)
-    await expectStatus(200, sidecar.reader, { path: `/v1/related/${encodeURIComponent(id)}` });
 }
 
 async function footprint(plan: Plan, copies: number): Promise<Footprint> {

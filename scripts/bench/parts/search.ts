@@ -8,7 +8,7 @@ import { arrivalsDuring } from '../load/users.ts';
 import { PlainCount } from '../plain-count.ts';
 import type { Part, Plan } from '../plan.ts';
 import { cart, classic, type Search, unchecked, weighted } from '../searches.ts';
-import { ask, load, type Service, startBare, startSidecar, verifyBaskets } from '../sidecar.ts';
+import { ask, askAboutAll, load, type Service, startBare, startSidecar, verifyBaskets } from '../sidecar.ts';
 
 const DRAWS_A_ROUND = 20_000;
 /** Enough that no cart is asked twice in a round: shoppers' carts differ, so a kept answer mustn't help. */
@@ -43,6 +43,7 @@ async function bareSearch(plan: Plan): Promise<Side> {
 async function loadedSidecar(plan: Plan): Promise<Service> {
   const sidecar = await startSidecar(plan);
   await load(sidecar, plan.dataset.json());
+  await askAboutAll(sidecar, plan.dataset.count.byPopularity());
   return sidecar;
 }
 
