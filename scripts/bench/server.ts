@@ -24,7 +24,7 @@ async function stop(child: ChildProcess, signal: NodeJS.Signals = 'SIGTERM'): Pr
 }
 
 /** Node, as a child that ends with the benchmark. Settings in the user's environment don't reach it. */
-export function spawnNode(
+function spawnNode(
   args: readonly string[],
   cwd: string,
   extraEnv: Record<string, string> = {},

@@ -12,10 +12,10 @@ test('a short run measures a sidecar beside the bare route, and checks its answe
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
   const [name, , , , , , failed, checked] = stdout
     .split('\n')
-    .find((line) => line.startsWith('| search'))
+    .find((line) => line.startsWith('| embedded search'))
     .split(/ *\| */)
     .slice(1);
-  expect([name, failed]).toEqual(['search', '0']);
+  expect([name, failed]).toEqual(['embedded search', '0']);
   expect(Number(checked)).toBeGreaterThan(0);
   expect(stdout).toMatch(/at least 0\.7/);
 });

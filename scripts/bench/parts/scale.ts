@@ -6,8 +6,6 @@ import { classicFor } from '../searches.ts';
 import { memoryDuring } from '../server.ts';
 import { askAboutAll, load, startSidecar, verifyBaskets } from '../sidecar.ts';
 
-const RESTARTS = 3;
-
 interface Footprint {
   readonly megabytes: number;
   readonly startSeconds: number;
@@ -15,7 +13,7 @@ interface Footprint {
   readonly bystander: Run;
 }
 
-async function footprint(plan: Plan, copies: number): Promise<Footprint> {
+async function footprint(plan: Plan, copies: number, starts: number): Promise<Footprint> {
   const { dataset } = plan;
   const items = dataset.count.byPopularity();
   const [best, rarest] = [items[0] as string, items.at(-1) as string];
@@ -28,7 +26,7 @@ async function footprint(plan: Plan, copies: number): Promise<Footprint> {
   await loaded.stop();
 
   const restarts = [];
-  for (let restart = 0; restart < RESTARTS; restart++) {
+  for (let restart = 0; restart < starts; restart++) {
     const sidecar = await startSidecar(plan, {}, loaded.data);
     memory.push((await sidecar.usage()).megabytes);
     const first = classicFor(dataset, best, copies);
@@ -43,7 +41,7 @@ async function footprint(plan: Plan, copies: number): Promise<Footprint> {
   for (const other of restarts) if (other !== worst) worst.bystander.takeFailures(other.bystander);
   return {
     megabytes: Math.max(...memory),
-    startSeconds: restarts.map(({ seconds }) => seconds).sort((a, b) => a - b)[RESTARTS >> 1] as number,
+    startSeconds: restarts.map(({ seconds }) => seconds).sort((a, b) => a - b)[starts >> 1] as number,
     heldMs: worst.heldMs,
     bystander: worst.bystander.toRun(),
   };
@@ -51,7 +49,8 @@ async function footprint(plan: Plan, copies: number): Promise<Footprint> {
 
 /** Ten times the data is ten copies of each basket, which makes every item's list ten times as long. */
 export const scale: Part = async (plan) => {
-  const [one, ten] = [await footprint(plan, 1), await footprint(plan, 10)];
+  // A short restart is the noisier, so it is repeated.
+  const [one, ten] = [await footprint(plan, 1, 3), await footprint(plan, 10, 1)];
   return {
     runs: [one.bystander, ten.bystander],
     figures: [

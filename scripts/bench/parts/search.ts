@@ -51,7 +51,7 @@ export const search: Part = async (plan) => {
   const sidecar = await loadedSidecar(plan);
   const [bare, product] = await alternate(plan.rounds, [
     await bareSearch(plan),
-    searching(plan, 'search', sidecar, classic),
+    searching(plan, 'embedded search', sidecar, classic),
   ]);
   return { runs: [bare.run, product.run], figures: [ratio(product, bare, 0.7)] };
 };

@@ -1,7 +1,7 @@
 import { type Figure, meetsTarget } from './results.ts';
 import { round } from './tables.ts';
 
-const [WIDTH, LEFT, RIGHT, TOP, ROW] = [860, 340, 790, 52, 40];
+const [WIDTH, LEFT, RIGHT, TOP, ROW] = [900, 370, 775, 52, 40];
 
 function text(x: number, y: number, style: string, words: string): string {
   const escaped = words.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
