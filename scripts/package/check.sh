@@ -65,6 +65,14 @@ from_git() {
   cd "$work"
 }
 
+# The way to a global install of a git URL.
+pack_git() {
+  mkdir "$work/packed"
+  quietly npm pack --allow-git=all --pack-destination "$work/packed" "git+file://$work/repository"
+  quietly tar -tzf "$work"/packed/*.tgz package/dist/cli/main.js
+  echo 'ok: the git URL packs'
+}
+
 without_install_scripts() {
   local advice
   quietly npm install --global --prefix "$work/bare" --ignore-scripts "$tarball"
@@ -100,4 +108,5 @@ export PATH=$npm_config_nodedir/bin:$work/lts/node_modules/.bin:$PATH
 export CFLAGS=-O0 CXXFLAGS=-O0 JOBS=2
 from_tarball
 from_git
+pack_git
 without_install_scripts

@@ -11,7 +11,7 @@ const hasCompiler = existsSync('node_modules/typescript');
 if (!hasCompiler && env._PACOTE_NO_PREPARE_ && npm_config_global === 'true') {
   console.error(
     'relateit: npm cannot build a git URL during a global install. Pack it first:\n' +
-      '  npm pack --allow-git=root THE_URL\n' +
+      '  npm pack --allow-git=all THE_URL\n' +
       '  npm install --global --allow-scripts=better-sqlite3 ./relateit-sidecar-*.tgz',
   );
   process.exit(1);
