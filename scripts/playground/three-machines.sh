@@ -34,7 +34,7 @@ YAML
 
   echo tampered >>"$work/mirror/opensearch.tar.gz"
   logged tampered vagrant up relateit --provider container 2>/dev/null || true
-  expect 'an archive with the wrong checksum is refused' 1 "$(grep -c 'The checksum for' "$work/tampered.log")"
+  expect 'an archive with the wrong checksum is refused' 1 "$(grep -c -m 1 'The checksum for' "$work/tampered.log")"
 
   cp "$archive" "$work/mirror/"
   logged up-three vagrant up --provider container --provision
@@ -71,7 +71,7 @@ stage_rolling() {
   before=$(node_pids 2 3)
   on 1 'echo "no.such.setting: true" >> /etc/opensearch/opensearch.yml'
   logged broken "${playbook[@]}" provisioning/rolling-restart.yml -e opensearch_start_timeout=10 2>/dev/null || true
-  expect 'the playbook stops at a node that does not come back' 1 "$(grep -c 'did not come through' "$work/broken.log")"
+  expect 'the playbook stops at a node that does not come back' 1 "$(grep -c -m 1 'did not come through' "$work/broken.log")"
   expect 'the other nodes are untouched' "$before" "$(node_pids 2 3)"
   expect 'allocation is allowed again' null \
     "$(node_api 2 '/_cluster/settings?flat_settings' | jq '.persistent["cluster.routing.allocation.enable"]')"
