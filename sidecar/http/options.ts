@@ -44,6 +44,7 @@ const FILTER_PREFIX = 'filter.';
 const ajv = new Ajv({
   coerceTypes: 'array',
   useDefaults: true,
+  strictNumbers: false,
   verbose: true,
   validateSchema: false,
   meta: false,

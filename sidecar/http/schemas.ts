@@ -62,7 +62,11 @@ const POPULAR_OPTIONS = {
 const RELATED_OPTIONS = {
   ...POPULAR_OPTIONS,
   rank: { type: 'string', enum: RANKS, default: 'weighted' },
-  minFrequency: { ...COUNT, description: 'Ignore pairs in fewer baskets. 5 for lift, otherwise 1.' },
+  minFrequency: {
+    ...COUNT,
+    maximum: 2 ** 31 - 1,
+    description: 'Ignore pairs in fewer baskets. 5 for lift, otherwise 1.',
+  },
   fallback: { type: 'boolean', default: false, description: 'Fill a short answer with popular items.' },
 };
 

@@ -4,8 +4,9 @@ import { RANKS } from '../../sidecar/query/formulas.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
 import { Dictionary } from '../../sidecar/store/embedded/dictionary.ts';
 import { MemoryStore } from '../../sidecar/store/embedded/memory.ts';
+import { Shortlist } from '../../sidecar/store/embedded/shortlist.ts';
 import { StoreTimeoutError } from '../../sidecar/store/errors.ts';
-import { deleteBasket, deleteItem, put, query, seeded } from '../support/baskets.ts';
+import { brief, deleteBasket, deleteItem, put, query, seeded } from '../support/baskets.ts';
 import { anyQuery, change, expectSameResults } from '../support/histories.ts';
 import { Model } from '../support/model.ts';
 
@@ -73,7 +74,35 @@ describe('the index in memory', () => {
     }
   });
 
-  const cart = (rank) => query(['i0', 'i1', 'i2', 'i3'], { rank, size: 8 });
+  it('gives a cart the same top from a shortlist as from all pairs', async () => {
+    const [{ memory, model, apply }, random] = [pair(), seeded(12)];
+    const shortlists = vi.spyOn(Shortlist.prototype, 'tallies');
+    const item = () => `i${random(1 + random(1 + random(700)))}`;
+    const order = (id) =>
+      put({ id, items: Array.from({ length: 1 + random(random(9) === 0 ? 300 : 6) }, item) });
+    for (let id = 0; id < 500; id++) apply(order(id));
+    for (let round = 0; round < 400; round++) {
+      if (round % 10 === 9)
+        apply([order(random(600)), deleteBasket(`${random(500)}`), deleteItem(item())][random(3)]);
+      const items = [...new Set(Array.from({ length: 1 + random(8) }, item))];
+      const asked = query(items, { rank: 'weighted', size: 1 + random(32), exclude: [item()] });
+      const answer = await memory.related(asked);
+      // A date range, even one that holds every basket, takes the way through all pairs.
+      expectSameResults(answer, await memory.related({ ...asked, since: 0 }));
+      if (round % 50 === 0) expectSameResults(answer, model.related(asked));
+    }
+    // Where all pairs weigh the same, none leads.
+    apply(put({ items: Array.from({ length: 400 }, (_, n) => `flat${n}`) }));
+    expect(brief(await memory.related(query('flat0', { rank: 'weighted', size: 2 })))).toEqual([
+      'flat99:1',
+      'flat98:1',
+    ]);
+    expect(new Set(shortlists.mock.results.map(({ value }) => value !== undefined))).toEqual(
+      new Set([true, false]),
+    );
+  });
+
+  const cart = (rank) => query(['i0', 'i1', 'i2', 'i3'], { rank, size: 8, since: 0 });
 
   it('answers a long count as of its start, though baskets change while it is paused', async () => {
     const { memory, model, apply, order } = busyShop();

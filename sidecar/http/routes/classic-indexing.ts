@@ -25,8 +25,7 @@ export function addClassicIndexing(app: FastifyInstance, context: Context): void
     async handler(request, reply) {
       const { basket, warnings } = readAndLog(await readText(request, limits), context);
       await store.write([{ kind: 'put', basket }]);
-      reply.code(202);
-      return warnings.length > 0 ? { warnings } : reply.send();
+      reply.code(202).send(warnings.length > 0 ? { warnings } : undefined);
     },
   });
 }

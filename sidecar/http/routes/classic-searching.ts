@@ -75,14 +75,29 @@ function replyWriter(
     settings.storageTimeKey,
     settings.responseTimeKey,
   ].map((key) => quote(key));
-  return (results, storeMs, totalMs) => {
+  const writeResults = (results: readonly Result[]): string => {
     let members = '';
     for (const result of results) {
       const document = result.source === undefined ? '' : `,${source}:${quote(result.source)}`;
       members += `${members && ','}{${id}:${quote(result.id)},${frequency}:"${result.frequency}"${document}}`;
     }
-    return `{${size}:"${results.length}",${list}:[${members}],${storeTime}:"${storeMs}",${totalTime}:"${totalMs}"}`;
+    return `{${size}:"${results.length}",${list}:[${members}],${storeTime}:"`;
   };
+  // A cached answer is the same array each time. Its text is kept as long as it is, unless it has documents.
+  const written = new WeakMap<readonly Result[], string>();
+  return (results, storeMs, totalMs) => {
+    let start = written.get(results);
+    if (start === undefined) {
+      start = writeResults(results);
+      if (results.length <= 10 && !settings.documentsEnabled) written.set(results, flat(start));
+    }
+    return `${start}${storeMs}",${totalTime}:"${totalMs}"}`;
+  };
+}
+
+/** Joined text is a tree of its pieces, which would be walked again for every reply. */
+function flat(text: string): string {
+  return Buffer.from(text).toString();
 }
 
 function describe(settings: Settings): Schema {

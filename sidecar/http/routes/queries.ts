@@ -32,7 +32,7 @@ import {
 import { sendPieces } from '../streams.ts';
 
 type Results = readonly Result[];
-type Sent = Promise<FastifyReply> | undefined;
+type Sent = Promise<FastifyReply | undefined> | undefined;
 
 const MAX_QUERY_BYTES = 2 ** 20;
 
@@ -69,12 +69,12 @@ export function addQueries(app: FastifyInstance, { settings, store, logs, search
   };
   const send = (reply: FastifyReply, answer: Answer): Sent =>
     answer instanceof Promise
-      ? answer.then((results) => sendResults(reply, results) ?? reply)
+      ? answer.then((results) => sendResults(reply, results))
       : sendResults(reply, answer);
 
-  const answerAll = async (asks: readonly Ask[]): Promise<Results[]> => {
+  const answerAll = async (asks: readonly Ask[], { socket }: FastifyRequest): Promise<Results[]> => {
     const answers: Results[] = [];
-    for (let from = 0; from < asks.length; from += QUERIES_AT_ONCE) {
+    for (let from = 0; from < asks.length && !socket.destroyed; from += QUERIES_AT_ONCE) {
       if (from > 0) await setImmediate();
       answers.push(
         ...(await Promise.all(asks.slice(from, from + QUERIES_AT_ONCE).map(async (ask) => related(ask)))),
@@ -92,10 +92,13 @@ export function addQueries(app: FastifyInstance, { settings, store, logs, search
       const json = parseJson(await readText(request, limits), (key) => {
         throw invalidQuery(`${excerpt(key)} is given twice.`);
       });
-      if (!Array.isArray(json)) return send(reply, related(askFromBody(json, settings))) ?? reply;
+      if (!Array.isArray(json)) return send(reply, related(askFromBody(json, settings)));
       if (json.length > MAX_QUERIES)
         throw invalidQuery(`A request may hold ${MAX_QUERIES} queries, not ${json.length}.`);
-      const answers = await answerAll(json.map((query, position) => numbered(query, position)));
+      const answers = await answerAll(
+        json.map((query, position) => numbered(query, position)),
+        request,
+      );
       replyLog?.debug({ url: request.url, reply: answers }, 'A search was answered');
       return sendPieces(reply, JSON_TYPE, listPieces(answers), logs.searching);
     },

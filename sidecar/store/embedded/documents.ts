@@ -94,7 +94,7 @@ export class Documents {
   #incoming(basket: number, line: number): ItemDocument {
     const index = this.#index;
     const [own, shared] = [index.lineSets.at(line), index.sharedSets.at(basket)];
-    const key = (Math.imul(own, 0x9e3779b1) + shared) >>> 2;
+    const key = (Math.imul(own, 0x9e3779b1) ^ shared) & 0x3fffffff;
     const recent = this.#recent.get(key);
     if (recent?.own === own && recent.shared === shared) return recent;
     const context = { date: index.dates.at(basket), properties: index.sets.get(shared) };

@@ -5,7 +5,9 @@ import type { Scoreboard, Tally, Totals } from '../../query/scoreboard.ts';
 import type { BasketIndex } from './basket-index.ts';
 import { type Counter, NO_WEIGHTS, type Scope } from './counter.ts';
 import type { Documents } from './documents.ts';
+import { LeaderCache, type Leaders } from './leaders.ts';
 import type { Steps, Workspace } from './scheduler.ts';
+import { Shortlist } from './shortlist.ts';
 import { EVERY_BASKET, Tallies } from './tallies.ts';
 
 const NO_TOTALS: Totals = { baskets: 0, byItem: new Uint32Array(0) };
@@ -16,15 +18,20 @@ export class Searcher {
   readonly #index: BasketIndex;
   readonly #documents: Documents;
   readonly #tallies: Tallies;
+  readonly #leaders: LeaderCache;
+  readonly #shortlist: Shortlist;
 
   constructor(index: BasketIndex, documents: Documents) {
     this.#index = index;
     this.#documents = documents;
     this.#tallies = new Tallies(index);
+    this.#leaders = new LeaderCache(index);
+    this.#shortlist = new Shortlist(index);
   }
 
   forgetCounts(): void {
     this.#tallies.clear();
+    this.#leaders.clear();
   }
 
   *related(query: Query, { counter, scoreboard }: Workspace): Steps<Result[]> {
@@ -33,9 +40,12 @@ export class Searcher {
     const scope = this.#scope(query, NEEDS[query.rank].weight);
     const key = scopeKey(query);
     const totals = NEEDS[query.rank].b ? yield* this.#totals(query, scope, counter) : NO_TOTALS;
-    for (const item of cart) {
-      scoreboard.add(query, yield* this.#tallies.of(item, scope, key, counter), totals);
-      if (cart.length > 1) yield;
+    const short = suitsShortlist(query, key)
+      ? yield* this.#shortTallies(query, cart, scope, counter)
+      : undefined;
+    for (const [at, item] of cart.entries()) {
+      scoreboard.add(query, short?.[at] ?? (yield* this.#tallies.of(item, scope, key, counter)), totals);
+      if (short === undefined && cart.length > 1) yield;
     }
     for (const item of cart) scoreboard.exclude(item);
     return this.#top(query, scoreboard);
@@ -65,6 +75,25 @@ export class Searcher {
     return scoreboard.top(size, itemIds);
   }
 
+  *#shortTallies(
+    query: Query,
+    cart: readonly number[],
+    scope: Scope,
+    counter: Counter,
+  ): Steps<Tally[] | undefined> {
+    const { version } = scope.snapshot;
+    const all: Leaders[] = [];
+    for (const item of cart) {
+      all.push(
+        this.#leaders.get(item) ??
+          this.#leaders.keep(item, yield* this.#tallies.of(item, scope, '', counter), version),
+      );
+    }
+    // The shortlist reads the index as it is now, which after a pause may not be as it was.
+    if (this.#index.version !== version) return undefined;
+    return this.#shortlist.tallies(all, [...cart, ...this.#numbersOf(query.exclude)], query.size);
+  }
+
   /** b and N, which a date range narrows and a filter does not. */
   *#totals(query: Query, scope: Scope, counter: Counter): Steps<Totals> {
     const { liveBaskets, popularity } = this.#index;
@@ -92,6 +121,11 @@ export class Searcher {
   #numbersOf(ids: readonly string[]): number[] {
     return ids.map((id) => this.#index.findItem(id)).filter((item) => item !== undefined);
   }
+}
+
+/** The default query for a shop's cart. Carts seldom repeat, so the cache of answers does little for them. */
+function suitsShortlist({ rank, minFrequency, items, size }: Query, scope: string): boolean {
+  return rank === 'weighted' && minFrequency === 1 && scope === '' && items.length <= 16 && size <= 32;
 }
 
 /** Greek has a second small sigma for the end of a word, where a prefix ends and its match may not. */
