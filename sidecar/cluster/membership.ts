@@ -36,6 +36,8 @@ export class Membership {
     if (adrift) return { kind: 'failed', reason: 'it has not joined the cluster yet' };
     // The first configured host to answer says which cluster is ours. It may say so again once that was rebuilt.
     const decides = host.origin === 'configured' && (!this.#ours || (host.member && alone));
+    if (!decides && !this.#ours)
+      return { kind: 'failed', reason: 'no configured host has said which cluster is ours' };
     if (!decides && !this.#isOurs(identity))
       return { kind: 'failed', reason: `it is in another cluster, "${identity.clusterName}"` };
     if (decides) this.#ours = identity;

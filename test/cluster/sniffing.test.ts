@@ -75,6 +75,13 @@ test('a sniff has a time-out and retries of its own', async () => {
   await eventually(() => expect(impatient.log()).toContain('within 77 ms'));
 });
 
+test('no sniffed node is trusted while the configured hosts hide their cluster', async () => {
+  const b = await faultyNode('b');
+  const a = await faultyNode('a', { '/': json({}, 404), '/_nodes/http': listing({ b: b.authority }) });
+  const cluster = open({ hosts: [a.url] });
+  await eventually(() => expect(cluster.hosts()[1]?.reason).toMatch(/no configured host has said/));
+});
+
 test('with sniffing off the cluster is not asked', async () => {
   const node = await faultyNode('a');
   await open({ hosts: [node.url], sniffing: false }).client.search({});

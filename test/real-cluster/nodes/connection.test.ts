@@ -86,6 +86,18 @@ describe('behind HTTPS, a password and a prefix', () => {
     expect(cluster.log()).not.toContain('s3cret');
   });
 
+  test('a sniffed node is spoken to in HTTPS too, and without the prefix', async () => {
+    const cluster = secured({ sniffing: true });
+    await eventually(() =>
+      expect(cluster.hosts()[1]).toMatchObject({
+        url: expect.stringMatching(/^https:\/\/[^/]+$/),
+        state: 'down',
+        reason: expect.stringContaining('plain http'),
+      }),
+    );
+    expect((await cluster.client.ping()).body).toBe(true);
+  });
+
   test('a wrong password is a 401, and the host names the settings', async () => {
     const cluster = secured({ password: 'wr0ng' });
     await expect(cluster.client.info()).rejects.toMatchObject({ message: `${gateway.url} answered 401` });
