@@ -81,7 +81,9 @@ export class MemoryStore {
     return then(
       this.#scheduler.run((workspace) => this.#searcher.related(query, workspace)),
       (results) => {
-        if (epoch === this.index.epoch) this.#answers.set(key, { results, version });
+        // A cart seldom comes twice, and would only push out answers that do.
+        if (query.items.length === 1 && epoch === this.index.epoch)
+          this.#answers.set(key, { results, version });
         return query.source ? this.#withSources(results) : results;
       },
     );

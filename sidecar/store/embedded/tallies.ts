@@ -14,7 +14,7 @@ interface KeptTally {
   readonly version: number;
 }
 
-const MAX_BYTES = 40 * 2 ** 20;
+const MAX_BYTES = 32 * 2 ** 20;
 
 /** Counts what goes with an item. Counts that took effort are kept, and later catch up with the new baskets alone. */
 export class Tallies {
