@@ -9,11 +9,6 @@ export function jsonMembers(properties: Properties): string {
   return text;
 }
 
-/** The properties as a JSON object. */
-export function jsonObject(properties: Properties): string {
-  return `{${jsonMembers(properties).slice(1)}}`;
-}
-
 /** One line of JSON that `readBasket` reads back as the same basket. */
 export function writeBasket(basket: Basket, keys: BasketKeys): string {
   const idKey = quote(keys.id);

@@ -72,15 +72,24 @@ export function addQueries(app: FastifyInstance, { settings, store, logs, search
       ? answer.then((results) => sendResults(reply, results))
       : sendResults(reply, answer);
 
-  const answerAll = async (asks: readonly Ask[], { socket }: FastifyRequest): Promise<Results[]> => {
-    const answers: Results[] = [];
-    for (let from = 0; from < asks.length && !socket.destroyed; from += QUERIES_AT_ONCE) {
-      if (from > 0) await setImmediate();
-      answers.push(
-        ...(await Promise.all(asks.slice(from, from + QUERIES_AT_ONCE).map(async (ask) => related(ask)))),
-      );
+  /** Checks all before it answers any, and lets other requests run between one query and the next. */
+  const answerAll = async (queries: readonly Json[], { socket }: FastifyRequest): Promise<Results[]> => {
+    const asks: Ask[] = [];
+    for (const query of queries) {
+      if (asks.length % 10 === 0) await setImmediate();
+      asks.push(numbered(query, asks.length));
     }
-    return answers;
+    const answers: Answer[] = [];
+    for (const ask of asks) {
+      await answers.at(-QUERIES_AT_ONCE);
+      await setImmediate();
+      if (socket.destroyed) break;
+      const answer = related(ask);
+      // It is awaited in its turn; until then a failure must not count as unhandled.
+      if (answer instanceof Promise) answer.catch(() => {});
+      answers.push(answer);
+    }
+    return Promise.all(answers);
   };
 
   const body = { anyOf: [QUERY, { ...listOf(QUERY), maxItems: MAX_QUERIES }] };
@@ -95,10 +104,7 @@ export function addQueries(app: FastifyInstance, { settings, store, logs, search
       if (!Array.isArray(json)) return send(reply, related(askFromBody(json, settings)));
       if (json.length > MAX_QUERIES)
         throw invalidQuery(`A request may hold ${MAX_QUERIES} queries, not ${json.length}.`);
-      const answers = await answerAll(
-        json.map((query, position) => numbered(query, position)),
-        request,
-      );
+      const answers = await answerAll(json, request);
       replyLog?.debug({ url: request.url, reply: answers }, 'A search was answered');
       return sendPieces(reply, JSON_TYPE, listPieces(answers), logs.searching);
     },

@@ -33,7 +33,6 @@ export function addStatus(app: FastifyInstance, { settings, store }: Context): v
       schema: { summary: "The store's state", response: replies({ 200: STATS }) },
     },
     async () => {
-      // Read first: once it says that nothing is pending, the counts that follow include every basket.
       const { store: kind, pending, setAside, hosts } = store.vitals();
       // In an outage, what is pending and which hosts are down is just what an operator wants to know.
       const counts = await store.count().catch((error: unknown) => {

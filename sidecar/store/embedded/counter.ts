@@ -11,7 +11,7 @@ export interface Scope extends DateRange {
   readonly weighted: boolean;
 }
 
-const EFFORT_PER_STEP = 100_000;
+const EFFORT_PER_STEP = 40_000;
 
 export const NO_WEIGHTS = new Float64Array(0);
 
@@ -50,7 +50,7 @@ export class Counter {
   }
 
   /**
-   * Counts part of a list of baskets, for about a quarter of a millisecond at most, and returns how far it got.
+   * Counts part of a list of baskets, for a fraction of a millisecond, and returns how far it got.
    * @param list nothing for the list of all baskets
    */
   count(index: BasketIndex, list: Uint32Array | undefined, from: number, end: number, scope: Scope): number {
