@@ -1,3 +1,4 @@
+import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import type { Tally } from '../../query/scoreboard.ts';
 import type { BasketIndex } from './basket-index.ts';
@@ -28,6 +29,8 @@ export class Tallies {
       tally.frequencies.byteLength +
       tally.weights.byteLength,
   });
+  /** The hashes of keys; a collision only delays or hastens keeping a count. */
+  readonly #madeOnce = new Uint32Array(2 ** 16);
   #offers = 0;
 
   constructor(index: BasketIndex) {
@@ -71,9 +74,17 @@ export class Tallies {
     return tally;
   }
 
-  /** A full cache takes one newcomer in many: popular items still get in, and the rest make little garbage. */
+  /**
+   * Most counts are needed once, since their answer is kept, so a count gets in when it is made again. A full
+   * cache takes one newcomer in many: popular items still get in, and the rest make little garbage.
+   */
   #admits(key: string): boolean {
-    return this.#kept.calculatedSize < 0.95 * MAX_BYTES || this.#kept.has(key) || ++this.#offers % 32 === 0;
+    if (this.#kept.has(key)) return true;
+    const hash = crc32(key);
+    const slot = hash % this.#madeOnce.length;
+    const again = this.#madeOnce[slot] === hash;
+    this.#madeOnce[slot] = hash;
+    return again && (this.#kept.calculatedSize < 0.95 * MAX_BYTES || ++this.#offers % 32 === 0);
   }
 }
 
