@@ -15,6 +15,8 @@ import {
 import { join } from 'node:path';
 
 process.chdir(join(import.meta.dirname, '..'));
+// For node-gyp, should SQLite have to be compiled.
+process.env.JOBS ??= 'max';
 
 /** @param {string} command @returns {void} */
 function run(command) {
