@@ -1,7 +1,5 @@
-import { createServer, type Server, type ServerOptions } from 'node:http';
-import { createServer as createSecureServer } from 'node:https';
 import cors from '@fastify/cors';
-import Fastify, { type FastifyInstance, type FastifyServerFactoryHandler, type HTTPMethods } from 'fastify';
+import Fastify, { type FastifyInstance, type HTTPMethods } from 'fastify';
 import { shuttingDown } from '../journal/errors.ts';
 import type { Logs } from '../log/logs.ts';
 import type { Settings } from '../settings/table.ts';
@@ -21,12 +19,9 @@ import { addQueries } from './routes/queries.ts';
 import { addStatus } from './routes/status.ts';
 import { SearchQueue } from './search-queue.ts';
 import { accessGuard } from './security.ts';
-import { readTls } from './tls.ts';
+import { serverFor } from './server.ts';
 
 const METHODS: HTTPMethods[] = ['GET', 'POST', 'PUT', 'DELETE'];
-
-/** Longer than the 60 s after which common load balancers drop an idle connection, so that they close it, not we. */
-const KEEP_ALIVE_MS = 72_000;
 
 /** The whole HTTP interface, not yet listening. */
 export async function buildApp(settings: Settings, store: Store, logs: Logs): Promise<FastifyInstance> {
@@ -94,22 +89,4 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
     add(app, context);
   addExplorer(app);
   return app;
-}
-
-function serverFor(settings: Settings, handler: FastifyServerFactoryHandler): Server {
-  const { clientTimeoutMs } = settings;
-  const options: ServerOptions = {
-    maxHeaderSize: MAX_HEADER_BYTES,
-    headersTimeout: clientTimeoutMs,
-    connectionsCheckingInterval: Math.ceil(clientTimeoutMs / 4),
-    // An import may stream for hours, so bodies are timed where they are read.
-    requestTimeout: 0,
-    keepAliveTimeout: KEEP_ALIVE_MS,
-  };
-  const tls = readTls(settings);
-  const server = tls
-    ? createSecureServer({ ...options, ...tls, handshakeTimeout: clientTimeoutMs }, handler)
-    : createServer(options, handler);
-  // Silence while the store works is not the client's.
-  return server.setTimeout(clientTimeoutMs + settings.searchTimeoutMs);
 }

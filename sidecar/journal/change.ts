@@ -21,21 +21,25 @@ type StoredPut = [kind: 'put', id: string, anonymous: 0 | 1, date: number, Pairs
 type StoredDelete = [kind: 'delete-basket' | 'delete-item', id: string];
 type StoredDocument = [item: string, seq: number, hash: string, Pairs];
 
+const quote = JSON.stringify;
+
 export function encodeChange(change: Change): string {
   if (change.kind !== 'put') return JSON.stringify([change.kind, change.id] satisfies StoredDelete);
-  const { kind, basket } = change;
-  const items = basket.items.map(
-    ({ id, properties }): StoredItem => (properties.size === 0 ? id : [id, [...properties]]),
-  );
-  const anonymous = basket.anonymous ? 1 : 0;
-  return JSON.stringify([
-    kind,
-    basket.id,
-    anonymous,
-    basket.date,
-    [...basket.properties],
-    items,
-  ] satisfies StoredPut);
+  // A `StoredPut`, written directly, as this is on the path of every write.
+  const { id, anonymous, date, properties, items } = change.basket;
+  let lines = '';
+  for (const item of items) {
+    const line =
+      item.properties.size === 0 ? quote(item.id) : `[${quote(item.id)},${encodePairs(item.properties)}]`;
+    lines += lines === '' ? line : `,${line}`;
+  }
+  return `["put",${quote(id)},${anonymous ? 1 : 0},${date},${encodePairs(properties)},[${lines}]]`;
+}
+
+function encodePairs(properties: Properties): string {
+  let pairs = '';
+  for (const [key, value] of properties) pairs += `${pairs && ','}[${quote(key)},${quote(value)}]`;
+  return `[${pairs}]`;
 }
 
 export function decodeChange(text: string): Change {

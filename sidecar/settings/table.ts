@@ -50,7 +50,7 @@ export const SECTIONS = {
       'server.client.timeout.ms',
       integer(100),
       30_000,
-      'How long a client may take over its headers or one basket, or stay silent within a request.',
+      'How long a client may take over its headers or one basket, or leave its reply unread.',
     ),
     dataFolder: setting('storage.data.dir', name, 'data', 'The folder that holds the journal (`--data`).'),
     clientType: setting(

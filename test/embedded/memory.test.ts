@@ -81,16 +81,28 @@ describe('the index in memory', () => {
     const order = (id) =>
       put({ id, items: Array.from({ length: 1 + random(random(9) === 0 ? 300 : 6) }, item) });
     for (let id = 0; id < 500; id++) apply(order(id));
-    for (let round = 0; round < 400; round++) {
-      if (round % 10 === 9)
-        apply([order(random(600)), deleteBasket(`${random(500)}`), deleteItem(item())][random(3)]);
-      const items = [...new Set(Array.from({ length: 1 + random(8) }, item))];
-      const asked = query(items, { rank: 'weighted', size: 1 + random(32), exclude: [item()] });
+    for (let round = 0; round < 800; round++) {
+      if (round % 40 === 9)
+        apply([order(random(500)), deleteBasket(`${random(500)}`), deleteItem(item())][random(3)]);
+      else apply(order(`new-${round}`));
+      const rank = round % 2 ? 'weighted' : 'frequency';
+      const items =
+        rank === 'frequency' ? [`i${random(12)}`] : [...new Set(Array.from({ length: 1 + random(8) }, item))];
+      const asked = query(items, { rank, size: 1 + random(32), exclude: [item()] });
       const answer = await memory.related(asked);
       // A date range, even one that holds every basket, takes the way through all pairs.
       expectSameResults(answer, await memory.related({ ...asked, since: 0 }));
-      if (round % 50 === 0) expectSameResults(answer, model.related(asked));
+      if (round % 201 === 0) expectSameResults(answer, model.related(asked));
     }
+    // An item that was no leader overtakes them all, a basket at a time.
+    for (let round = 0; round < 150; round++) {
+      apply(put({ items: ['i30', 'newcomer'] }));
+      for (const rank of ['weighted', 'frequency']) {
+        const asked = query('i30', { rank, size: 2 });
+        expectSameResults(await memory.related(asked), await memory.related({ ...asked, since: 0 }));
+      }
+    }
+    expect((await memory.related(query('i30', { size: 1 })))[0].id).toBe('newcomer');
     // Where all pairs weigh the same, none leads.
     apply(put({ items: Array.from({ length: 400 }, (_, n) => `flat${n}`) }));
     expect(brief(await memory.related(query('flat0', { rank: 'weighted', size: 2 })))).toEqual([

@@ -138,6 +138,22 @@ describe('any request', () => {
     expect(write).toHaveBeenCalledTimes(2);
   });
 
+  it('is cut off when its client stops reading the reply', async () => {
+    const { url, place } = await openService(embedded, { clientTimeoutMs: 200 });
+    let ended = false;
+    vi.spyOn(place.store, 'baskets').mockImplementation(async function* () {
+      const { basket } = put({ note: 'x'.repeat(2000), items: ['a'] });
+      try {
+        for (;;) yield basket;
+      } finally {
+        ended = true;
+      }
+    });
+    const response = await fetch(`${url}/v1/baskets`);
+    await expect.poll(() => ended, { timeout: 30_000 }).toBe(true);
+    await expect(response.arrayBuffer()).rejects.toThrow();
+  });
+
   it('never gets a short export that looks whole', async () => {
     const { get, place } = await openService(embedded);
     const failingAfter = (count) =>

@@ -33,6 +33,8 @@ export function addBaskets(app: FastifyInstance, context: Context): void {
       },
     },
     async (request, reply) => {
+      // The load times each basket as text arrives. This ends a stream in which nothing does.
+      request.raw.setTimeout(settings.clientTimeoutMs + settings.searchTimeoutMs);
       const load = new BulkLoad(context);
       try {
         await load.run(streamText(request));

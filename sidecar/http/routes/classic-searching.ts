@@ -5,6 +5,7 @@ import { type Context, JSON_TYPE } from '../context.ts';
 import { checkFilterCount, type Parameters } from '../options.ts';
 import { idInPath } from '../paths.ts';
 import { ID_IN_PATH, listOf, object, replies, type Schema, SOURCE, TEXT } from '../schemas.ts';
+import { writtenOnce } from '../written.ts';
 
 const PATH = '/searching/frequentlyrelatedto';
 const NONE: readonly string[] = [];
@@ -83,21 +84,8 @@ function replyWriter(
     }
     return `{${size}:"${results.length}",${list}:[${members}],${storeTime}:"`;
   };
-  // A cached answer is the same array each time. Its text is kept as long as it is, unless it has documents.
-  const written = new WeakMap<readonly Result[], string>();
-  return (results, storeMs, totalMs) => {
-    let start = written.get(results);
-    if (start === undefined) {
-      start = writeResults(results);
-      if (results.length <= 10 && !settings.documentsEnabled) written.set(results, flat(start));
-    }
-    return `${start}${storeMs}",${totalTime}:"${totalMs}"}`;
-  };
-}
-
-/** Joined text is a tree of its pieces, which would be walked again for every reply. */
-function flat(text: string): string {
-  return Buffer.from(text).toString();
+  const start = writtenOnce(writeResults);
+  return (results, storeMs, totalMs) => `${start(results)}${storeMs}",${totalTime}:"${totalMs}"}`;
 }
 
 function describe(settings: Settings): Schema {

@@ -30,6 +30,7 @@ import {
   type Schema,
 } from '../schemas.ts';
 import { sendPieces } from '../streams.ts';
+import { writtenOnce } from '../written.ts';
 
 type Results = readonly Result[];
 type Sent = Promise<FastifyReply | undefined> | undefined;
@@ -58,19 +59,21 @@ export function addQueries(app: FastifyInstance, { settings, store, logs, search
   const related = (ask: Ask): Answer =>
     searches.run(() => (ask.fallback ? relatedOrPopular(store, ask) : store.related(ask)));
 
-  const sendResults = (reply: FastifyReply, results: Results): Sent => {
+  const writeItemAnswer = writtenOnce(writeAnswer);
+
+  const sendResults = (reply: FastifyReply, results: Results, write: typeof writeAnswer): Sent => {
     replyLog?.debug({ url: reply.request.url, reply: results }, 'A search was answered');
     // Documents may be large enough that writing them all at once would hold other requests up.
     if (results.length > 50 && results[0]?.source !== undefined) {
       return sendPieces(reply, JSON_TYPE, answerPieces(results), logs.searching);
     }
-    reply.type(JSON_TYPE).send(`{"results":[${results.map(writeResult).join(',')}]}`);
+    reply.type(JSON_TYPE).send(write(results));
     return undefined;
   };
-  const send = (reply: FastifyReply, answer: Answer): Sent =>
+  const send = (reply: FastifyReply, answer: Answer, write = writeAnswer): Sent =>
     answer instanceof Promise
-      ? answer.then((results) => sendResults(reply, results))
-      : sendResults(reply, answer);
+      ? answer.then((results) => sendResults(reply, results, write))
+      : sendResults(reply, answer, write);
 
   /** Checks all before it answers any, and lets other requests run between one query and the next. */
   const answerAll = async (queries: readonly Json[], { socket }: FastifyRequest): Promise<Results[]> => {
@@ -119,7 +122,11 @@ export function addQueries(app: FastifyInstance, { settings, store, logs, search
   }
 
   const oneItem = (request: FastifyRequest, reply: FastifyReply): Sent =>
-    send(reply, related(askFromParameters(idInPath(request), request.query as Parameters, settings)));
+    send(
+      reply,
+      related(askFromParameters(idInPath(request), request.query as Parameters, settings)),
+      writeItemAnswer,
+    );
   app.get(
     '/v1/related/*',
     reading({
@@ -168,6 +175,10 @@ function reading(schema: Schema): RouteShorthandOptions {
 function writeResult({ id, score, frequency, source, fallback }: Result): string {
   const document = source === undefined ? '' : `,"source":${JSON.stringify(source)}`;
   return `{"id":${JSON.stringify(id)},"score":${score},"frequency":${frequency}${document}${fallback ? ',"fallback":true' : ''}}`;
+}
+
+function writeAnswer(results: Results): string {
+  return `{"results":[${results.map(writeResult).join(',')}]}`;
 }
 
 function* answerPieces(results: Results): Iterable<string> {

@@ -7,7 +7,7 @@ import { type Counter, NO_WEIGHTS, type Scope } from './counter.ts';
 import type { Documents } from './documents.ts';
 import { LeaderCache, type Leaders } from './leaders.ts';
 import type { Steps, Workspace } from './scheduler.ts';
-import { Shortlist } from './shortlist.ts';
+import { MAX_SHORT_CART, Shortlist } from './shortlist.ts';
 import { EVERY_BASKET, Tallies } from './tallies.ts';
 
 const NO_TOTALS: Totals = { baskets: 0, byItem: new Uint32Array(0) };
@@ -81,17 +81,23 @@ export class Searcher {
     scope: Scope,
     counter: Counter,
   ): Steps<Tally[] | undefined> {
-    const { version } = scope.snapshot;
-    const all: Leaders[] = [];
-    for (const item of cart) {
-      all.push(
-        this.#leaders.get(item) ??
-          this.#leaders.keep(item, yield* this.#tallies.of(item, scope, '', counter), version),
-      );
+    const { snapshot, weighted } = scope;
+    const barred = [...cart, ...this.#numbersOf(query.exclude)];
+    for (let second = false; ; second = true) {
+      const all: Leaders[] = [];
+      for (const item of cart) {
+        const kept = this.#leaders.get(item, weighted);
+        if (kept !== undefined && !(second && kept.drifted)) all.push(kept);
+        else
+          all.push(
+            this.#leaders.keep(item, weighted, yield* this.#tallies.of(item, scope, '', counter), snapshot),
+          );
+      }
+      // The shortlist reads the index as it is now, which after a pause may not be as it was.
+      if (this.#index.version !== snapshot.version) return undefined;
+      const tallies = this.#shortlist.tallies(all, barred, query.size);
+      if (tallies !== undefined || !all.some(({ drifted }) => drifted)) return tallies;
     }
-    // The shortlist reads the index as it is now, which after a pause may not be as it was.
-    if (this.#index.version !== version) return undefined;
-    return this.#shortlist.tallies(all, [...cart, ...this.#numbersOf(query.exclude)], query.size);
   }
 
   /** b and N, which a date range narrows and a filter does not. */
@@ -123,9 +129,10 @@ export class Searcher {
   }
 }
 
-/** The default query for a shop's cart. Carts seldom repeat, so the cache of answers does little for them. */
+/** The two queries that a shop makes all day: the classic one, and the default one for an item or a cart. */
 function suitsShortlist({ rank, minFrequency, items, size }: Query, scope: string): boolean {
-  return rank === 'weighted' && minFrequency === 1 && scope === '' && items.length <= 16 && size <= 32;
+  if (minFrequency !== 1 || scope !== '' || size > 32) return false;
+  return rank === 'weighted' ? items.length <= MAX_SHORT_CART : rank === 'frequency' && items.length === 1;
 }
 
 /** Greek has a second small sigma for the end of a word, where a prefix ends and its match may not. */

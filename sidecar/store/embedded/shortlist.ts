@@ -3,6 +3,15 @@ import type { Tally } from '../../query/scoreboard.ts';
 import type { BasketIndex } from './basket-index.ts';
 import type { Leaders } from './leaders.ts';
 
+export const MAX_SHORT_CART = 16;
+const MAX_LISTED = 512;
+
+/** Room for one cart item's counts of the shortlisted items. */
+interface Slot {
+  readonly frequencies: Uint32Array;
+  readonly weights: Float64Array;
+}
+
 /** Far more than rounding can move a score, so whatever may tie with the last place stays in. */
 const MARGIN = 1 - 1e-9;
 
@@ -10,7 +19,7 @@ const MARGIN = 1 - 1e-9;
 const MAX_LOOK_UP = 30_000;
 
 /**
- * Finds the few items that can still be in a cart's top under `weighted`, by the threshold algorithm of Fagin, Lotem
+ * Finds the few items that can still be in a cart's top, by the threshold algorithm of Fagin, Lotem
  * and Naor. The leaders give each item a least score and, with their bounds, a most. An item whose most is below the
  * least of the last place is out, and the others are counted in full, so the answer is the one that all pairs give.
  */
@@ -25,20 +34,30 @@ export class Shortlist {
   /** By basket, and 0 between calls. */
   #marks = new Uint8Array(0);
 
+  readonly #shared = new Uint32Array(MAX_LOOK_UP + 1);
+  readonly #listed = new Uint32Array(MAX_LISTED);
+  readonly #slots = Array.from(
+    { length: MAX_SHORT_CART },
+    (): Slot => ({ frequencies: new Uint32Array(MAX_LISTED), weights: new Float64Array(MAX_LISTED) }),
+  );
+
   constructor(index: BasketIndex) {
     this.#index = index;
   }
 
-  /** For each cart item, its tally of the shortlisted items alone. Nothing when the leaders don't settle the top. */
+  /**
+   * For each cart item, its tally of the shortlisted items alone, which lasts until the next call. Nothing when the
+   * leaders don't settle the top.
+   */
   tallies(cart: readonly Leaders[], barred: readonly number[], size: number): Tally[] | undefined {
     this.#reserve();
     const listed = this.#choose(cart, barred, size);
-    if (listed === undefined) return undefined;
+    if (listed === undefined || listed.length > MAX_LISTED) return undefined;
     listed.forEach((item, at) => {
       this.#places[item] = at + 1;
+      this.#listed[at] = item;
     });
-    const others = new Uint32Array(listed);
-    const tallies = cart.map((leaders) => this.#complete(leaders, listed, others));
+    const tallies = cart.map((leaders, at) => this.#complete(leaders, listed, this.#slots[at] as Slot));
     for (const item of listed) this.#places[item] = 0;
     return tallies.every((tally) => tally !== undefined) ? tallies : undefined;
   }
@@ -49,11 +68,11 @@ export class Shortlist {
     const seen: number[] = [];
     /** The most that an item which leads nowhere can score. */
     let unseen = 0;
-    for (const { baskets, length, others, weights, bound } of cart) {
+    for (const { baskets, others, weights, bound } of cart) {
       if (baskets === 0) continue;
       const share = 1 / baskets;
       unseen += bound * share;
-      for (let at = 0; at < length; at++) {
+      for (let at = 0; at < others.length; at++) {
         const item = others[at] as number;
         if (least[item] === 0) seen.push(item);
         (least[item] as number) += (weights[at] as number) * share;
@@ -71,53 +90,61 @@ export class Shortlist {
     return unseen === 0 || unseen < bar ? listed : undefined;
   }
 
-  #complete(leaders: Leaders, listed: readonly number[], listedOthers: Uint32Array): Tally | undefined {
+  #complete(leaders: Leaders, listed: readonly number[], slot: Slot): Tally | undefined {
+    const { frequencies, weights } = slot;
     const { length } = listed;
-    const tally = {
-      baskets: leaders.baskets,
-      length,
-      others: listedOthers,
-      frequencies: new Uint32Array(length),
-      weights: new Float64Array(length),
-    };
+    frequencies.fill(0, 0, length);
     const places = this.#places;
     const { others } = leaders;
+    let known = 0;
     for (let at = 0; at < others.length; at++) {
       const place = places[others[at] as number] as number;
       if (place === 0) continue;
-      tally.frequencies[place - 1] = leaders.frequencies[at] as number;
-      tally.weights[place - 1] = leaders.weights[at] as number;
+      frequencies[place - 1] = leaders.frequencies[at] as number;
+      weights[place - 1] = leaders.weights[at] as number;
+      known++;
     }
-    if (leaders.bound === 0 || !tally.frequencies.includes(0)) return tally;
-
-    const { postings } = this.#index;
-    const own = postings.of(leaders.item);
-    const missing = listed.map((item, at) => (tally.frequencies[at] === 0 ? postings.of(item) : undefined));
-    if (missing.reduce((sum, list) => sum + (list?.length ?? 0), own.length) > MAX_LOOK_UP) return undefined;
-    this.#mark(own, 1);
-    missing.forEach((list, at) => {
-      if (list !== undefined) [tally.frequencies[at], tally.weights[at]] = this.#countMarked(list);
-    });
-    this.#mark(own, 0);
-    return tally;
+    if (leaders.bound > 0 && known < length && !this.#lookUp(leaders.item, listed, slot)) return undefined;
+    return { baskets: leaders.baskets, length, others: this.#listed, frequencies, weights };
   }
 
-  #mark(baskets: Uint32Array, mark: number): void {
+  /** Counts the pairs that don't lead from the items' lists of baskets. False when those are too long. */
+  #lookUp(item: number, listed: readonly number[], { frequencies, weights }: Slot): boolean {
+    const index = this.#index;
     const marks = this.#marks;
-    for (let at = 0; at < baskets.length; at++) marks[baskets[at] as number] = mark;
+    const own = index.postings.of(item);
+    let budget = MAX_LOOK_UP - own.length;
+    if (budget < 0) return false;
+    for (let at = 0; at < own.length; at++) {
+      const basket = own[at] as number;
+      if (index.lastRemoval === 0 || index.isLive(basket)) marks[basket] = 1;
+    }
+    for (let place = 0; place < listed.length && budget >= 0; place++) {
+      if (frequencies[place] !== 0) continue;
+      const baskets = index.postings.of(listed[place] as number);
+      budget -= baskets.length;
+      if (budget < 0) break;
+      const shared = this.#marked(baskets);
+      let weight = 0;
+      for (let at = 0; at < shared; at++) weight += pairWeight(index.sizes.at(this.#shared[at] as number));
+      frequencies[place] = shared;
+      weights[place] = weight;
+    }
+    for (let at = 0; at < own.length; at++) marks[own[at] as number] = 0;
+    return budget >= 0;
   }
 
-  #countMarked(baskets: Uint32Array): [frequency: number, weight: number] {
+  /** Gathers the marked ones in `#shared`, with no branch to guess wrong, and returns how many. */
+  #marked(baskets: Uint32Array): number {
     const marks = this.#marks;
-    let frequency = 0;
-    let weight = 0;
+    const shared = this.#shared;
+    let count = 0;
     for (let at = 0; at < baskets.length; at++) {
       const basket = baskets[at] as number;
-      if (marks[basket] === 0 || !this.#index.isLive(basket)) continue;
-      frequency++;
-      weight += pairWeight(this.#index.sizes.at(basket));
+      shared[count] = basket;
+      count += marks[basket] as number;
     }
-    return [frequency, weight];
+    return count;
   }
 
   #reserve(): void {
