@@ -149,7 +149,7 @@ export const SECTIONS = {
     indexingConcurrency: setting(
       'indexing.number.of.indexing.request.processors',
       integer(1, 1024),
-      2,
+      4,
       'How many commits, and how many `_bulk` requests, may be under way at once.',
     ),
     idKey: setting(
@@ -182,7 +182,7 @@ export const SECTIONS = {
     searchConcurrency: setting(
       'searching.number.of.searching.request.processors',
       integer(1, 1024),
-      2,
+      8,
       'How many long counts (embedded) or `_msearch` requests (cluster) may be under way at once.',
     ),
     searchTimeoutMs: setting(
@@ -371,7 +371,7 @@ export const SECTIONS = {
     executionHint: setting(
       'storage.searching.facet.search.execution.hint',
       oneOf(['map', 'global_ordinals']),
-      'map',
+      'global_ordinals',
       "The aggregation's `execution_hint`.",
     ),
     cacheMs: setting(

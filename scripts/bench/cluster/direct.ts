@@ -12,7 +12,7 @@ import type { Search } from '../searches.ts';
 import { expectStatus } from '../sidecar.ts';
 import type { OpenSearch } from './opensearch.ts';
 
-/** Twice the sidecar's default, and the same whatever is set for it. */
+/** The sidecar's default, and the same whatever is set for it. */
 const BULKS_AT_ONCE = 4;
 const RESULTS = 4;
 

@@ -14,7 +14,7 @@ export interface Workspace {
   readonly scoreboard: Scoreboard;
 }
 
-/** How long a count may keep the event loop before other requests get a turn. */
+/** How long a new count, or all the long ones together, may keep the event loop before others get a turn. */
 const SLICE_MS = 4;
 
 /** Runs short counts at once, and long ones in slices, a few at a time. */
@@ -23,11 +23,13 @@ export class Scheduler {
   readonly #timeoutMs: number;
   readonly #idle: Workspace[] = [];
   readonly #waiting: (() => void)[] = [];
+  readonly #turns: number;
   #freeTurns: number;
 
   constructor(index: BasketIndex, settings: Pick<Settings, 'searchConcurrency' | 'searchTimeoutMs'>) {
     this.#index = index;
     this.#timeoutMs = settings.searchTimeoutMs;
+    this.#turns = settings.searchConcurrency;
     this.#freeTurns = settings.searchConcurrency;
   }
 
@@ -35,7 +37,7 @@ export class Scheduler {
   run<T>(start: (workspace: Workspace) => Steps<T>): T | Promise<T> {
     const began = performance.now();
     const attempt = this.#begin(start);
-    const step = this.#slice(attempt, began);
+    const step = this.#slice(attempt, began + SLICE_MS);
     if (step.done) return step.value;
     // Work that has to wait gives its workspace up, or a long queue would hold one each.
     return this.#finish(start, this.#freeTurns > 0 ? attempt : undefined, began + this.#timeoutMs);
@@ -54,7 +56,7 @@ export class Scheduler {
         const now = performance.now();
         if (now > deadline) throw searchTimedOut(this.#timeoutMs);
         if (attempt?.epoch !== this.#index.epoch) attempt = this.#begin(start);
-        const step = this.#slice(attempt, now);
+        const step = this.#slice(attempt, now + SLICE_MS / (this.#turns - this.#freeTurns));
         if (step.done) return step.value;
       }
     } finally {
@@ -71,9 +73,9 @@ export class Scheduler {
     return { workspace, steps: start(workspace), epoch: this.#index.epoch };
   }
 
-  #slice<T>({ steps, workspace }: Attempt<T>, began: number): IteratorResult<void, T> {
+  #slice<T>({ steps, workspace }: Attempt<T>, until: number): IteratorResult<void, T> {
     let step = steps.next();
-    while (!step.done && performance.now() - began < SLICE_MS) step = steps.next();
+    while (!step.done && performance.now() < until) step = steps.next();
     if (step.done) this.#idle.push(workspace);
     return step;
   }
