@@ -2,14 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { keyOf, type Settings } from '../settings/table.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { type Json, type JsonObject, MalformedJsonError, parseJson } from '../text/json.ts';
-import {
-  type Basket,
-  type Item,
-  NO_PROPERTIES,
-  type Properties,
-  type PropertyValue,
-  uniteProperties,
-} from './basket.ts';
+import { type Basket, type Item, NO_PROPERTIES, type Properties, uniteProperties } from './basket.ts';
 import { parseDate } from './date.ts';
 import { InvalidBasketError } from './errors.ts';
 
@@ -72,26 +65,30 @@ class BasketReader {
     if (!Array.isArray(listed) || listed.length === 0) {
       throw new InvalidBasketError('no_items', `${excerpt(itemsKey)} must be a list of at least one item.`);
     }
-    const mentions = new Map<string, Properties[]>();
+    const byId = new Map<string, Item>();
+    let repeated: Map<string, Properties[]> | undefined;
     listed.forEach((entry, position) => {
       const id = this.#id(entry instanceof Map ? take(entry, idKey) : entry, position);
       const properties = entry instanceof Map ? this.#properties(entry) : NO_PROPERTIES;
-      if (mentions.get(id)?.push(properties) === undefined) mentions.set(id, [properties]);
+      const first = byId.get(id);
+      if (first === undefined) byId.set(id, { id, properties });
+      else if (repeated?.get(id)?.push(properties) === undefined) {
+        repeated ??= new Map();
+        repeated.set(id, [first.properties, properties]);
+      }
     });
-    if (mentions.size > maxItems) {
-      const excess = `The basket has ${mentions.size} items, and ${keyOf('maxItems')} allows ${maxItems}.`;
+    for (const [id, sets] of repeated ?? []) byId.set(id, { id, properties: uniteAll(sets) });
+    const items = [...byId.values()];
+    if (items.length > maxItems) {
+      const excess = `The basket has ${items.length} items, and ${keyOf('maxItems')} allows ${maxItems}.`;
       if (refuseLargeBaskets) throw new InvalidBasketError('limit_exceeded', excess);
       this.#warnings = new Set([
         `${excess} Only the first ${maxItems} were kept.`,
         ...(this.#warnings ?? []),
       ]);
+      items.length = maxItems;
     }
-    const items: Item[] = [];
-    for (const [id, sets] of mentions) {
-      const item = { id, properties: uniteAll(sets) };
-      this.#checkPropertyCount(item, shared);
-      if (items.push(item) === maxItems) break;
-    }
+    for (const item of items) this.#checkPropertyCount(item, shared);
     return items;
   }
 
@@ -119,22 +116,27 @@ class BasketReader {
     );
   }
 
+  /** Turns the object itself into the properties, as a second map for each item is much of a large basket's cost. */
   #properties(object: JsonObject): Properties {
     if (object.size === 0) return NO_PROPERTIES;
-    const { dateKey, relatedWithKey, hashKey, maxKeyLength } = this.#settings;
-    const properties = new Map<string, PropertyValue>();
     for (const [key, given] of object) {
-      if (given === null) continue;
-      if (key === dateKey || key === relatedWithKey || key === hashKey || key === OWN_KEY) {
-        this.#warn(`${excerpt(key)} is a reserved key, and was not kept as a property.`);
-        continue;
-      }
-      const value = Array.isArray(given) ? this.#list(key, given) : this.#value(key, given);
-      if (value === undefined) continue;
-      if (longerThan(key, maxKeyLength)) throw this.#tooLong('A key', key, 'maxKeyLength');
-      properties.set(key, value);
+      const value = given === null ? undefined : this.#property(key, given);
+      if (value === undefined) object.delete(key);
+      else if (value !== given) object.set(key, value);
     }
-    return properties;
+    return object as Properties;
+  }
+
+  #property(key: string, given: Json): string | string[] | undefined {
+    const { dateKey, relatedWithKey, hashKey, maxKeyLength } = this.#settings;
+    if (key === dateKey || key === relatedWithKey || key === hashKey || key === OWN_KEY) {
+      this.#warn(`${excerpt(key)} is a reserved key, and was not kept as a property.`);
+      return undefined;
+    }
+    const value = Array.isArray(given) ? this.#list(key, given) : this.#value(key, given);
+    if (value !== undefined && longerThan(key, maxKeyLength))
+      throw this.#tooLong('A key', key, 'maxKeyLength');
+    return value;
   }
 
   #list(key: string, given: readonly Json[]): string[] | undefined {

@@ -37,6 +37,7 @@ export class RecordSplitter {
     const records: BasketRecord[] = [];
     let from = 0;
     for (let at = 0; at < chunk.length; at++) {
+      if (this.#depth > 0 && !this.#escaped && !isLineEnd(this.#previous)) at = this.#skim(chunk, at);
       const code = chunk.charCodeAt(at);
       if (this.#startLine !== 0 && this.#endsBefore(code)) records.push(this.#take(chunk.slice(from, at)));
       if (this.#startLine === 0 && this.#startsRecord(code)) {
@@ -56,6 +57,26 @@ export class RecordSplitter {
   end(): BasketRecord[] {
     if (this.#startLine !== 0 && (this.#depth > 0 || !this.#inArray)) return [this.#take('')];
     return this.#inArray ? [{ line: this.#line, text: '[' }] : [];
+  }
+
+  /** Hurries through the middle of a record. It stops at a line end, an escape, the last bracket or the chunk's end. */
+  #skim(chunk: string, from: number): number {
+    let inString = this.#inString;
+    let depth = this.#depth;
+    let at = from;
+    for (const last = chunk.length - 1; at < last; at++) {
+      const code = chunk.charCodeAt(at);
+      if (code === QUOTE) inString = !inString;
+      else if (code === BACKSLASH || isLineEnd(code)) break;
+      else if (inString) continue;
+      else if (code === OPEN_OBJECT || code === OPEN_LIST) depth++;
+      else if (code !== CLOSE_OBJECT && code !== CLOSE_LIST) continue;
+      else if (depth > 1) depth--;
+      else break;
+    }
+    this.#inString = inString;
+    this.#depth = depth;
+    return at;
   }
 
   #startsRecord(code: number): boolean {

@@ -33,6 +33,16 @@ it('finds the same objects in every layout, wherever the chunks end', () => {
   );
 });
 
+it('cuts any text in one piece as it does a character at a time', () => {
+  const text = fc.string({ unit: fc.constantFrom(...'{{}}[]""\\,a \n\r'), maxLength: 60, size: 'max' });
+  fc.assert(
+    fc.property(text, (whole) => {
+      expect(split(whole)).toEqual(split(whole, 1));
+    }),
+    { seed: 4, numRuns: 3000 },
+  );
+});
+
 it('lets a broken line take no good one with it', () => {
   expect(split('{"a":[1,\n{"b":1}\nnonsense\n{"c":"open\n{"d":1}\n[WARN disk\n{"e":1}\n{"f":1}')).toEqual([
     [1, '{"a":[1,'],
