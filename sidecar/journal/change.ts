@@ -1,4 +1,10 @@
-import { type Basket, NO_PROPERTIES, type Properties, type PropertyValue } from '../basket/basket.ts';
+import {
+  type Basket,
+  type Item,
+  NO_PROPERTIES,
+  type Properties,
+  type PropertyValue,
+} from '../basket/basket.ts';
 import type { ItemDocument } from '../basket/document.ts';
 
 export type Change =
@@ -22,6 +28,7 @@ type StoredDelete = [kind: 'delete-basket' | 'delete-item', id: string];
 type StoredDocument = [item: string, seq: number, hash: string, Pairs];
 
 const quote = JSON.stringify;
+const NO_PAIRS: Pairs = [];
 
 export function encodeChange(change: Change): string {
   if (change.kind !== 'put') return JSON.stringify([change.kind, change.id] satisfies StoredDelete);
@@ -42,16 +49,37 @@ function encodePairs(properties: Properties): string {
   return `[${pairs}]`;
 }
 
-export function decodeChange(text: string): Change {
+/**
+ * @param known by id, the items of the changes decoded before. One that comes again with the same properties is
+ * shared, which leaves the garbage collector far less to copy while a page of changes is in use.
+ */
+export function decodeChange(text: string, known: Map<string, Item> = new Map()): Change {
   const row = JSON.parse(text) as StoredPut | StoredDelete;
   if (row[0] !== 'put') return { kind: row[0], id: row[1] };
   const [kind, id, anonymous, date, pairs, stored] = row;
   const items = stored.map((item) =>
-    typeof item === 'string'
-      ? { id: item, properties: NO_PROPERTIES }
-      : { id: item[0], properties: toMap(item[1]) },
+    typeof item === 'string' ? toItem(item, NO_PAIRS, known) : toItem(item[0], item[1], known),
   );
   return { kind, basket: { id, anonymous: anonymous === 1, date, properties: toMap(pairs), items } };
+}
+
+function toItem(id: string, pairs: Pairs, known: Map<string, Item>): Item {
+  const earlier = known.get(id);
+  if (earlier !== undefined && areSame(earlier.properties, pairs)) return earlier;
+  const item = { id, properties: toMap(pairs) };
+  known.set(id, item);
+  return item;
+}
+
+/** In the same order too. Two lists never count as the same. */
+function areSame(properties: Properties, pairs: Pairs): boolean {
+  if (properties.size !== pairs.length) return false;
+  let at = 0;
+  for (const [key, value] of properties) {
+    const pair = pairs[at++] as Pairs[number];
+    if (pair[0] !== key || pair[1] !== value) return false;
+  }
+  return true;
 }
 
 export function encodeDocument({ item, seq, hash, properties }: KeptDocument): string {

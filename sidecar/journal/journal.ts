@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { Item } from '../basket/basket.ts';
 import { keyOf, type Settings } from '../settings/table.ts';
 import {
   type Change,
@@ -19,6 +20,8 @@ export interface Entry {
   /** When it was accepted, in milliseconds. It does not fall as `seq` rises, even if the clock does. */
   readonly at: number;
   readonly change: Change;
+  /** The change as `encodeChange` wrote it. */
+  readonly body: string;
 }
 
 export interface Revision {
@@ -112,12 +115,12 @@ export class Journal {
   }
 
   async read(page: Page): Promise<Entry[]> {
-    return (await this.#thread.call('read', 'changes', page)).map(toEntry);
+    return entriesOf(await this.#thread.call('read', 'changes', page));
   }
 
   /** Every change, in order, a page at a time. */
   async *replay(): AsyncIterable<Entry[]> {
-    for await (const rows of this.#pages('changes')) yield rows.map(toEntry);
+    for await (const rows of this.#pages('changes')) yield entriesOf(rows);
   }
 
   async *keptDocuments(): AsyncIterable<KeptDocument> {
@@ -158,7 +161,7 @@ export class Journal {
 
   async *setAsideEntries(): AsyncIterable<Entry & { readonly reason: string }> {
     for await (const rows of this.#pages('set_aside')) {
-      yield* rows.map((row) => ({ ...toEntry(row), reason: row.reason }));
+      yield* entriesOf(rows).map((entry, at) => ({ ...entry, reason: (rows[at] as Row).reason }));
     }
   }
 
@@ -233,6 +236,7 @@ export class Journal {
   }
 }
 
-function toEntry({ seq, at, body }: Row): Entry {
-  return { seq, at, change: decodeChange(body) };
+function entriesOf(rows: readonly Row[]): Entry[] {
+  const items = new Map<string, Item>();
+  return rows.map(({ seq, at, body }) => ({ seq, at, body, change: decodeChange(body, items) }));
 }

@@ -33,7 +33,7 @@ export function digest(text: string): string {
 
 /** `key=value`, or a digest of it when that is long. A digest holds no `=`, so the two can't meet. */
 export function propertyTerm(key: string, value: string): string {
-  const term = `${key.replace(/[\\=]/g, '\\$&')}=${value}`;
+  const term = `${key.includes('=') || key.includes('\\') ? key.replace(/[\\=]/g, '\\$&') : key}=${value}`;
   return term.length > 100 ? digest(term) : term;
 }
 
@@ -69,8 +69,13 @@ export interface Head {
   readonly content: string;
 }
 
-export function headOf(basket: Basket, stamp: Stamp, order: Stamp): Head {
-  const content = encodeChange({ kind: 'put', basket });
+/** @param content the basket as the journal holds it, where that is at hand */
+export function headOf(
+  basket: Basket,
+  stamp: Stamp,
+  order: Stamp,
+  content: string = encodeChange({ kind: 'put', basket }),
+): Head {
   return { stamp, order, length: content.length, content };
 }
 

@@ -10,6 +10,8 @@ export interface Version {
   readonly stamp: Stamp;
   /** Nothing when the basket is to go. */
   readonly basket: Basket | undefined;
+  /** The basket as the journal holds it. */
+  readonly content: string;
 }
 
 export interface Outcome {

@@ -38,7 +38,7 @@ export interface Found<Source> {
 interface Call {
   readonly query?: Readonly<Record<string, string | number | boolean>>;
   readonly body?: Json;
-  readonly lines?: string;
+  readonly lines?: string | Buffer;
   readonly ignore?: number[];
   readonly timeoutMs?: number;
 }

@@ -57,6 +57,7 @@ export function basketDocument(
   basket: Basket | undefined,
   stamp: Stamp,
   order: Stamp = stamp,
+  content?: string,
 ): BasketDocument {
   if (basket === undefined)
     return { relateit: { format: FORMAT, stamp, deleted: new Date(timeOf(stamp)).toISOString() } };
@@ -69,6 +70,6 @@ export function basketDocument(
   return {
     [keys.dateKey]: new Date(basket.date).toISOString(),
     [keys.itemsKey]: basket.items.map(({ id }) => id),
-    relateit: { format: FORMAT, basket: basket.id, weight, lines, ...headOf(basket, stamp, order) },
+    relateit: { format: FORMAT, basket: basket.id, weight, lines, ...headOf(basket, stamp, order, content) },
   };
 }

@@ -30,26 +30,30 @@ export class BasketsLayout implements Layout {
   async store(versions: readonly Version[]): Promise<Outcome> {
     const index = this.everywhere;
     await prepareIndices(this.#rest, this.specs[0], [index]);
-    const { sources, refusals } = await compareAndSet<Version, BasketDocument>(this.#rest, versions, {
+    const superseded = new Set<Version>();
+    const refused = await compareAndSet<Version, BasketDocument>(this.#rest, versions, {
       index,
       likelyNew: true,
       idOf: ({ id }) => digest(id),
-      next: ({ basket, stamp }, current) => {
+      next: (version, current) => {
+        const { basket, content, stamp } = version;
         const known = current?.relateit;
         checkFormat(known?.format, `A basket in ${index}`);
-        if (known && !isLater(stamp, known.stamp)) return current;
-        return basketDocument(this.#settings, basket, stamp, known?.order);
+        if (known === undefined || isLater(stamp, known.stamp))
+          return basketDocument(this.#settings, basket, stamp, known?.order, content);
+        // The same stamp is our own earlier try.
+        if (known.stamp !== stamp) superseded.add(version);
+        return current;
       },
     });
-    const beaten = [...sources].filter(([version, source]) => source?.relateit.stamp !== version.stamp);
-    return { superseded: new Set(beaten.map(([version]) => version)), refused: refusals };
+    return { superseded, refused };
   }
 
   async deleteItem(item: string, stamp: Stamp): Promise<string | undefined> {
     const index = this.everywhere;
     let refusal: string | undefined;
     for await (const stored of readBaskets(this.#rest, index, [term(this.#settings.itemsKey, item)])) {
-      const { refusals } = await compareAndSet<string, BasketDocument>(
+      const refusals = await compareAndSet<string, BasketDocument>(
         this.#rest,
         stored.map(({ basket }) => digest(basket.id)),
         {

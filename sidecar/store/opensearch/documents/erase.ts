@@ -56,7 +56,7 @@ export async function eraseFromDocuments(
     });
     const denied = await deniedAmong(rest, layout, remaining, questions);
     const gone = (...question: Question): boolean => denied.has(JSON.stringify(question));
-    const { refusals } = await compareAndSet<string, StoredDocument>(rest, denied.size > 0 ? items : [], {
+    const refusals = await compareAndSet<string, StoredDocument>(rest, denied.size > 0 ? items : [], {
       index,
       idOf: documentId,
       next(item, current) {

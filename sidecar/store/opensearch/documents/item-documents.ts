@@ -10,7 +10,8 @@ import type { IndexSpec } from '../indices/spec.ts';
 import { type Hit, PATIENT_MS, type Rest } from '../rest.ts';
 import { scroll } from '../scan.ts';
 import type { Searcher } from '../search/searcher.ts';
-import { type Operation, sendBulk } from '../shipping/bulk.ts';
+import { sendBulk } from '../shipping/bulk.ts';
+import type { Operation } from '../shipping/bulk-body.ts';
 import {
   documentId,
   documentsSpec,

@@ -60,6 +60,7 @@ export function* itemOperations(
   keys: Keys,
   basket: Basket,
   { index, stamp, order, revision }: Placement,
+  content?: string,
 ): Iterable<string> {
   const basketKey = digest(basket.id);
   const termsOf = termsWithin(basket);
@@ -78,7 +79,7 @@ export function* itemOperations(
     for (const [key, value] of propertiesOf(basket, item)) {
       if (fitsTopLevel(key) && !taken.includes(key)) properties += `,${quote(key)}:${quote(value)}`;
     }
-    const head = at === 0 ? `,${quote(headOf(basket, stamp, order)).slice(1, -1)}` : '';
+    const head = at === 0 ? `,${quote(headOf(basket, stamp, order, content)).slice(1, -1)}` : '';
     yield `${action('index', index, lineId(basketKey, item.id), revision)}{${quote(keys.idKey)}:${id},${date},` +
       `${quote(keys.relatedWithKey)}:[${others}]${properties},"relateit":{${ours},"terms":${quote(termsOf(item))}${head}}}\n`;
   }

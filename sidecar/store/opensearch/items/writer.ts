@@ -5,7 +5,8 @@ import { digest, type Stamp } from '../format.ts';
 import { mappingsOf } from '../indices/prepare.ts';
 import { keepingItems } from '../layout.ts';
 import type { Rest } from '../rest.ts';
-import { type Operation, sendBulk } from '../shipping/bulk.ts';
+import { sendBulk } from '../shipping/bulk.ts';
+import type { Operation } from '../shipping/bulk-body.ts';
 import { compareAndSet } from '../shipping/compare-and-set.ts';
 import { deleteOperation, itemOperations } from './format.ts';
 import { type LedgerEntry, ledgerSpec, outside, type Place } from './ledger.ts';
@@ -15,6 +16,8 @@ export interface Job {
   readonly id: string;
   readonly stamp: Stamp;
   readonly basket: Basket | undefined;
+  /** The basket as the journal holds it, if it comes from there. */
+  readonly content?: string;
   readonly place: Place | undefined;
 }
 
@@ -44,15 +47,21 @@ export class ItemsWriter {
     likelyNew = false,
   ): Promise<Claims<Of>> {
     const index = ledgerSpec(this.#settings.indexPrefix).name;
-    const { sources, refusals } = await compareAndSet(this.#rest, jobs, {
+    const claims: Claims<Of> = new Map();
+    const refusals = await compareAndSet<Of, LedgerEntry>(this.#rest, jobs, {
       index,
       likelyNew,
       idOf: ({ id }) => digest(id),
-      next,
+      next(job, current) {
+        const entry = next(job, current);
+        if (entry === undefined) claims.delete(job);
+        else claims.set(job, entry);
+        return entry;
+      },
     });
     for (const reason of refusals.values())
       throw new StoreFailedError(`${index} refused an entry: ${reason}`);
-    return new Map([...sources].filter((pair): pair is [Of, LedgerEntry] => pair[1] !== undefined));
+    return claims;
   }
 
   /**
@@ -123,8 +132,9 @@ export class ItemsWriter {
     for (const [owner, entry] of claims) {
       const basket = kept.get(owner);
       if (basket === undefined || owner.place === undefined) continue;
-      for (const text of itemOperations(this.#settings, basket, { ...entry, index: owner.place.index }))
-        yield { owner, text };
+      const placement = { ...entry, index: owner.place.index };
+      const content = basket === owner.basket ? owner.content : undefined;
+      for (const text of itemOperations(this.#settings, basket, placement, content)) yield { owner, text };
     }
   }
 }

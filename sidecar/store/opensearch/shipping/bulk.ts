@@ -2,12 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ClusterRefusalError } from '../../../cluster/errors.ts';
 import { StoreFailedError, StoreUnreadableError } from '../../errors.ts';
 import { type Cause, describe, PATIENT_MS, type Rest } from '../rest.ts';
-
-export interface Operation<Owner> {
-  readonly owner: Owner;
-  /** Its lines of NDJSON, each ended. */
-  readonly text: string;
-}
+import { BulkBody, type Operation } from './bulk-body.ts';
 
 export interface BulkOutcome<Owner> {
   /** Those with an operation that lost to another version of its document. */
@@ -21,7 +16,7 @@ interface ItemReply {
   readonly error?: Cause;
 }
 
-/** A request ends with the operation that takes it to this many characters. */
+/** A request ends with the operation that takes it to this many bytes. */
 export const BULK_LENGTH = 2 * 2 ** 20;
 
 const BUSY_PAUSES_MS = [50, 200, 800, 2000];
@@ -35,23 +30,20 @@ export async function sendBulk<Owner>(
   operations: Iterable<Operation<Owner>>,
 ): Promise<BulkOutcome<Owner>> {
   const outcome: BulkOutcome<Owner> = { conflicts: new Set(), refusals: new Map() };
-  let request: Operation<Owner>[] = [];
-  let length = 0;
+  const request = new BulkBody<Owner>();
   for (const operation of operations) {
-    request.push(operation);
-    length += operation.text.length;
-    if (length < BULK_LENGTH) continue;
+    request.add(operation);
+    if (request.byteLength < BULK_LENGTH) continue;
     await send(rest, request, outcome);
-    request = [];
-    length = 0;
+    request.clear();
   }
-  if (request.length > 0) await send(rest, request, outcome);
+  if (request.size > 0) await send(rest, request, outcome);
   return outcome;
 }
 
 async function send<Owner>(
   rest: Rest,
-  request: Operation<Owner>[],
+  request: BulkBody<Owner>,
   outcome: BulkOutcome<Owner>,
   attempt = 0,
 ): Promise<void> {
@@ -59,7 +51,7 @@ async function send<Owner>(
   const pause = BUSY_PAUSES_MS[attempt];
   for (const [at, { status, error }] of (await post(rest, request)).entries()) {
     if (error === undefined) continue;
-    const operation = request[at] as Operation<Owner>;
+    const operation = request.operation(at);
     if (status === 409) outcome.conflicts.add(operation.owner);
     else if (isHopeless(status, error)) outcome.refusals.set(operation.owner, withoutUsersText(error));
     else if ((status === 429 || status >= 500) && pause !== undefined) busy.push(operation);
@@ -67,26 +59,26 @@ async function send<Owner>(
   }
   if (busy.length === 0) return;
   await sleep(pause);
-  await send(rest, busy, outcome, attempt + 1);
+  await send(rest, new BulkBody(busy), outcome, attempt + 1);
 }
 
 /** A request that is refused whole, for its size or for one bad operation, is halved until that one is alone. */
-async function post(rest: Rest, request: readonly Operation<unknown>[]): Promise<ItemReply[]> {
+async function post(rest: Rest, request: BulkBody<unknown>): Promise<ItemReply[]> {
   try {
     const { items } = await rest.call<{ items?: Record<string, ItemReply>[] }>('POST', '/_bulk', {
-      lines: request.map(({ text }) => text).join(''),
+      lines: request.bytes,
       query: { filter_path: 'items.*.status,items.*.error', timeout: '10s' },
       timeoutMs: PATIENT_MS,
     });
-    if (items?.length !== request.length) throw new StoreUnreadableError('The reply to _bulk lacks items.');
+    if (items?.length !== request.size) throw new StoreUnreadableError('The reply to _bulk lacks items.');
     return items.map((item) => Object.values(item)[0] as ItemReply);
   } catch (error) {
     if (!(error instanceof ClusterRefusalError)) throw error;
     if (error.statusCode !== 413 && error.type !== 'action_request_validation_exception') throw error;
-    if (request.length === 1)
+    if (request.size === 1)
       return [{ status: 413, error: { type: 'request_refused', reason: error.message } }];
-    const half = request.length >> 1;
-    return [...(await post(rest, request.slice(0, half))), ...(await post(rest, request.slice(half)))];
+    const [first, second] = request.halves();
+    return [...(await post(rest, first)), ...(await post(rest, second))];
   }
 }
 

@@ -1,6 +1,7 @@
 import { StoreFailedError } from '../../errors.ts';
 import { type Found, PATIENT_MS, type Rest } from '../rest.ts';
-import { type Operation, sendBulk } from './bulk.ts';
+import { sendBulk } from './bulk.ts';
+import type { Operation } from './bulk-body.ts';
 
 export interface Edit<Job, Source> {
   readonly index: string;
@@ -11,21 +12,18 @@ export interface Edit<Job, Source> {
   next(job: Job, current: Source | undefined): Source | undefined;
 }
 
-export interface Edited<Job, Source> {
-  /** Each job's document afterwards. */
-  readonly sources: Map<Job, Source | undefined>;
-  readonly refusals: Map<Job, string>;
-}
-
 const MAX_ROUNDS = 20;
 
-/** Changes each job's document from the very version that `next` was shown, however many others write it. */
+/**
+ * Changes each job's document from the very version that `next` was last shown, however many others write it.
+ * Returns the jobs that were refused, and why.
+ */
 export async function compareAndSet<Job, Source>(
   rest: Rest,
   jobs: readonly Job[],
   edit: Edit<Job, Source>,
-): Promise<Edited<Job, Source>> {
-  const edited: Edited<Job, Source> = { sources: new Map(), refusals: new Map() };
+): Promise<Map<Job, string>> {
+  const refused = new Map<Job, string>();
 
   function* operations(
     open: readonly Job[],
@@ -34,7 +32,6 @@ export async function compareAndSet<Job, Source>(
     for (const [at, owner] of open.entries()) {
       const current = found[at];
       const source = edit.next(owner, current?._source);
-      edited.sources.set(owner, source);
       if (source === current?._source) continue;
       const action = source === undefined ? 'delete' : current ? 'index' : 'create';
       const address = {
@@ -58,11 +55,8 @@ export async function compareAndSet<Job, Source>(
         ? []
         : await rest.get<Source>(edit.index, open.map(edit.idOf), PATIENT_MS);
     const { conflicts, refusals } = await sendBulk(rest, operations(open, found));
-    for (const [job, reason] of refusals) {
-      edited.refusals.set(job, reason);
-      edited.sources.delete(job);
-    }
+    for (const [job, reason] of refusals) refused.set(job, reason);
     open = [...conflicts];
   }
-  return edited;
+  return refused;
 }

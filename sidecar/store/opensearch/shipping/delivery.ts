@@ -112,7 +112,12 @@ export class Delivery {
   ): Map<string, { version: Version; seq: number }> {
     return new Map(
       entries.map((entry) => {
-        const version = { id: idOf(entry), stamp: this.#stampOf(entry), basket: basketOf(entry) };
+        const version = {
+          id: idOf(entry),
+          stamp: this.#stampOf(entry),
+          basket: basketOf(entry),
+          content: entry.body,
+        };
         return [version.id, { version, seq: entry.seq }];
       }),
     );
