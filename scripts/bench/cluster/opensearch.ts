@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type LocalCluster, startCluster } from '../../opensearch/cluster.ts';
 import type { Target } from '../load/call.ts';
 import type { Metered, Usage } from '../load/tally.ts';
@@ -5,6 +6,10 @@ import type { Plan } from '../plan.ts';
 
 /** Every index and template of the benchmark has this in its name, and no other is touched. */
 const MARK = 'relateitbench';
+
+/** A node gives its last CPU figure again until that is a second old. */
+const LOOK_MS = 1010;
+const MOST_LOOKS = 10;
 
 /** What a set of indices is for. */
 export type Role = 'items' | 'baskets' | 'direct' | 'users';
@@ -16,6 +21,7 @@ export function prefixOf(role: Role): string {
 /** The cluster, spoken to without a sidecar. */
 export class OpenSearch implements Metered {
   readonly nodes: readonly Target[];
+  #lookedAt = Number.NEGATIVE_INFINITY;
 
   constructor(urls: readonly string[]) {
     this.nodes = urls.map((url) => ({ url: new URL(url).origin, headers: {} }));
@@ -39,7 +45,9 @@ export class OpenSearch implements Metered {
   /** The nodes' memory is their fixed heap, which says nothing of the load, so it is left out. */
   async usage(): Promise<Usage> {
     type Stats = { nodes: Record<string, { process: { cpu: { total_in_millis: number } } }> };
+    await sleep(Math.max(0, this.#lookedAt + LOOK_MS - performance.now()));
     const { nodes } = await this.call<Stats>('GET', '/_nodes/stats/process');
+    this.#lookedAt = performance.now();
     return {
       cpuMs: Object.values(nodes).reduce((sum, node) => sum + node.process.cpu.total_in_millis, 0),
       megabytes: 0,
@@ -48,6 +56,17 @@ export class OpenSearch implements Metered {
 
   async refresh(role: Role): Promise<void> {
     await this.call('POST', `/*${prefixOf(role)}*/_refresh`);
+  }
+
+  /** Waits until the nodes have done the refreshing, merging and compiling that one side would leave to the next. */
+  async settle(role: Role): Promise<void> {
+    await this.refresh(role);
+    let before = (await this.usage()).cpuMs;
+    for (let looks = 0; looks < MOST_LOOKS; looks++) {
+      const { cpuMs } = await this.usage();
+      if (cpuMs - before < 0.15 * LOOK_MS * this.nodes.length) return;
+      before = cpuMs;
+    }
   }
 
   async clearCaches(): Promise<void> {

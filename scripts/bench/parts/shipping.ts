@@ -29,7 +29,7 @@ export const shipping: Part = async (plan) => {
       const calls = bulkRequests(settings, slice(baskets, round));
       await tally.time(() => sendBulks(cluster, calls));
       tally.done += slice(baskets, round).length;
-      await cluster.refresh('direct');
+      await cluster.settle('direct');
     },
   };
 
@@ -43,7 +43,7 @@ export const shipping: Part = async (plan) => {
         await shipped([sidecar]);
       });
       tally.done += slice(json, round).length;
-      await cluster.refresh(layout);
+      await cluster.settle(layout);
     },
   });
 
