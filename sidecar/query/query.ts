@@ -14,7 +14,7 @@ export interface DateRange {
 
 /** Which items are in the most baskets. */
 export interface PopularQuery extends DateRange {
-  /** The most results to give. */
+  /** The most results to give, up to `MAX_RESULTS`. */
   readonly size: number;
   /** All must hold. */
   readonly filters: readonly Filter[];
@@ -55,7 +55,13 @@ export const MAX_CART = 200;
 /** Equal for two queries that count the same lines of the same baskets; empty when they count all. */
 export function scopeKey({ filters, since, until }: PopularQuery): string {
   if (filters.length === 0 && since === undefined && until === undefined) return '';
-  return JSON.stringify([filters, since, until]);
+  // Each text is led by its length, so none can pass for another's end.
+  let scope = `${since ?? ''}~${until ?? ''}`;
+  for (const { key, values } of filters) {
+    scope += `&${key.length}:${key}`;
+    for (const value of values) scope += `=${value.length}:${value}`;
+  }
+  return `${scope};`;
 }
 
 /** Equal for two queries with the same answer. */

@@ -58,6 +58,30 @@ describe('the index in memory', () => {
     fc.assert(property, { seed: 6, numRuns: 80 });
   });
 
+  it('never gives one query the kept answer of another', () => {
+    vi.spyOn(performance, 'now').mockReturnValue(0);
+    const { memory, model } = busyShop();
+    const type = (...values) => ({ key: 'type', values });
+    const variants = [
+      ...RANKS.map((rank) => ({ rank })),
+      { size: 1 },
+      { size: 1000 },
+      { minFrequency: 150 },
+      { exclude: ['i2'] },
+      { since: Date.UTC(2024, 2, 3) },
+      { until: Date.UTC(2024, 2, 3) },
+      { filters: [type('t0')] },
+      { filters: [type('t0', 't1')] },
+      { filters: [type('t0'), type('t1')] },
+      { filters: [type('t0=2:t1')] },
+      { filters: [type('t0=t1')] },
+    ];
+    const queries = ['i0', 'i1'].flatMap((id) => variants.map((one) => query(id, { size: 5, ...one })));
+    for (const asked of [...queries, ...queries])
+      expectSameResults(memory.related(asked), model.related(asked));
+    expect(memory.cacheHits).toBe(queries.length);
+  });
+
   it('brings kept counts up to date with new, replaced and deleted baskets', async () => {
     const { memory, model, apply, random, order } = busyShop();
     const scopes = [{}, { filters: [{ key: 'type', values: ['t0'] }] }, { since: Date.UTC(2024, 2, 2) }];

@@ -1,11 +1,10 @@
-import { LRUCache } from 'lru-cache';
 import type { Basket } from '../../basket/basket.ts';
 import { sourceOf } from '../../basket/document.ts';
 import type { Change } from '../../journal/change.ts';
-import { NEEDS } from '../../query/formulas.ts';
-import { answerKey, type ItemSearch, type PopularQuery, type Query, type Result } from '../../query/query.ts';
+import type { ItemSearch, PopularQuery, Query, Result } from '../../query/query.ts';
 import type { Settings } from '../../settings/table.ts';
 import type { Answer } from '../store.ts';
+import { Answers } from './answers.ts';
 import { BasketIndex } from './basket-index.ts';
 import { Documents } from './documents.ts';
 import { Scheduler } from './scheduler.ts';
@@ -20,11 +19,6 @@ export type Leftover =
   /** The row of a delete, needed until all before it is tidied. */
   | { readonly kind: 'delete'; readonly seq: number; readonly item: number | undefined };
 
-interface KeptAnswer {
-  readonly results: readonly Result[];
-  readonly version: number;
-}
-
 /** The embedded store without its journal: it takes changes and gives answers. */
 export class MemoryStore {
   readonly index = new BasketIndex();
@@ -37,10 +31,7 @@ export class MemoryStore {
   readonly #searcher: Searcher;
   readonly #scheduler: Scheduler;
   readonly #onLeftover: (leftover: Leftover) => void;
-  readonly #answers = new LRUCache<string, KeptAnswer>({
-    maxSize: 24 * 2 ** 20,
-    sizeCalculation: ({ results }, key) => 250 + 2 * key.length + 72 * results.length,
-  });
+  readonly #answers = new Answers(this.index);
   #cutoff = Number.NEGATIVE_INFINITY;
 
   constructor(settings: Settings, onLeftover: (leftover: Leftover) => void = () => {}) {
@@ -70,20 +61,20 @@ export class MemoryStore {
   }
 
   related(query: Query): Answer {
-    const key = answerKey(query);
-    const kept = this.#answers.get(key);
-    if (kept !== undefined && this.#holds(query, kept.version)) {
+    // A cart seldom comes twice, and would only push out answers that do.
+    const item = query.items.length === 1 ? this.index.findItem(query.items[0] as string) : undefined;
+    const kept = item === undefined ? undefined : this.#answers.get(item, query);
+    if (kept !== undefined) {
       this.cacheHits++;
-      return query.source ? this.#withSources(kept.results) : kept.results;
+      return query.source ? this.#withSources(kept) : kept;
     }
     this.cacheMisses++;
     const { version, epoch } = this.index;
     return then(
       this.#scheduler.run((workspace) => this.#searcher.related(query, workspace)),
       (results) => {
-        // A cart seldom comes twice, and would only push out answers that do.
-        if (query.items.length === 1 && epoch === this.index.epoch)
-          this.#answers.set(key, { results, version });
+        if (item !== undefined && epoch === this.index.epoch)
+          this.#answers.set(item, query, results, version);
         return query.source ? this.#withSources(results) : results;
       },
     );
@@ -142,17 +133,6 @@ export class MemoryStore {
   #remove(basket: number, erases: boolean): void {
     this.index.remove(basket);
     this.#onLeftover({ kind: 'removed', basket, erases });
-  }
-
-  /** Whether an answer of that version is still the answer. */
-  #holds({ rank, items }: Query, version: number): boolean {
-    const { index } = this;
-    if (version === index.version) return true;
-    if (NEEDS[rank].b) return false;
-    return items.every((id) => {
-      const item = index.findItem(id);
-      return item === undefined || index.changedAt.at(item) <= version;
-    });
   }
 
   #withSources(results: readonly Result[]): Result[] {

@@ -6,6 +6,8 @@ import { RecentSets } from './recent-sets.ts';
 
 /** Decides filters from the set of an item's own properties and that of its basket. */
 export interface Matcher {
+  /** False when a filter names only values that nothing has had. */
+  readonly satisfiable: boolean;
   /** False when no item can match in a basket with this set, whatever its own. */
   possible(shared: number): boolean;
   matches(own: number, shared: number): boolean;
@@ -67,6 +69,7 @@ export class PropertySets {
     const satisfiable = conditions.every(({ terms }) => terms.size > 0);
     const onBasket = conditions.filter(({ key }) => !this.#ownKeys.has(key));
     return {
+      satisfiable,
       possible: (shared) => {
         for (const condition of onBasket) if (!this.#verdict(shared, condition)) return false;
         return satisfiable;

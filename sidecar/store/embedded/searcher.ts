@@ -38,6 +38,7 @@ export class Searcher {
     const cart = this.#numbersOf(query.items);
     if (cart.length === 0) return [];
     const scope = this.#scope(query, NEEDS[query.rank].weight);
+    if (scope.matcher?.satisfiable === false) return [];
     const key = scopeKey(query);
     const totals = NEEDS[query.rank].b ? yield* this.#totals(query, scope, counter) : NO_TOTALS;
     const short = suitsShortlist(query, key)
