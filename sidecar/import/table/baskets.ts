@@ -52,17 +52,20 @@ export async function readTable(
     values.length === 0
       ? ''
       : `,${quote(layout.properties[at]?.key)}:${quote(values.length > 1 ? values : values[0])}`;
+  const idKey = quote(keys.id);
   const write = (id: string, date: string | undefined, { first, items }: Order): string => {
-    const written = [...items].map(([item, { name, values }]) => {
-      let members = name === '' ? '' : `,"name":${quote(name.normalize())}`;
-      for (const [at, some] of values.entries()) if (!reader.isOrderField(at)) members += member(at, some);
-      return members === '' ? quote(item) : `{${quote(keys.id)}:${quote(item)}${members}}`;
+    const written: string[] = [];
+    items.forEach(({ name, values }, item) => {
+      let members = name === '' ? '' : `,"name":${quote(composed(name))}`;
+      for (let at = 0; at < values.length; at++)
+        if (!reader.isOrderField(at)) members += member(at, values[at] as string[]);
+      written.push(members === '' ? quote(item) : `{${idKey}:${quote(item)}${members}}`);
     });
     const own = first
       .map((value, at) => (value && reader.isOrderField(at) ? member(at, [value]) : ''))
       .join('');
     const dated = date === undefined ? '' : `,${quote(keys.date)}:"${date}"`;
-    return `{${quote(keys.id)}:${quote(id)}${dated}${own},${quote(keys.items)}:[${written.join(',')}]}`;
+    return `{${idKey}:${quote(id)}${dated}${own},${quote(keys.items)}:[${written.join(',')}]}`;
   };
 
   return function* baskets() {
@@ -87,6 +90,11 @@ export async function readTable(
   };
 }
 
+/** No character below the combining marks is changed by `normalize`, which is slow to find that out. */
+function composed(text: string): string {
+  return /[\u0300-\uffff]/.test(text) ? text.normalize() : text;
+}
+
 function* ordersIn(spooled: SpooledFile): Iterable<Order> {
   let order: Order | undefined;
   for (const { basket, key, line, text } of spooled.parts()) {
@@ -97,15 +105,26 @@ function* ordersIn(spooled: SpooledFile): Iterable<Order> {
     }
     order.date ||= date;
     order.fault ??= fault;
-    for (const [id, name, ...given] of lines) {
-      const item = order.items.get(id) ?? { name, values: given.map((): string[] => []) };
-      order.items.set(id, item);
-      item.name ||= name;
-      for (const [at, value] of given.entries())
-        if (value !== '' && !item.values[at]?.includes(value)) item.values[at]?.push(value);
-    }
+    for (const found of lines) addLine(order.items, found);
   }
   if (order !== undefined) yield order;
+}
+
+/** By position, as taking a line apart costs more than all else here. */
+function addLine(items: Order['items'], line: Run['lines'][number]): void {
+  const id = line[0];
+  let item = items.get(id);
+  if (item === undefined) {
+    item = { name: '', values: [] };
+    items.set(id, item);
+  }
+  item.name ||= line[1];
+  for (let at = 2; at < line.length; at++) {
+    const value = line[at] as string;
+    const values = item.values[at - 2];
+    if (values === undefined) item.values.push(value === '' ? [] : [value]);
+    else if (value !== '' && !values.includes(value)) values.push(value);
+  }
 }
 
 function describe(layout: Layout, dateOrder: DateOrder | undefined, choices: Map<string, string>): void {
