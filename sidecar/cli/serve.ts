@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { keepTicksFast } from './fast-ticks.ts';
 
 export function serveCommand(): Command {
   // Each flag is a short form of a setting, so flags and -D arguments share one list and the later wins.
@@ -39,6 +40,7 @@ export function serveCommand(): Command {
       },
     )
     .action(async () => {
+      keepTicksFast();
       const { runSidecar } = await import('./sidecar-process.ts');
       await runSidecar(definitions);
     });
