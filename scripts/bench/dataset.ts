@@ -4,20 +4,16 @@ import { pick, type Random, shopBasket } from '../../loadtest/workload.ts';
 import type { Basket } from '../../sidecar/basket/basket.ts';
 import { readBasket } from '../../sidecar/basket/read.ts';
 import { writeBasket } from '../../sidecar/basket/write.ts';
+import { seededRandom } from '../../sidecar/evaluate/random.ts';
 import { readBaskets } from '../../sidecar/import/read.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
 import { PlainCount } from './plain-count.ts';
 
 const KEYS = { id: 'id', date: 'date', items: 'items' };
 
-/** Park and Miller's generator: the same draws on every run, and for both sides of a comparison. */
+/** The same draws on every run, and for both sides of a comparison. Small seeds would all start near 0. */
 export function seeded(seed: number): Random {
-  const modulus = 2 ** 31 - 1;
-  let state = ((seed + 1) * 1_000_003) % modulus;
-  return () => {
-    state = (state * 48_271) % modulus;
-    return state / modulus;
-  };
+  return seededRandom((seed + 1) * 1_000_003);
 }
 
 export function idsOf(basket: Basket): string[] {

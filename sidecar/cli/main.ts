@@ -1,14 +1,9 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { description, version } from '../manifest.ts';
 import { evaluateCommand, exportCommand, importCommand, relatedCommand } from './commands.ts';
 import { serveCommand } from './serve.ts';
 import { printable } from './terminal.ts';
-
-const { version, description } = createRequire(import.meta.url)('../../package.json') as {
-  version: string;
-  description: string;
-};
 
 const program = new Command('relateit').description(description).version(version).addCommand(serveCommand());
 for (const command of [importCommand(), relatedCommand(), exportCommand(), evaluateCommand()])

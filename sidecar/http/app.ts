@@ -6,7 +6,7 @@ import type { Settings } from '../settings/table.ts';
 import type { Store } from '../store/store.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { leaveBodiesToRoutes } from './body.ts';
-import type { Context } from './context.ts';
+import { contextFor } from './context.ts';
 import { Refusal } from './errors.ts';
 import { addExplorer } from './explorer/route.ts';
 import { failureHandler, MAX_HEADER_BYTES, refuseConnection } from './failures.ts';
@@ -17,7 +17,6 @@ import { addClassicIndexing } from './routes/classic-indexing.ts';
 import { addClassicSearching } from './routes/classic-searching.ts';
 import { addQueries } from './routes/queries.ts';
 import { addStatus } from './routes/status.ts';
-import { SearchQueue } from './search-queue.ts';
 import { accessGuard } from './security.ts';
 import { serverFor } from './server.ts';
 
@@ -25,7 +24,7 @@ const METHODS: HTTPMethods[] = ['GET', 'POST', 'PUT', 'DELETE'];
 
 /** The whole HTTP interface, not yet listening. */
 export async function buildApp(settings: Settings, store: Store, logs: Logs): Promise<FastifyInstance> {
-  const context: Context = { settings, store, logs, searches: new SearchQueue(settings) };
+  const context = contextFor(settings, store, logs);
   const fail = failureHandler(context);
   const app = Fastify({
     serverFactory: (handler) => serverFor(settings, handler),

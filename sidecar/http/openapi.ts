@@ -1,12 +1,7 @@
-import { createRequire } from 'node:module';
 import swagger from '@fastify/swagger';
 import type { FastifyInstance } from 'fastify';
+import { description, version } from '../manifest.ts';
 import { replies } from './schemas.ts';
-
-const { version, description } = createRequire(import.meta.url)('../../package.json') as Record<
-  string,
-  string
->;
 
 /** Routes take an id as `*`, since it may hold slashes. */
 export function documentedPath(url: string): string {
@@ -19,7 +14,7 @@ export async function addOpenApi(app: FastifyInstance): Promise<void> {
     convertConstToEnum: false,
     openapi: {
       openapi: '3.1.0',
-      info: { title: 'relateit-sidecar', version: version as string, description },
+      info: { title: 'relateit-sidecar', version, description },
       components: { securitySchemes: { key: { type: 'http', scheme: 'bearer' } } },
     },
     transform: ({ schema, url, route }) => ({

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { Item } from '../basket/basket.ts';
+import { onceATurn } from '../once-a-turn.ts';
 import { keyOf, type Settings } from '../settings/table.ts';
 import {
   type Change,
@@ -55,9 +56,10 @@ export class Journal {
   readonly #settings: JournalSettings;
   readonly #queue: Append[] = [];
   readonly #commits = new Set<Promise<void>>();
+  /** All the requests of a turn share a commit. */
+  readonly #schedule = onceATurn(() => this.#startCommits());
   #queuedChanges = 0;
   #queuedLength = 0;
-  #scheduled = false;
   #closing = false;
   #size: number;
   #setAsideSize: number;
@@ -191,16 +193,6 @@ export class Journal {
       after = last.seq;
       yield rows;
     }
-  }
-
-  /** Waits for the end of this turn of the event loop, so that all its requests share a commit. */
-  #schedule(): void {
-    if (this.#scheduled) return;
-    this.#scheduled = true;
-    setImmediate(() => {
-      this.#scheduled = false;
-      this.#startCommits();
-    });
   }
 
   #startCommits(): void {

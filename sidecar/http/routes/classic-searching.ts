@@ -12,10 +12,9 @@ const NONE: readonly string[] = [];
 
 export function addClassicSearching(
   app: FastifyInstance,
-  { settings, store, logs, searches }: Context,
+  { settings, store, searches, logReply }: Context,
 ): void {
   const write = replyWriter(settings);
-  const replyLog = settings.logReplies ? logs.searching.child({}, { level: 'debug' }) : undefined;
 
   const handler = (request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> | undefined => {
     const query = queryOf(idInPath(request), request.query as Parameters, settings);
@@ -23,7 +22,7 @@ export function addClassicSearching(
     const send = (results: readonly Result[]): FastifyReply => {
       const now = performance.now();
       const body = write(results, Math.round(now - asked), Math.round(now - request.arrivedAt));
-      replyLog?.debug({ url: request.url, reply: body }, 'A search was answered');
+      logReply?.(request, body);
       return reply
         .code(results.length > 0 ? settings.foundStatus : settings.notFoundStatus)
         .type(JSON_TYPE)
@@ -85,7 +84,10 @@ function replyWriter(
     return `{${size}:"${results.length}",${list}:[${members}],${storeTime}:"`;
   };
   const start = writtenOnce(writeResults);
-  return (results, storeMs, totalMs) => `${start(results)}${storeMs}",${totalTime}:"${totalMs}"}`;
+  const end = (storeMs: number, totalMs: number): string =>
+    [storeMs, `",${totalTime}:"`, totalMs, '"}'].join('');
+  const atOnce = end(0, 0);
+  return (results, storeMs, totalMs) => start(results) + (totalMs === 0 ? atOnce : end(storeMs, totalMs));
 }
 
 function describe(settings: Settings): Schema {

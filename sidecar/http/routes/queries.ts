@@ -43,7 +43,10 @@ const QUERIES_AT_ONCE = 4;
 const FILTER_NOTE =
   'A parameter filter.KEY=VALUE is a filter; given again with another value, either value matches.';
 
-export function addQueries(app: FastifyInstance, { settings, store, logs, searches }: Context): void {
+export function addQueries(
+  app: FastifyInstance,
+  { settings, store, logs, searches, logReply }: Context,
+): void {
   const limits: BodyLimits = {
     maxBytes: MAX_QUERY_BYTES,
     timeoutMs: settings.clientTimeoutMs,
@@ -54,7 +57,6 @@ export function addQueries(app: FastifyInstance, { settings, store, logs, search
         `The queries are over ${MAX_QUERY_BYTES} bytes. Send fewer at a time.`,
       ),
   };
-  const replyLog = settings.logReplies ? logs.searching.child({}, { level: 'debug' }) : undefined;
 
   const related = (ask: Ask): Answer =>
     searches.run(() => (ask.fallback ? relatedOrPopular(store, ask) : store.related(ask)));
@@ -62,7 +64,7 @@ export function addQueries(app: FastifyInstance, { settings, store, logs, search
   const writeItemAnswer = writtenOnce(writeAnswer);
 
   const sendResults = (reply: FastifyReply, results: Results, write: typeof writeAnswer): Sent => {
-    replyLog?.debug({ url: reply.request.url, reply: results }, 'A search was answered');
+    logReply?.(reply.request, results);
     // Documents may be large enough that writing them all at once would hold other requests up.
     if (results.length > 50 && results[0]?.source !== undefined) {
       return sendPieces(reply, JSON_TYPE, answerPieces(results), logs.searching);
@@ -108,7 +110,7 @@ export function addQueries(app: FastifyInstance, { settings, store, logs, search
       if (json.length > MAX_QUERIES)
         throw invalidQuery(`A request may hold ${MAX_QUERIES} queries, not ${json.length}.`);
       const answers = await answerAll(json, request);
-      replyLog?.debug({ url: request.url, reply: answers }, 'A search was answered');
+      logReply?.(request, answers);
       return sendPieces(reply, JSON_TYPE, listPieces(answers), logs.searching);
     },
   );

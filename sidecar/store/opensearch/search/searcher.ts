@@ -1,3 +1,4 @@
+import { onceATurn } from '../../../once-a-turn.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { StoreFailedError, StoreTimeoutError, StoreUnreadableError } from '../../errors.ts';
 import {
@@ -52,7 +53,7 @@ export class Searcher {
   readonly #heavy: Job[] = [];
   #underWay = 0;
   #heavyUnderWay = 0;
-  #scheduled = false;
+  readonly #schedule = onceATurn(() => this.#dispatch());
 
   constructor(rest: Rest, settings: Settings) {
     this.#rest = rest;
@@ -88,15 +89,6 @@ export class Searcher {
     job.queued = performance.now();
     (job.results >= HEAVY_RESULTS ? this.#heavy : this.#light).push(job);
     this.#schedule();
-  }
-
-  #schedule(): void {
-    if (this.#scheduled) return;
-    this.#scheduled = true;
-    setImmediate(() => {
-      this.#scheduled = false;
-      this.#dispatch();
-    });
   }
 
   #dispatch(): void {
