@@ -2,7 +2,7 @@ import { EventEmitter, once } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { flood } from '../../scripts/bench/load/flood.ts';
-import { alternate, ratio } from '../../scripts/bench/load/rounds.ts';
+import { alternate, inSeveralProcesses, ratio } from '../../scripts/bench/load/rounds.ts';
 import { Tally } from '../../scripts/bench/load/tally.ts';
 import { crowd } from '../../scripts/bench/load/users.ts';
 
@@ -34,6 +34,28 @@ test('sides take turns in an order that reverses, and the warm-up is left out', 
   const [baseline, product] = await alternate(2, [side('b', [1, 100, 200]), side('p', [1, 80, 130])]);
   expect(order.join('')).toBe('bpbppb');
   expect(ratio(product, baseline, 0.5)).toMatchObject({ value: 0.7, spread: [0.65, 0.8], beside: 'b' });
+});
+
+test('several processes are all warmed up, take the rounds in turn, and are each metered in their own', async () => {
+  const order = [];
+  let started = 0;
+  const side = await inSeveralProcesses(6, async () => {
+    const number = started++;
+    let cpuMs = 1000 * number;
+    return {
+      name: 'side',
+      servers: [{ usage: async () => ({ cpuMs, megabytes: 10 + number }) }],
+      round: (tally) =>
+        tally.time(async () => {
+          order.push(number);
+          cpuMs += 2;
+          tally.done++;
+        }),
+    };
+  });
+  const [{ run }] = await alternate(6, [side]);
+  expect(order.join('')).toBe('0123123012');
+  expect(run).toMatchObject({ serverCpu: 2000, megabytes: 13 });
 });
 
 test('each user has a connection, and a bad status or a lost reply is a failure', async () => {

@@ -45,6 +45,26 @@ export async function alternate<const Sides extends readonly Side[]>(
   };
 }
 
+const MOST_PROCESSES = 4;
+
+/**
+ * One side made of several servers that take the rounds in turn. Two processes of the same code can differ by a
+ * quarter for all their lives, which more rounds on one would never show.
+ */
+export async function inSeveralProcesses(rounds: number, start: () => Promise<Side>): Promise<Side> {
+  const sides: [Side, ...Side[]] = [await start()];
+  while (sides.length < Math.min(rounds, MOST_PROCESSES)) sides.push(await start());
+  let current = sides[0];
+  return {
+    name: current.name,
+    servers: current.servers.map((_, at) => ({ usage: () => (current.servers[at] as Metered).usage() })),
+    async round(tally, round) {
+      for (current of round === 0 ? sides : [sides[round % sides.length] as Side])
+        await current.round(tally, round);
+    },
+  };
+}
+
 export function ratio(product: Measured, baseline: Measured, atLeast?: number): Figure {
   const each = product.rates.map((rate, round) => rate / (baseline.rates[round] as number));
   return {

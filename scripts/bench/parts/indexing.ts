@@ -3,9 +3,10 @@ import { INDEX_PATH, originalBasket, pick, type Random } from '../../../loadtest
 import { asNewOrder, seeded } from '../dataset.ts';
 import { ACCEPTED } from '../load/call.ts';
 import { flood } from '../load/flood.ts';
-import { alternate, ratio, type Side } from '../load/rounds.ts';
+import { alternate, inSeveralProcesses, ratio, type Side } from '../load/rounds.ts';
 import type { Part, Plan } from '../plan.ts';
 import type { Findings } from '../report/results.ts';
+import { stopServers } from '../server.ts';
 import { basketsIn, type Service, startBare, startSidecar } from '../sidecar.ts';
 
 const DIFFERENT_BASKETS = 10_000;
@@ -18,28 +19,33 @@ async function compare(
 ): Promise<Findings> {
   const random = seeded(0);
   const calls = Array.from({ length: DIFFERENT_BASKETS }, () => ({ path: INDEX_PATH, body: basket(random) }));
-  const [bareRoute, sidecar] = [await startBare(), await startSidecar(plan)];
-  let accepted = 0;
-  const posting = (name: string, server: Service): Side => ({
+  const accepted = new Map<Service, number>();
+  const posting = (name: string, server: Service, counted: boolean): Side => ({
     name,
     servers: [server],
     async round(tally) {
       const replies = await flood(tally, { ...plan, target: server.writer, calls, statuses: ACCEPTED });
-      if (server === sidecar) accepted += replies.get(202) ?? 0;
+      if (counted) accepted.set(server, (accepted.get(server) ?? 0) + (replies.get(202) ?? 0));
     },
   });
   const [bare, product] = await alternate(plan.rounds, [
-    posting(`bare route that parses ${kind}`, bareRoute),
-    posting(`indexing ${kind}, fsync on`, sidecar),
+    await inSeveralProcesses(plan.rounds, async () =>
+      posting(`bare route that parses ${kind}`, await startBare(), false),
+    ),
+    await inSeveralProcesses(plan.rounds, async () =>
+      posting(`indexing ${kind}, fsync on`, await startSidecar(plan), true),
+    ),
   ]);
 
   // The end of a round may cut off one reply on each connection.
-  const held = await basketsIn(sidecar);
-  ok(
-    held >= accepted && held <= accepted + (plan.rounds + 1) * plan.connections,
-    `${accepted} baskets were accepted, and the store holds ${held}`,
-  );
-  await Promise.all([bareRoute.stop(), sidecar.stop()]);
+  for (const [sidecar, count] of accepted) {
+    const held = await basketsIn(sidecar);
+    ok(
+      held >= count && held <= count + (plan.rounds + 1) * plan.connections,
+      `${count} baskets were accepted, and the store holds ${held}`,
+    );
+  }
+  await stopServers();
   return { runs: [bare.run, product.run], figures: [ratio(product, bare, atLeast)] };
 }
 

@@ -5,9 +5,7 @@ import type { Part } from '../plan.ts';
 import type { Figure, Run } from '../report/results.ts';
 import { startBare, startSidecar, verifyBaskets } from '../sidecar.ts';
 
-/** The bare routes keep nothing, so their rate is settled within seconds. They run just before and just after. */
-const BASELINE_SHARE = 0.05;
-
+/** The bare routes are held for as long as the sidecar: half just before and half just after, so that drift cancels. */
 export const original: Part = async (plan) => {
   const [bareRoutes, sidecar] = [await startBare(), await startSidecar(plan)];
   const onBare = new OriginalTests([bareRoutes], { checked: false });
@@ -15,7 +13,7 @@ export const original: Part = async (plan) => {
   const stint = {
     users: plan.users,
     ramp: Math.min(plan.ramp, 5),
-    hold: Math.max(plan.hold * BASELINE_SHARE, Math.min(plan.hold, 5)),
+    hold: plan.hold / 2,
   };
   const [runs, figures]: [Run[], Figure[]] = [[], []];
 

@@ -2,7 +2,7 @@ import { INDEX_PATH, pick, searchPath } from '../../../loadtest/workload.ts';
 import { asNewOrder, idsOf, seeded } from '../dataset.ts';
 import { ACCEPTED, ANSWERED, type Call } from '../load/call.ts';
 import { type Flood, flood } from '../load/flood.ts';
-import { alternate, ratio, type Side } from '../load/rounds.ts';
+import { alternate, inSeveralProcesses, ratio, type Side } from '../load/rounds.ts';
 import { Tally } from '../load/tally.ts';
 import { arrivalsDuring } from '../load/users.ts';
 import { PlainCount } from '../plain-count.ts';
@@ -48,10 +48,11 @@ async function loadedSidecar(plan: Plan): Promise<Service> {
 }
 
 export const search: Part = async (plan) => {
-  const sidecar = await loadedSidecar(plan);
   const [bare, product] = await alternate(plan.rounds, [
-    await bareSearch(plan),
-    searching(plan, 'embedded search', sidecar, classic),
+    await inSeveralProcesses(plan.rounds, () => bareSearch(plan)),
+    await inSeveralProcesses(plan.rounds, async () =>
+      searching(plan, 'embedded search', await loadedSidecar(plan), classic),
+    ),
   ]);
   return { runs: [bare.run, product.run], figures: [ratio(product, bare, 0.7)] };
 };
