@@ -120,18 +120,21 @@ export async function arrivalsDuring(tally: Tally, load: Arrivals, work: () => P
   );
   await tally.time(async () => {
     let due = performance.now();
-    const timer = setInterval(() => {
+    let timer: NodeJS.Timeout | undefined;
+    const sendDue = (): void => {
       for (; due <= performance.now(); due += 1000 / perSecond) {
         const start = due;
         send(pool, target, next()).then(({ status }) =>
           tally.record(status, statuses.includes(status), performance.now() - start),
         );
       }
-    }, 1);
+      timer = setTimeout(sendDue, Math.ceil(due - performance.now()));
+    };
+    sendDue();
     try {
       await work();
     } finally {
-      clearInterval(timer);
+      clearTimeout(timer);
       await pool.close();
     }
   });

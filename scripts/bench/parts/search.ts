@@ -1,4 +1,5 @@
 import { INDEX_PATH, pick, searchPath } from '../../../loadtest/workload.ts';
+import type { Basket } from '../../../sidecar/basket/basket.ts';
 import { asNewOrder, idsOf, seeded } from '../dataset.ts';
 import { ACCEPTED, ANSWERED, type Call } from '../load/call.ts';
 import { type Flood, flood } from '../load/flood.ts';
@@ -74,10 +75,13 @@ export const mixed: Part = async (plan) => {
   const count = new PlainCount(dataset.baskets.map(idsOf));
   const orders = new Tally('the baskets that arrive', [sidecar]);
   const random = seeded(0);
+  // Writing and counting the baskets stay off the clock, where they would take a core from the sidecar.
+  const written = dataset.baskets.map((basket) => ({ basket, body: asNewOrder(basket) }));
+  const sent: Basket[] = [];
   const next = (): Call => {
-    const basket = pick(dataset.baskets, random);
-    count.add(idsOf(basket));
-    return { path: INDEX_PATH, body: asNewOrder(basket) };
+    const { basket, body } = pick(written, random);
+    sent.push(basket);
+    return { path: INDEX_PATH, body };
   };
   const arrivals = { target: sidecar.writer, perSecond: BASKETS_A_SECOND, next, statuses: ACCEPTED };
   const searches = searching(
@@ -94,6 +98,7 @@ export const mixed: Part = async (plan) => {
       ...searches,
       async round(tally, round) {
         await searches.round(tally, round);
+        for (const basket of sent.splice(0)) count.add(idsOf(basket));
         await verifyBaskets(sidecar, dataset.baskets.length + orders.done);
         for (let checks = 0; checks < CHECKS_A_ROUND; checks++, tally.checked++) {
           const id = dataset.item(random);
