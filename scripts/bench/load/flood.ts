@@ -35,16 +35,10 @@ export async function flood(tally: Tally, load: Flood): Promise<ReadonlyMap<numb
   const checker = new Tally('checker', []);
   const questions = calls.filter(({ verify }) => verify);
   let asked = 0;
-  // A plain count takes a core from the server, so the replies wait until the clock has stopped.
-  const checks: (() => void)[] = [];
-  const next = (): Call => {
-    const call = questions.at(-1 - (asked++ % questions.length)) as Call;
-    return { ...call, verify: (reply) => checks.push(() => call.verify?.(reply)) };
-  };
+  const next = (): Call => questions.at(-1 - (asked++ % questions.length)) as Call;
   if (questions.length === 0) await hold();
   else await crowd(checker, { targets: [target], users: 1, pauseMs: CHECK_EVERY_MS, next, statuses, hold });
 
-  for (const check of checks) check();
   tally.checked += checker.checked;
   tally.takeFailures(checker);
   tally.fail(0, report.lost);

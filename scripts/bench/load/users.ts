@@ -97,6 +97,7 @@ export async function crowd(tally: Tally, load: Crowd): Promise<void> {
     }
   });
   await everyone;
+  // Only now, as a plain count would take a core from the server.
   for (const [call, reply] of samples) call.verify?.(reply);
   tally.checked += samples.length;
 }
