@@ -43,9 +43,13 @@ export class BulkBody<Owner> {
     this.#ends.push(start + this.#buffer.write(text, start));
   }
 
+  owner(at: number): Owner {
+    return this.#owners[at] as Owner;
+  }
+
   operation(at: number): Operation<Owner> {
     const text = this.#buffer.toString('utf8', this.#ends[at - 1] ?? 0, this.#ends[at]);
-    return { owner: this.#owners[at] as Owner, text };
+    return { owner: this.owner(at), text };
   }
 
   halves(): [BulkBody<Owner>, BulkBody<Owner>] {

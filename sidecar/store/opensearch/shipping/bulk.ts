@@ -51,10 +51,9 @@ async function send<Owner>(
   const pause = BUSY_PAUSES_MS[attempt];
   for (const [at, { status, error }] of (await post(rest, request)).entries()) {
     if (error === undefined) continue;
-    const operation = request.operation(at);
-    if (status === 409) outcome.conflicts.add(operation.owner);
-    else if (isHopeless(status, error)) outcome.refusals.set(operation.owner, withoutUsersText(error));
-    else if ((status === 429 || status >= 500) && pause !== undefined) busy.push(operation);
+    if (status === 409) outcome.conflicts.add(request.owner(at));
+    else if (isHopeless(status, error)) outcome.refusals.set(request.owner(at), withoutUsersText(error));
+    else if ((status === 429 || status >= 500) && pause !== undefined) busy.push(request.operation(at));
     else throw new StoreFailedError(`The cluster did not take a document (${status}): ${describe(error)}`);
   }
   if (busy.length === 0) return;
