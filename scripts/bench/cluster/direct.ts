@@ -7,6 +7,7 @@ import { datedIndex } from '../../../sidecar/store/opensearch/items/dated-index.
 import { itemOperations } from '../../../sidecar/store/opensearch/items/format.ts';
 import { countRequest, readCounts } from '../../../sidecar/store/opensearch/search/count-request.ts';
 import { BULK_LENGTH } from '../../../sidecar/store/opensearch/shipping/bulk.ts';
+import { BulkBody } from '../../../sidecar/store/opensearch/shipping/bulk-body.ts';
 import type { Call, Target } from '../load/call.ts';
 import type { Search } from '../searches.ts';
 import { expectStatus } from '../sidecar.ts';
@@ -19,21 +20,21 @@ const RESULTS = 4;
 /** The sidecar's own item documents, without its ledger, in requests of the size that it sends. */
 export function bulkRequests(settings: Settings, baskets: readonly Basket[]): Call[] {
   const calls: Call[] = [];
-  let text = '';
+  const body = new BulkBody<Basket>();
   const flush = (): void => {
-    calls.push({ path: '/_bulk?filter_path=errors,items.*.error', body: Buffer.from(text) });
-    text = '';
+    calls.push({ path: '/_bulk?filter_path=errors,items.*.error', body: Buffer.from(body.bytes) });
+    body.clear();
   };
   const now = Date.now();
   for (const [seq, basket] of baskets.entries()) {
     const stamp = stampOf(now, seq, '0'.repeat(12));
     const placement = { index: datedIndex(settings, basket.date), stamp, order: stamp, revision: now * 1000 };
-    for (const operation of itemOperations(settings, basket, placement)) {
-      text += operation;
-      if (text.length >= BULK_LENGTH) flush();
+    for (const text of itemOperations(settings, basket, placement)) {
+      body.add({ owner: basket, text });
+      if (body.byteLength >= BULK_LENGTH) flush();
     }
   }
-  if (text !== '') flush();
+  if (body.size > 0) flush();
   return calls;
 }
 
