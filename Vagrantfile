@@ -1,4 +1,4 @@
-# The playground: OpenSearch with a sidecar beside it, on one machine or three. See docs/playground.md.
+# The playground: OpenSearch with a sidecar beside it, on one machine or three. See docs/guides/playground.md.
 require "yaml"
 
 Vagrant.require_version ">= 2.3"

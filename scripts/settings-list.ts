@@ -1,7 +1,8 @@
 // Writes the manual's list of settings from the table that the sidecar reads them by.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { RETIRED } from '../sidecar/settings/retired.ts';
-import { SECTIONS, type Setting } from '../sidecar/settings/table.ts';
+import type { Setting } from '../sidecar/settings/setting.ts';
+import { SECTIONS } from '../sidecar/settings/table.ts';
 
 const MARK = '<!-- The rest of this page is written by "npm run docs". -->';
 
@@ -29,5 +30,8 @@ export function withSettingsList(page: string): string {
 }
 
 if (process.argv[1] === import.meta.filename) {
-  writeFileSync('docs/settings.md', withSettingsList(readFileSync('docs/settings.md', 'utf8')));
+  writeFileSync(
+    'docs/reference/settings.md',
+    withSettingsList(readFileSync('docs/reference/settings.md', 'utf8')),
+  );
 }

@@ -21,7 +21,7 @@ function seconds(text: string): number {
 function define(text: string, earlier: string[]): string[] {
   const setting = text.startsWith(PREFIX) ? text.slice(PREFIX.length) : text;
   if (!Object.values(SETTINGS).some(({ key }) => setting.startsWith(`${key}=`)))
-    throw new InvalidArgumentError('It must be key=value, with a key from docs/settings.md.');
+    throw new InvalidArgumentError('It must be key=value, with a key from docs/reference/settings.md.');
   return [...earlier, PREFIX + setting];
 }
 

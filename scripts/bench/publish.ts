@@ -1,4 +1,4 @@
-// Writes saved results into docs/performance.md and its chart.
+// Writes saved results into docs/reference/performance.md and its chart.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
@@ -17,10 +17,10 @@ try {
   const order = Object.keys(PARTS);
   const results = merge(command.args.flatMap((file) => readResults(userPath(file))));
   results.sort((a, b) => order.indexOf(a.part) - order.indexOf(b.part));
-  const file = join(ROOT, 'docs/performance.md');
+  const file = join(ROOT, 'docs/reference/performance.md');
   const { page, chart } = fillPage(readFileSync(file, 'utf8'), results);
   writeFileSync(file, page);
-  writeFileSync(join(ROOT, 'docs', CHART_FILE), chart);
+  writeFileSync(join(ROOT, 'docs/reference', CHART_FILE), chart);
   const missing = order.filter((name) => !results.some(({ part }) => part === name));
   if (missing.length > 0) console.error(`The page now has no figures for: ${missing.join(', ')}`);
 } catch (error) {

@@ -56,3 +56,10 @@ export const origins: SettingType<readonly string[]> = {
     return valid ? parts.map((part) => (part === '*' ? part : new URL(part).origin)) : undefined;
   },
 };
+
+export const count = integer(1);
+
+export const indexName = matching(
+  /^[^-_+A-Z\s\\/*?"<>|,#:][^A-Z\s\\/*?"<>|,#:]*$/,
+  'an index name in lower case',
+);

@@ -28,7 +28,7 @@ test('a setting reaches the sidecar, and the answers that it spoils fail the run
 
 test.each([
   ['serch', 'there is no part "serch"'],
-  ['-Dindexing.batch.sise=5', 'a key from docs/settings.md'],
+  ['-Dindexing.batch.sise=5', 'a key from docs/reference/settings.md'],
   ['--rounds 0', 'a whole number above 0'],
   ['--baskets missing.csv', 'no such file'],
 ])('%s is refused', (args, message) => {

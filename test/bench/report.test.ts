@@ -39,7 +39,7 @@ test('a file that holds something else is left as it is', () => {
 
 test("the manual's page takes the results, and says which targets were missed", () => {
   const results = [result('search', 0.8), result('mixed', 0.6)];
-  const { page, chart } = fillPage(readFileSync('docs/performance.md', 'utf8'), results);
+  const { page, chart } = fillPage(readFileSync('docs/reference/performance.md', 'utf8'), results);
   expect(page).toMatch(/search <&> .* 0\.8× .* at least 0\.7: met/);
   expect(page).toMatch(/mixed <&> .* 0\.6× .* at least 0\.7: \*\*missed\*\*/);
   expect(page).toMatch(/251 MB .* at most 250: \*\*missed\*\*/);

@@ -22,7 +22,7 @@ test.each(['serve', 'import', 'related', 'export', 'evaluate'])(
   async (command) => {
     const flags = (await runCli([command, '--help'])).stdout.match(/(?<= )--[a-z-]+/g);
     expect(flags.length).toBeGreaterThan(1);
-    for (const flag of flags) expect(textOf('docs/commands.md')).toContain(`\`${flag}`);
+    for (const flag of flags) expect(textOf('docs/reference/commands.md')).toContain(`\`${flag}`);
   },
 );
 

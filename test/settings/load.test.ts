@@ -142,7 +142,7 @@ describe('settings', () => {
   });
 
   it('are listed in the manual as the table has them (npm run docs writes the list)', () => {
-    const page = readFileSync('docs/settings.md', 'utf8');
+    const page = readFileSync('docs/reference/settings.md', 'utf8');
     expect(page).toBe(withSettingsList(page));
   });
 });

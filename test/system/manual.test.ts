@@ -41,7 +41,7 @@ it("runs the README's commands as they are written, and those of the API's page"
   expect(printed).toMatch(/^pegs +Tent pegs/m);
   expect(printed).toContain('{"results":[{"id":"gas"');
   expect(printed).toContain('{"size":"4","results":[{"id":"lamp","frequency":"170"}');
-  for (const block of shellBlocks('docs/api.md')) run(block);
+  for (const block of shellBlocks('docs/reference/api.md')) run(block);
 
   npm.kill('SIGTERM');
   await once(npm, 'exit');
@@ -51,7 +51,7 @@ it("runs the README's commands as they are written, and those of the API's page"
 it('has no link in the manual that leads nowhere', () => {
   const pages = [
     'README.md',
-    ...readdirSync('docs')
+    ...readdirSync('docs', { recursive: true })
       .filter((name) => name.endsWith('.md'))
       .map((name) => `docs/${name}`),
   ];

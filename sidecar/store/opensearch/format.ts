@@ -1,4 +1,4 @@
-// What both layouts store, in format 1. Nothing here may change without a new format: see docs/layouts.md.
+// What both layouts store, in format 1. Nothing here may change without a new format: see docs/reference/layouts.md.
 import { hash } from 'node:crypto';
 import { type Basket, type Item, valuesOf } from '../../basket/basket.ts';
 import { decodeChange, encodeChange } from '../../journal/change.ts';

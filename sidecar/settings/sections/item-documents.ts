@@ -1,0 +1,30 @@
+import { setting } from '../setting.ts';
+import { flag, indexName, name } from '../types.ts';
+
+export const ITEM_DOCUMENTS_SETTINGS = {
+  documentsEnabled: setting(
+    'document.indexing.enabled',
+    flag,
+    false,
+    "Give each search result its item's document. In a cluster, also write the documents.",
+  ),
+  hashKey: setting('document.comparison.keyname', name, 'sha256', "The key of a document's hash."),
+  removeDocumentDate: setting(
+    'document.remove.date.attribute',
+    flag,
+    true,
+    "Leave the basket's date out of documents.",
+  ),
+  documentIndex: setting(
+    'document.index.name',
+    indexName,
+    'relateddocs',
+    "The cluster's index of documents.",
+  ),
+  mergeScript: setting(
+    'document.merging.scriptname',
+    name,
+    'relateddocupdater',
+    'The name of the stored script that merges them.',
+  ),
+};

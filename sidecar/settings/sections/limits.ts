@@ -1,0 +1,48 @@
+import { setting } from '../setting.ts';
+import { count, flag, integer } from '../types.ts';
+
+export const LIMITS_SETTINGS = {
+  maxItems: setting(
+    'max.number.related.items.per.index.request',
+    count,
+    2000,
+    'The most different items in a basket.',
+  ),
+  refuseLargeBaskets: setting(
+    'indexing.discard.storage.requests.with.too.many.relations',
+    flag,
+    true,
+    'Refuse a basket with too many items. When false its first items are kept, with a warning in the reply.',
+  ),
+  maxProperties: setting(
+    'max.number.related.item.properties',
+    integer(0),
+    64,
+    'The most properties of an item, those of its basket included.',
+  ),
+  maxIdLength: setting(
+    'related.item.id.length',
+    count,
+    128,
+    'The most characters in the id of an item or a basket.',
+  ),
+  maxKeyLength: setting('additional.prop.key.length', count, 64, "The most characters in a property's key."),
+  maxValueLength: setting(
+    'additional.prop.value.length',
+    count,
+    2048,
+    "The most characters in a property's value.",
+  ),
+  maxBodyBytes: setting(
+    'max.related.item.post.data.size.in.bytes',
+    integer(1, 2 ** 28),
+    1_048_576,
+    'The most bytes of JSON for one basket, after decompression.',
+  ),
+  maxFilters: setting(
+    'searching.max.number.of.search.criteria.for.related.content',
+    integer(0),
+    10,
+    'The most filters in a search.',
+  ),
+};
