@@ -17,7 +17,7 @@ interface Cause {
 }
 
 /** A host answered with an error status. */
-export class ClusterRefusalError extends ClusterError {
+export class ClusterResponseError extends ClusterError {
   readonly statusCode: number;
   /** Parsed when it is JSON, and otherwise its text. */
   readonly body: unknown;

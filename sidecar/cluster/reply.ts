@@ -1,7 +1,7 @@
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import type { Delivered } from './delivery.ts';
-import { ClusterRefusalError, ClusterUnreadableError } from './errors.ts';
+import { ClusterResponseError, ClusterUnreadableError } from './errors.ts';
 
 const inflate = promisify(gunzip);
 
@@ -31,5 +31,5 @@ export async function readReply(
     if (succeeded) throw new ClusterUnreadableError(`${host.address.url} answered ${what}, not valid JSON`);
   }
   if (succeeded || ignore?.includes(statusCode)) return value;
-  throw new ClusterRefusalError(host.address.url, statusCode, value);
+  throw new ClusterResponseError(host.address.url, statusCode, value);
 }

@@ -3,6 +3,16 @@ import type { HostState } from '../cluster/host-state.ts';
 import type { Change } from '../journal/change.ts';
 import type { ItemSearch, PopularQuery, Query, Result } from '../query/query.ts';
 
+/** How a cluster's copy in memory is doing. */
+export interface MirrorStatus {
+  /** Searches go directly to the cluster unless it is `following`. */
+  readonly state: 'loading' | 'following' | 'off';
+  /** How long ago it last held all that the cluster did. 0 unless it is `following`. */
+  readonly lagSeconds: number;
+  /** Why it is off, or why it can't load or keep up. */
+  readonly reason?: string;
+}
+
 /** What a store knows without asking anyone, so it is there while a cluster is down. */
 export interface Vitals {
   readonly store: 'embedded' | 'opensearch';
@@ -15,6 +25,10 @@ export interface Vitals {
   readonly cacheMisses: number;
   /** Empty on the embedded store. */
   readonly hosts: readonly HostState[];
+  /** Absent on the embedded store. */
+  readonly mirror?: MirrorStatus;
+  /** Why pending changes can't be shipped, for as long as they can't. */
+  readonly shippingProblem?: string;
 }
 
 export interface SetAside {
@@ -51,6 +65,9 @@ export interface Store {
   count(): Promise<{ baskets: number; items: number }>;
 
   vitals(): Vitals;
+
+  /** How far behind the cluster an answer given now may be. It is cheap enough to ask for every reply. */
+  lagSeconds(): number;
 
   /** The changes that the store refused for good. */
   setAside(): AsyncIterable<SetAside>;

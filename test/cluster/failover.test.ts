@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import type { Cluster } from '../../sidecar/cluster/cluster.ts';
 import {
-  ClusterRefusalError,
+  ClusterResponseError,
   ClusterTimeoutError,
   ClusterUnreachableError,
   ClusterUnreadableError,
@@ -65,7 +65,7 @@ describe('with another host', () => {
     a.routes['/work'] = (response) =>
       response.writeHead(status, { location: `${b.url}/work` }).end('{"error":{"type":"t","reason":"r"}}');
     const error = await ask(cluster).catch((thrown) => thrown);
-    expect(error).toBeInstanceOf(ClusterRefusalError);
+    expect(error).toBeInstanceOf(ClusterResponseError);
     expect(error).toMatchObject({
       statusCode: status,
       type: 't',

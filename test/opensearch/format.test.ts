@@ -1,9 +1,15 @@
 import { describe, expect, it } from 'vitest';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
-import { basketDocument } from '../../sidecar/store/opensearch/baskets/format.ts';
-import { basketOf, digest, isLater, propertyTerm, stampOf } from '../../sidecar/store/opensearch/format.ts';
+import { basketDocument } from '../../sidecar/store/opensearch/baskets/basket-document.ts';
 import { datedIndex, endOf } from '../../sidecar/store/opensearch/items/dated-index.ts';
-import { itemOperations } from '../../sidecar/store/opensearch/items/format.ts';
+import { itemOperations } from '../../sidecar/store/opensearch/items/line-documents.ts';
+import {
+  basketOf,
+  digest,
+  isLater,
+  propertyTerm,
+  stampOf,
+} from '../../sidecar/store/opensearch/stored-basket.ts';
 import { put } from '../support/baskets.ts';
 
 const { basket } = put({

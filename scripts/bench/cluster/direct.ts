@@ -1,13 +1,13 @@
 // What a program would send to OpenSearch with no sidecar between.
 import type { Basket } from '../../../sidecar/basket/basket.ts';
 import type { Settings } from '../../../sidecar/settings/table.ts';
-import { stampOf } from '../../../sidecar/store/opensearch/format.ts';
 import { itemsCounting } from '../../../sidecar/store/opensearch/items/counting.ts';
 import { datedIndex } from '../../../sidecar/store/opensearch/items/dated-index.ts';
-import { itemOperations } from '../../../sidecar/store/opensearch/items/format.ts';
+import { itemOperations } from '../../../sidecar/store/opensearch/items/line-documents.ts';
 import { countRequest, readCounts } from '../../../sidecar/store/opensearch/search/count-request.ts';
 import { BULK_LENGTH } from '../../../sidecar/store/opensearch/shipping/bulk.ts';
 import { BulkBody } from '../../../sidecar/store/opensearch/shipping/bulk-body.ts';
+import { stampOf } from '../../../sidecar/store/opensearch/stored-basket.ts';
 import type { Call, Target } from '../load/call.ts';
 import type { Search } from '../searches.ts';
 import { expectStatus } from '../sidecar.ts';

@@ -1,6 +1,6 @@
 import { strictEqual } from 'node:assert';
 import { templateOf } from '../../../sidecar/store/opensearch/indices/spec.ts';
-import { itemsSpec } from '../../../sidecar/store/opensearch/items/format.ts';
+import { itemsSpec } from '../../../sidecar/store/opensearch/items/line-documents.ts';
 import { bulkRequests, sendBulks } from '../cluster/direct.ts';
 import { openSearch } from '../cluster/opensearch.ts';
 import { settingsOf, shipped, startBeside } from '../cluster/sidecars.ts';

@@ -84,6 +84,10 @@ class EmbeddedStore implements Store {
     return { baskets: this.#memory.index.liveBaskets, items: this.#memory.index.liveItems };
   }
 
+  lagSeconds(): number {
+    return 0;
+  }
+
   vitals(): Vitals {
     const { cacheHits, cacheMisses } = this.#memory;
     return {

@@ -2,8 +2,8 @@
 import type { Basket } from '../../basket/basket.ts';
 import { StoreFailedError } from '../errors.ts';
 import { all, exists, terms } from './clauses.ts';
-import { basketOf, checkFormat, type Head, isLater, type Stamp } from './format.ts';
 import type { Hit, Json, Rest } from './rest.ts';
+import { basketOf, checkFormat, type Head, isLater, type Stamp } from './stored-basket.ts';
 
 export interface StoredBasket {
   readonly basket: Basket;

@@ -1,8 +1,8 @@
 import type { Basket } from '../../basket/basket.ts';
 import type { Filter } from '../../query/query.ts';
-import type { Stamp } from './format.ts';
 import type { IndexSpec } from './indices/spec.ts';
 import type { Json } from './rest.ts';
+import type { Stamp } from './stored-basket.ts';
 
 /** A new version of a basket. */
 export interface Version {

@@ -8,19 +8,19 @@ import type { ItemSearch, PopularQuery, Query } from '../../query/query.ts';
 import type { Settings } from '../../settings/table.ts';
 import { retentionCutoff } from '../retention.ts';
 import type { Answer, SetAside, Store, Vitals } from '../store.ts';
-import { BasketsLayout } from './baskets/layout.ts';
-import { type Chore, keepDoing } from './chore.ts';
+import { type BackgroundTask, runInBackground } from './background-task.ts';
+import { BasketsLayout } from './baskets/baskets-layout.ts';
 import { within } from './clauses.ts';
 import { ItemDocuments } from './documents/item-documents.ts';
 import { readBaskets } from './heads.ts';
 import { Inspection } from './indices/inspection.ts';
 import { installTemplate } from './indices/prepare.ts';
 import { shardLimitWarning } from './indices/shard-limit.ts';
-import { ItemsLayout } from './items/layout.ts';
+import { ItemsLayout } from './items/items-layout.ts';
 import type { Layout } from './layout.ts';
 import { asStoreError, Rest } from './rest.ts';
-import { Queries } from './search/queries.ts';
-import { Searcher } from './search/searcher.ts';
+import { MultiSearch } from './search/multi-search.ts';
+import { SearchRouter } from './search/search-router.ts';
 import { Delivery } from './shipping/delivery.ts';
 import { expireSetAside } from './shipping/set-aside.ts';
 import { Shipper } from './shipping/shipper.ts';
@@ -45,11 +45,10 @@ class ClusterStore implements Store {
   readonly #journal: Journal;
   readonly #rest: Rest;
   readonly #layout: Layout;
-  readonly #searcher: Searcher;
-  readonly #queries: Queries;
+  readonly #searches: SearchRouter;
   readonly #shipper: Shipper;
   readonly #stopping = new AbortController();
-  readonly #chores: Promise<void>[];
+  readonly #tasks: Promise<void>[];
   #closing: Promise<void> | undefined;
 
   constructor(settings: Settings, logs: Logs, cluster: Cluster, journal: Journal) {
@@ -63,15 +62,23 @@ class ClusterStore implements Store {
       settings.layout === 'items'
         ? new ItemsLayout(rest, settings, inspection)
         : new BasketsLayout(rest, settings);
-    this.#searcher = new Searcher(rest, settings);
-    const documents = settings.documentsEnabled
-      ? new ItemDocuments(rest, this.#searcher, settings)
-      : undefined;
-    this.#queries = new Queries(settings, this.#layout, inspection, this.#searcher, documents);
+    const multiSearch = new MultiSearch(rest, settings);
+    const documents = settings.documentsEnabled ? new ItemDocuments(rest, multiSearch, settings) : undefined;
+    this.#searches = new SearchRouter({
+      settings,
+      log: logs.service,
+      rest,
+      layout: this.#layout,
+      inspection,
+      multiSearch,
+      documents,
+    });
     const delivery = new Delivery(rest, settings, this.#layout, documents, journal.id);
-    this.#shipper = new Shipper(journal, delivery, settings, logs.indexing, () => this.#queries.forget());
-    this.#chores = this.#listChores(logs, documents).map((chore) =>
-      keepDoing(chore, logs.service, this.#stopping.signal),
+    this.#shipper = new Shipper(journal, delivery, settings, logs.indexing, () =>
+      this.#searches.afterDelete(),
+    );
+    this.#tasks = this.#listTasks(logs, documents).map((task) =>
+      runInBackground(task, logs.service, this.#stopping.signal),
     );
   }
 
@@ -81,22 +88,22 @@ class ClusterStore implements Store {
   }
 
   related(query: Query): Answer {
-    return this.#queries.related(query);
+    return this.#searches.related(query);
   }
 
   popular(query: PopularQuery): Answer {
-    return this.#queries.popular(query);
+    return this.#searches.popular(query);
   }
 
   items(search: ItemSearch): Answer {
-    return this.#queries.items(search);
+    return this.#searches.items(search);
   }
 
   async *baskets(): AsyncIterable<Basket> {
     const { target, dateField } = this.#layout.counting;
     const unexpired = within(dateField, { since: retentionCutoff(this.#settings.retentionDays) });
     try {
-      await this.#queries.inspectIfAllowed();
+      await this.#searches.direct.inspectIfAllowed();
       await this.#rest.refresh(target);
       yield* this.#layout.foreignBaskets?.(unexpired) ?? [];
       for await (const page of readBaskets(this.#rest, target, unexpired))
@@ -107,7 +114,11 @@ class ClusterStore implements Store {
   }
 
   count(): Promise<{ baskets: number; items: number }> {
-    return this.#queries.count();
+    return this.#searches.count();
+  }
+
+  lagSeconds(): number {
+    return this.#searches.lagSeconds();
   }
 
   vitals(): Vitals {
@@ -116,8 +127,7 @@ class ClusterStore implements Store {
       pending: this.#journal.size,
       oldestPendingSeconds: this.#shipper.oldestPendingSeconds,
       setAside: this.#journal.setAsideSize,
-      cacheHits: this.#queries.answers.hits,
-      cacheMisses: this.#queries.answers.misses,
+      ...this.#searches.vitals(),
       hosts: this.#cluster.hosts(),
     };
   }
@@ -130,19 +140,8 @@ class ClusterStore implements Store {
     return this.#shipper.resend();
   }
 
-  async whyNotReady(): Promise<string | undefined> {
-    const probe = {
-      index: this.#layout.counting.target,
-      body: { size: 0, track_total_hits: false },
-      results: 1,
-    };
-    try {
-      await this.#queries.inspectIfAllowed();
-      await this.#searcher.search(probe, performance.now() + this.#settings.searchTimeoutMs);
-      return undefined;
-    } catch (error) {
-      return (error as Error).message;
-    }
+  whyNotReady(): Promise<string | undefined> {
+    return this.#searches.whyNotReady();
   }
 
   close(): Promise<void> {
@@ -156,13 +155,13 @@ class ClusterStore implements Store {
     while (this.#journal.size > 0 && !this.#shipper.stalled && performance.now() < until) await sleep(10);
     const stopped = this.#shipper.stop();
     this.#rest.close();
-    await Promise.all([stopped, ...this.#chores]);
+    await Promise.all([stopped, this.#searches.close(), ...this.#tasks]);
     // A scrub that fails, as on a full disk, is still due at the next start.
     await this.#journal.scrub().catch(() => {});
     await Promise.all([this.#journal.close(), this.#cluster.close()]);
   }
 
-  #listChores({ service }: Logs, documents: ItemDocuments | undefined): Chore[] {
+  #listTasks({ service }: Logs, documents: ItemDocuments | undefined): BackgroundTask[] {
     const { retentionDays, layout } = this.#settings;
     const install = async (): Promise<void> => {
       for (const spec of this.#layout.specs) await installTemplate(this.#rest, spec);
@@ -186,7 +185,7 @@ class ClusterStore implements Store {
     };
     return [
       { name: 'Installing the templates', run: install },
-      { name: 'Checking the mappings', everyMs: 10_000, run: () => this.#queries.inspect() },
+      { name: 'Checking the mappings', everyMs: 10_000, run: () => this.#searches.direct.inspect() },
       { name: 'Checking the shard limit', everyMs: 15_000, run: watchShards },
       { name: 'Removing expired baskets', everyMs: 60_000, run: expire },
       { name: 'Clearing deleted data from the journal', everyMs: 20_000, run: () => this.#journal.scrub() },

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { ClusterRefusalError, ClusterUnreachableError } from '../../../sidecar/cluster/errors.ts';
+import { ClusterResponseError, ClusterUnreachableError } from '../../../sidecar/cluster/errors.ts';
 import { eventually, open } from '../../cluster/open.ts';
 import { startGateway } from './gateway.ts';
 
@@ -27,7 +27,7 @@ test('a refusal says what OpenSearch said, unless its status is expected', async
   const { client } = open(direct);
   const missing = { index: `${index}-missing` };
   const error = await client.search(missing).catch((thrown) => thrown);
-  expect(error).toBeInstanceOf(ClusterRefusalError);
+  expect(error).toBeInstanceOf(ClusterResponseError);
   expect(error).toMatchObject({ statusCode: 404, type: 'index_not_found_exception' });
   expect(error.message).toContain(`no such index [${missing.index}]`);
   expect((await client.search(missing, { ignore: [404] })).statusCode).toBe(404);

@@ -1,11 +1,11 @@
 import type { Filter } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { all, term, terms } from '../clauses.ts';
-import { propertyTerm } from '../format.ts';
 import { IS_HEAD } from '../heads.ts';
 import type { Counting, Lines } from '../layout.ts';
 import type { Json } from '../rest.ts';
-import { basketsSpec } from './format.ts';
+import { propertyTerm } from '../stored-basket.ts';
+import { basketsSpec } from './basket-document.ts';
 
 const path = 'relateit.lines';
 

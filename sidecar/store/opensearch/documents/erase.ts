@@ -15,7 +15,7 @@ import type { Layout } from '../layout.ts';
 import { type Json, PATIENT_MS, type Rest } from '../rest.ts';
 import { chunks } from '../scan.ts';
 import { compareAndSet } from '../shipping/compare-and-set.ts';
-import { documentId, fromStored, type StoredDocument, toStored } from './format.ts';
+import { documentId, fromStored, type StoredDocument, toStored } from './stored-document.ts';
 
 /** Whether a remaining basket holds the item at all, or gives it this value. */
 type Question = readonly [item: string] | readonly [item: string, key: string, value: string];

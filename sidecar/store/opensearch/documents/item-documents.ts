@@ -4,14 +4,14 @@ import { documentOf, type ItemDocument } from '../../../basket/document.ts';
 import type { Result } from '../../../query/query.ts';
 import { keyOf, type Settings } from '../../../settings/table.ts';
 import { StoreFailedError } from '../../errors.ts';
-import { checkFormat } from '../format.ts';
 import { installTemplate, prepareIndices } from '../indices/prepare.ts';
 import type { IndexSpec } from '../indices/spec.ts';
 import { type Hit, PATIENT_MS, type Rest } from '../rest.ts';
 import { scroll } from '../scan.ts';
-import type { Searcher } from '../search/searcher.ts';
+import type { MultiSearch } from '../search/multi-search.ts';
 import { sendBulk } from '../shipping/bulk.ts';
 import type { Operation } from '../shipping/bulk-body.ts';
+import { checkFormat } from '../stored-basket.ts';
 import {
   documentId,
   documentsSpec,
@@ -21,21 +21,21 @@ import {
   startingWith,
   toSource,
   toStored,
-} from './format.ts';
+} from './stored-document.ts';
 
 const PAGE = 4000;
 
 /** The index with one document for each item. */
 export class ItemDocuments {
   readonly #rest: Rest;
-  readonly #searcher: Searcher;
+  readonly #multiSearch: MultiSearch;
   readonly #settings: Settings;
   readonly #spec: IndexSpec;
   #installed = false;
 
-  constructor(rest: Rest, searcher: Searcher, settings: Settings) {
+  constructor(rest: Rest, multiSearch: MultiSearch, settings: Settings) {
     this.#rest = rest;
-    this.#searcher = searcher;
+    this.#multiSearch = multiSearch;
     this.#settings = settings;
     this.#spec = documentsSpec(settings);
   }
@@ -107,7 +107,7 @@ export class ItemDocuments {
       _source: ['relateit.id'],
       sort: '_doc',
     };
-    const { hits } = (await this.#searcher.search({ index, body, results: PAGE }, deadline)).hits;
+    const { hits } = (await this.#multiSearch.search({ index, body, results: PAGE }, deadline)).hits;
     for await (const page of hits.length < PAGE ? [hits] : scroll(this.#rest, index, body)) {
       if (page.length > 0)
         yield (page as Hit<StoredDocument | undefined>[]).map(

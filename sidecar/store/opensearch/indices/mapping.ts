@@ -1,6 +1,6 @@
 import { StoreFailedError } from '../../errors.ts';
-import { checkFormat } from '../format.ts';
 import { pathOf, type Rest } from '../rest.ts';
+import { checkFormat } from '../stored-basket.ts';
 import type { IndexSpec, Mapping } from './spec.ts';
 
 /** By the name of each index that exists. */

@@ -1,4 +1,4 @@
-import { ClusterRefusalError } from '../../../cluster/errors.ts';
+import { ClusterResponseError } from '../../../cluster/errors.ts';
 import { keyOf } from '../../../settings/table.ts';
 import { StoreFailedError } from '../../errors.ts';
 import { type Json, PATIENT_MS, pathOf, type Rest } from '../rest.ts';
@@ -117,7 +117,7 @@ async function create(rest: Rest, index: string, body: Json): Promise<void> {
   try {
     await rest.call('PUT', pathOf(index), { body, timeoutMs: PATIENT_MS });
   } catch (error) {
-    if (!(error instanceof ClusterRefusalError)) throw error;
+    if (!(error instanceof ClusterResponseError)) throw error;
     if (error.type === 'resource_already_exists_exception' || /exists as alias/.test(error.message)) return;
     const advice = /shards open/.test(error.message) ? ` ${SHARD_ADVICE}` : '';
     throw new StoreFailedError(`The index ${index} can't be created: ${error.message}${advice}`);

@@ -1,5 +1,5 @@
-import { FORMAT } from '../format.ts';
 import type { Json } from '../rest.ts';
+import { FORMAT } from '../stored-basket.ts';
 
 export interface Mapping {
   readonly type?: string;

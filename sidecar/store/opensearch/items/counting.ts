@@ -1,10 +1,10 @@
 import type { Filter } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { all, any, exists, not, scripted, term, terms } from '../clauses.ts';
-import { propertyTerm } from '../format.ts';
 import { IS_HEAD } from '../heads.ts';
 import type { Counting } from '../layout.ts';
 import type { Json } from '../rest.ts';
+import { propertyTerm } from '../stored-basket.ts';
 
 /** A document that another program wrote. */
 export const IS_FOREIGN = not(exists('relateit.basket'));

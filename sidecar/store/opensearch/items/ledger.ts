@@ -1,7 +1,8 @@
 // The ledger has an entry for each basket id. It decides which version is the latest, numbers the revisions that
 // guard the documents, and remembers where older documents may still lie. No search reads it.
-import { checkFormat, FORMAT, type Stamp, timeOf, undatedIndex } from '../format.ts';
+
 import type { IndexSpec } from '../indices/spec.ts';
+import { checkFormat, FORMAT, type Stamp, timeOf, undatedIndex } from '../stored-basket.ts';
 import { endOf } from './dated-index.ts';
 
 export interface Place {

@@ -1,15 +1,15 @@
 import type { Basket } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { StoreFailedError } from '../../errors.ts';
-import { digest, type Stamp } from '../format.ts';
 import { mappingsOf } from '../indices/prepare.ts';
 import { keepingItems } from '../layout.ts';
 import type { Rest } from '../rest.ts';
 import { sendBulk } from '../shipping/bulk.ts';
 import type { Operation } from '../shipping/bulk-body.ts';
 import { compareAndSet } from '../shipping/compare-and-set.ts';
-import { deleteOperation, itemOperations } from './format.ts';
+import { digest, type Stamp } from '../stored-basket.ts';
 import { type LedgerEntry, ledgerSpec, outside, type Place } from './ledger.ts';
+import { deleteOperation, itemOperations } from './line-documents.ts';
 
 /** A version of a basket, and the documents that it has or is to have. */
 export interface Job {

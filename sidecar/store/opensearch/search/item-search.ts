@@ -1,14 +1,14 @@
 import type { DateRange, ItemSearch, Result } from '../../../query/query.ts';
 import type { ItemDocuments } from '../documents/item-documents.ts';
 import type { Bucket } from './count-request.ts';
-import { type Counter, PAGE } from './counter.ts';
 import { Candidates } from './ranking.ts';
+import { PAGE, type TermCounter } from './term-counter.ts';
 
 /** Keeps the pattern within `index.max_regex_length`. The rest of a prefix is compared here. */
 const PATTERN_LETTERS = 64;
 
 export async function searchItems(
-  counter: Counter,
+  counter: TermCounter,
   documents: ItemDocuments | undefined,
   search: ItemSearch & DateRange,
   deadline: number,

@@ -2,7 +2,7 @@ import { NEEDS } from '../../../query/formulas.ts';
 import type { PopularQuery, Query, Result } from '../../../query/query.ts';
 import { Scoreboard } from '../../../query/scoreboard.ts';
 import type { Bucket, Count, Counted } from './count-request.ts';
-import { type Counter, PAGE } from './counter.ts';
+import { PAGE, type TermCounter } from './term-counter.ts';
 
 /** How many of a cart's items are asked about at once. */
 const WINDOW = 4;
@@ -91,7 +91,7 @@ export class Candidates {
 }
 
 export async function rankPopular(
-  counter: Counter,
+  counter: TermCounter,
   query: PopularQuery,
   deadline: number,
 ): Promise<Result[]> {
@@ -105,7 +105,7 @@ export async function rankPopular(
   return candidates.top(size, exclude);
 }
 
-export async function rankRelated(counter: Counter, query: Query, deadline: number): Promise<Result[]> {
+export async function rankRelated(counter: TermCounter, query: Query, deadline: number): Promise<Result[]> {
   const { items, filters, since, until, minFrequency } = query;
   const needs = NEEDS[query.rank];
   const candidates = new Candidates(query);
@@ -150,7 +150,7 @@ export async function rankRelated(counter: Counter, query: Query, deadline: numb
 
 /** Returns what finds b for those of a page's items that still lack it. */
 function holdingCounter(
-  counter: Counter,
+  counter: TermCounter,
   candidates: Candidates,
   { since, until }: Query,
   deadline: number,
@@ -172,7 +172,7 @@ function holdingCounter(
 
 /** For one item the score rises with the count or the weight alone, so the cluster can pick the winners. */
 async function bestOfOne(
-  counter: Counter,
+  counter: TermCounter,
   query: Query,
   count: Count,
   deadline: number,

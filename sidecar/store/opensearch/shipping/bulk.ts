@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ClusterRefusalError } from '../../../cluster/errors.ts';
+import { ClusterResponseError } from '../../../cluster/errors.ts';
 import { StoreFailedError, StoreUnreadableError } from '../../errors.ts';
 import { type Cause, describe, PATIENT_MS, type Rest } from '../rest.ts';
 import { BulkBody, type Operation } from './bulk-body.ts';
@@ -72,7 +72,7 @@ async function post(rest: Rest, request: BulkBody<unknown>): Promise<ItemReply[]
     if (items?.length !== request.size) throw new StoreUnreadableError('The reply to _bulk lacks items.');
     return items.map((item) => Object.values(item)[0] as ItemReply);
   } catch (error) {
-    if (!(error instanceof ClusterRefusalError)) throw error;
+    if (!(error instanceof ClusterResponseError)) throw error;
     if (error.statusCode !== 413 && error.type !== 'action_request_validation_exception') throw error;
     if (request.size === 1)
       return [{ status: 413, error: { type: 'request_refused', reason: error.message } }];

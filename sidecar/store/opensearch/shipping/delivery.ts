@@ -4,12 +4,12 @@ import type { Settings } from '../../../settings/table.ts';
 import { retentionCutoff } from '../../retention.ts';
 import { terms } from '../clauses.ts';
 import { eraseFromDocuments } from '../documents/erase.ts';
-import { documentId } from '../documents/format.ts';
 import type { ItemDocuments } from '../documents/item-documents.ts';
-import { isLater, type Stamp, stampOf } from '../format.ts';
+import { documentId } from '../documents/stored-document.ts';
 import { readBaskets } from '../heads.ts';
 import type { Layout, Version } from '../layout.ts';
 import type { Rest } from '../rest.ts';
+import { isLater, type Stamp, stampOf } from '../stored-basket.ts';
 import { compareAndSet } from './compare-and-set.ts';
 
 /** By sequence number, why a change can never be made. */

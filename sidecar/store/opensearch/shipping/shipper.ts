@@ -28,7 +28,7 @@ export class Shipper {
   readonly #delivery: Delivery;
   readonly #settings: Settings;
   readonly #log: Logger;
-  readonly #onDeleted: () => void;
+  readonly #onDeleted: () => Promise<void>;
   readonly #stopping = new AbortController();
   readonly #batches: Batch[] = [];
   readonly #running: Promise<void>;
@@ -43,7 +43,13 @@ export class Shipper {
   #nextAt: number | undefined;
   #complained: number | undefined;
 
-  constructor(journal: Journal, delivery: Delivery, settings: Settings, log: Logger, onDeleted: () => void) {
+  constructor(
+    journal: Journal,
+    delivery: Delivery,
+    settings: Settings,
+    log: Logger,
+    onDeleted: () => Promise<void>,
+  ) {
     this.#journal = journal;
     this.#delivery = delivery;
     this.#settings = settings;
@@ -147,7 +153,7 @@ export class Shipper {
         ? this.#delivery.deleteItem(first)
         : this.#delivery.deleteBaskets(entries),
     );
-    this.#onDeleted();
+    await this.#onDeleted();
     await this.#retire(entries, refusals, true);
   }
 

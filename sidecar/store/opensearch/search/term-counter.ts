@@ -5,23 +5,23 @@ import { StoreUnreadableError } from '../../errors.ts';
 import { all, within } from '../clauses.ts';
 import type { Counting } from '../layout.ts';
 import { type Count, type Counted, type Cut, countRequest, readCounts } from './count-request.ts';
-import type { Searcher } from './searcher.ts';
+import type { MultiSearch } from './multi-search.ts';
 
 /** The most buckets in one reply. */
 export const PAGE = 10_000;
 const FEW = 200;
 
 /** Exact counts from the cluster, each by a deadline. */
-export class Counter {
-  readonly #searcher: Searcher;
+export class TermCounter {
+  readonly #multiSearch: MultiSearch;
   readonly #counting: Counting;
   readonly #settings: Settings;
   /** Whether the last reply came whole from a single shard. */
   #oneShard = false;
   #turn: Promise<void> = Promise.resolve();
 
-  constructor(searcher: Searcher, counting: Counting, settings: Settings) {
-    this.#searcher = searcher;
+  constructor(multiSearch: MultiSearch, counting: Counting, settings: Settings) {
+    this.#multiSearch = multiSearch;
     this.#counting = counting;
     this.#settings = settings;
   }
@@ -63,7 +63,7 @@ export class Counter {
   async baskets(range: DateRange, deadline: number): Promise<number> {
     const { target: index, dateField, basketCounts: aggs } = this.#counting;
     const body = { size: 0, track_total_hits: false, query: all(...within(dateField, range)), aggs };
-    const { aggregations, _shards } = await this.#searcher.search({ index, body, results: 1 }, deadline);
+    const { aggregations, _shards } = await this.#multiSearch.search({ index, body, results: 1 }, deadline);
     if (_shards.total === 0) return 0;
     if (!aggregations) throw new StoreUnreadableError('The reply to a search lacks the count of baskets.');
     const counts = Object.values(aggregations) as { doc_count: number; baskets?: { value: number } }[];
@@ -77,7 +77,7 @@ export class Counter {
   async #fetch(count: Count, cut: Cut, deadline: number): Promise<Counted> {
     const body = countRequest(this.#counting, this.#settings, count, cut);
     const search = { index: this.#counting.target, body, results: cut.size };
-    const reply = await this.#searcher.search(search, deadline);
+    const reply = await this.#multiSearch.search(search, deadline);
     if (cut.size > FEW) {
       // A hundred queries may share one long reply, so each works through it in a turn of the event loop of its own.
       this.#turn = this.#turn.then(() => nextTurn());

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 
-export interface Chore {
+export interface BackgroundTask {
   /** Begins a sentence in the log. */
   readonly name: string;
   /** Absent for one that is done once it has worked. */
@@ -11,9 +11,9 @@ export interface Chore {
 
 const RETRY_MS = 5000;
 
-/** Does the chore now and then at its interval, until the signal. A failure is logged once while it lasts. */
-export async function keepDoing(
-  { name, everyMs, run }: Chore,
+/** Does the task now and then at its interval, until the signal. A failure is logged once while it lasts. */
+export async function runInBackground(
+  { name, everyMs, run }: BackgroundTask,
   log: Logger,
   signal: AbortSignal,
 ): Promise<void> {

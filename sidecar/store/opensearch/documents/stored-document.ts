@@ -3,9 +3,9 @@ import type { Properties, PropertyValue } from '../../../basket/basket.ts';
 import type { ItemDocument } from '../../../basket/document.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { all, any, exists, not, scripted } from '../clauses.ts';
-import { digest, FORMAT, fitsTopLevel } from '../format.ts';
 import { type IndexSpec, KEYWORD } from '../indices/spec.ts';
 import type { Json } from '../rest.ts';
+import { digest, FORMAT, fitsTopLevel } from '../stored-basket.ts';
 
 /** The properties and the hash. `relateit` is there only for what can't stand at the top level. */
 export interface StoredDocument {

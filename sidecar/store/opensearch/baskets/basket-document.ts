@@ -2,6 +2,7 @@
 import type { Basket } from '../../../basket/basket.ts';
 import { pairWeight } from '../../../query/formulas.ts';
 import type { Settings } from '../../../settings/table.ts';
+import { type IndexSpec, KEYWORD } from '../indices/spec.ts';
 import {
   FORMAT,
   HEAD_FIELDS,
@@ -11,8 +12,7 @@ import {
   termsWithin,
   timeOf,
   undatedIndex,
-} from '../format.ts';
-import { type IndexSpec, KEYWORD } from '../indices/spec.ts';
+} from '../stored-basket.ts';
 
 type Keys = Pick<Settings, 'dateKey' | 'itemsKey'>;
 

@@ -1,8 +1,16 @@
 // The stored form of the `items` layout: a document for each item of a basket.
 import { type Basket, propertiesOf } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
-import { digest, FORMAT, fitsTopLevel, HEAD_FIELDS, headOf, type Stamp, termsWithin } from '../format.ts';
 import { type IndexSpec, KEYWORD } from '../indices/spec.ts';
+import {
+  digest,
+  FORMAT,
+  fitsTopLevel,
+  HEAD_FIELDS,
+  headOf,
+  type Stamp,
+  termsWithin,
+} from '../stored-basket.ts';
 import { datedIndex } from './dated-index.ts';
 
 type Keys = Pick<Settings, 'idKey' | 'dateKey' | 'relatedWithKey'>;

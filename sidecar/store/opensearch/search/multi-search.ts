@@ -44,7 +44,7 @@ const RETRY_PAUSES_MS = [25, 75, 200, 400, 800, 1000];
 const NOTHING: SearchReply = { _shards: { total: 0, successful: 0 }, hits: { hits: [] } };
 
 /** Sends searches together in `_msearch`, identical ones once. A reply is whole or it is an error. */
-export class Searcher {
+export class MultiSearch {
   readonly #rest: Rest;
   readonly #settings: Settings;
   readonly #open = new Map<string, Job>();

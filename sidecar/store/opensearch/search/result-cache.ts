@@ -7,7 +7,7 @@ import { asStoreError } from '../rest.ts';
 const CAPACITY = 16 * 2 ** 20;
 
 /** Shares an answer among those who ask while it is being worked out, and for `cacheMs` from when it began. */
-export class Answers<Value extends object> {
+export class ResultCache<Value extends object> {
   hits = 0;
   misses = 0;
   readonly #settings: Pick<Settings, 'cacheMs' | 'searchTimeoutMs'>;

@@ -1,6 +1,5 @@
 import type { Settings } from '../../../settings/table.ts';
 import { any, term, within } from '../clauses.ts';
-import { basketOf, checkFormat, digest, type Head, isLater, type Stamp } from '../format.ts';
 import { readBaskets } from '../heads.ts';
 import { prepareIndices } from '../indices/prepare.ts';
 import type { IndexSpec } from '../indices/spec.ts';
@@ -8,8 +7,9 @@ import { type Counting, keepingItems, type Layout, type Outcome, type Version } 
 import type { Rest } from '../rest.ts';
 import { changeMatching } from '../scan.ts';
 import { compareAndSet } from '../shipping/compare-and-set.ts';
+import { basketOf, checkFormat, digest, type Head, isLater, type Stamp } from '../stored-basket.ts';
+import { type BasketDocument, basketDocument, basketsSpec } from './basket-document.ts';
 import { basketsCounting } from './counting.ts';
-import { type BasketDocument, basketDocument, basketsSpec } from './format.ts';
 
 /** One document for each basket, so that every change to a basket is atomic. */
 export class BasketsLayout implements Layout {

@@ -1,7 +1,6 @@
 import type { Basket } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { all, not, term, terms, within } from '../clauses.ts';
-import { isLater, type Stamp } from '../format.ts';
 import { readBaskets, type StoredBasket } from '../heads.ts';
 import type { Inspection } from '../indices/inspection.ts';
 import { readMappings } from '../indices/mapping.ts';
@@ -11,12 +10,13 @@ import { type Counting, keepingItems, type Layout, type Outcome, type Version } 
 import { type Json, PATIENT_MS, pathOf, type Rest } from '../rest.ts';
 import { changeMatching, indicesWith, scroll } from '../scan.ts';
 import { sendBulk } from '../shipping/bulk.ts';
+import { isLater, type Stamp } from '../stored-basket.ts';
 import { deleteCopies } from './copies.ts';
 import { IS_FOREIGN, itemsCounting } from './counting.ts';
 import { datedIndex, endOf } from './dated-index.ts';
 import { foreignBaskets } from './foreign.ts';
-import { deleteOperation, itemsSpec } from './format.ts';
 import { type LedgerEntry, ledgerSpec, nextEntry } from './ledger.ts';
+import { deleteOperation, itemsSpec } from './line-documents.ts';
 import { type Claims, ItemsWriter, type Job, placeOf } from './writer.ts';
 
 const UNRELATE = `

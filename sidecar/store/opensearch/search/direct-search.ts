@@ -1,4 +1,4 @@
-import { ClusterError, ClusterRefusalError } from '../../../cluster/errors.ts';
+import { ClusterError, ClusterResponseError } from '../../../cluster/errors.ts';
 import {
   answerKey,
   type DateRange,
@@ -15,11 +15,11 @@ import type { Answer } from '../../store.ts';
 import type { ItemDocuments } from '../documents/item-documents.ts';
 import type { Inspection } from '../indices/inspection.ts';
 import type { Layout } from '../layout.ts';
-import { Answers } from './answers.ts';
-import { Counter } from './counter.ts';
 import { searchItems } from './item-search.ts';
+import type { MultiSearch } from './multi-search.ts';
 import { rankPopular, rankRelated } from './ranking.ts';
-import type { Searcher } from './searcher.ts';
+import { ResultCache } from './result-cache.ts';
+import { TermCounter } from './term-counter.ts';
 
 interface Totals {
   readonly baskets: number;
@@ -33,31 +33,31 @@ function unless(kind: abstract new (...args: never[]) => Error): (error: unknown
 }
 
 /** The store's answers to searches. */
-export class Queries {
-  readonly answers: Answers<readonly Result[]>;
-  readonly #totals: Answers<Totals>;
+export class DirectSearch {
+  readonly answers: ResultCache<readonly Result[]>;
+  readonly #totals: ResultCache<Totals>;
   readonly #settings: Settings;
   readonly #layout: Layout;
   readonly #inspection: Inspection;
-  readonly #searcher: Searcher;
-  readonly #counter: Counter;
+  readonly #multiSearch: MultiSearch;
+  readonly #counter: TermCounter;
   readonly #documents: ItemDocuments | undefined;
 
   constructor(
     settings: Settings,
     layout: Layout,
     inspection: Inspection,
-    searcher: Searcher,
+    multiSearch: MultiSearch,
     documents: ItemDocuments | undefined,
   ) {
-    this.answers = new Answers(settings);
+    this.answers = new ResultCache(settings);
     // These are read beside the number of pending changes, and must not be older than that.
-    this.#totals = new Answers({ ...settings, cacheMs: 0 });
+    this.#totals = new ResultCache({ ...settings, cacheMs: 0 });
     this.#settings = settings;
     this.#layout = layout;
     this.#inspection = inspection;
-    this.#searcher = searcher;
-    this.#counter = new Counter(searcher, layout.counting, settings);
+    this.#multiSearch = multiSearch;
+    this.#counter = new TermCounter(multiSearch, layout.counting, settings);
     this.#documents = documents;
   }
 
@@ -102,14 +102,29 @@ export class Queries {
 
   /** A user who may search but not read mappings is served all the same. */
   inspectIfAllowed(): Promise<void> {
-    return this.inspect().catch(unless(ClusterRefusalError));
+    return this.inspect().catch(unless(ClusterResponseError));
+  }
+
+  async whyNotReady(): Promise<string | undefined> {
+    const probe = {
+      index: this.#layout.counting.target,
+      body: { size: 0, track_total_hits: false },
+      results: 1,
+    };
+    try {
+      await this.inspectIfAllowed();
+      await this.#multiSearch.search(probe, performance.now() + this.#settings.searchTimeoutMs);
+      return undefined;
+    } catch (error) {
+      return (error as Error).message;
+    }
   }
 
   /** Nothing that was read before now is used again. */
   forget(): void {
     this.answers.forget();
     this.#totals.forget();
-    this.#searcher.forget();
+    this.#multiSearch.forget();
   }
 
   #answer(key: string, source: boolean, rank: (deadline: number) => Promise<Result[]>): Answer {
