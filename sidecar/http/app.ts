@@ -10,6 +10,7 @@ import { contextFor } from './context.ts';
 import { Refusal } from './errors.ts';
 import { addExplorer } from './explorer/route.ts';
 import { failureHandler, MAX_HEADER_BYTES, refuseConnection } from './failures.ts';
+import { LAG_HEADER, lagHeader } from './lag.ts';
 import { addMetrics } from './metrics.ts';
 import { addOpenApi } from './openapi.ts';
 import { addBaskets } from './routes/baskets.ts';
@@ -62,7 +63,7 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
     await app.register(cors, {
       origin,
       methods: METHODS,
-      exposedHeaders: ['retry-after'],
+      exposedHeaders: ['Retry-After', LAG_HEADER],
       maxAge: 600,
       strictPreflight: false,
     });
@@ -84,8 +85,11 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
 
   await addOpenApi(app);
   addMetrics(app, store);
-  for (const add of [addClassicIndexing, addClassicSearching, addQueries, addBaskets, addStatus])
-    add(app, context);
+  for (const add of [addClassicIndexing, addBaskets, addStatus]) add(app, context);
+  await app.register(async (searching) => {
+    searching.addHook('onSend', lagHeader(store));
+    for (const add of [addClassicSearching, addQueries]) add(searching, context);
+  });
   addExplorer(app);
   return app;
 }

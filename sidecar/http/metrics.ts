@@ -19,6 +19,16 @@ const GAUGES: readonly [name: string, help: string, read: (vitals: Vitals) => nu
     ({ hosts }) => hosts.filter(({ state }) => state === 'up').length,
   ],
   ['hosts_known', 'OpenSearch hosts, configured or sniffed.', ({ hosts }) => hosts.length],
+  [
+    'shipping_stuck',
+    'Whether pending changes cannot be shipped. /v1/stats has the cause.',
+    (vitals) => Number(vitals.shippingProblem !== undefined),
+  ],
+  [
+    'mirror_lag_seconds',
+    'How far the mirror is behind the cluster; 0 unless it is following.',
+    (vitals) => vitals.mirror?.lagSeconds ?? 0,
+  ],
 ];
 
 const COUNTERS: typeof GAUGES = [
@@ -39,6 +49,18 @@ export function addMetrics(app: FastifyInstance, store: Store): void {
       collect: () => gauge.set(read(store.vitals())),
     });
   }
+  const mirrorState: Gauge = new Gauge({
+    name: 'relateit_mirror_state',
+    help: "1 for the state that the cluster's copy in memory is in, and 0 for the others.",
+    labelNames: ['state'],
+    registers,
+    collect() {
+      const { mirror } = store.vitals();
+      if (mirror === undefined) return;
+      for (const state of ['loading', 'following', 'off'])
+        mirrorState.set({ state }, Number(state === mirror.state));
+    },
+  });
   for (const [name, help, read] of COUNTERS) {
     const collect = (): void => {
       counter.reset();

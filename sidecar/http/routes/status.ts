@@ -15,6 +15,11 @@ const HOST = object(
   { reason: TEXT },
 );
 
+const MIRROR = object(
+  { state: { enum: ['loading', 'following', 'off'] }, lagSeconds: { type: 'number' } },
+  { reason: TEXT },
+);
+
 const STATS = object(
   {
     baskets: COUNT_IF_KNOWN,
@@ -22,7 +27,7 @@ const STATS = object(
     pending: COUNT,
     store: { enum: ['embedded', 'opensearch'] },
   },
-  { setAside: COUNT, hosts: listOf(HOST), problem: TEXT },
+  { setAside: COUNT, hosts: listOf(HOST), problem: TEXT, mirror: MIRROR, shippingProblem: TEXT },
 );
 
 export function addStatus(app: FastifyInstance, { settings, store }: Context): void {
@@ -33,14 +38,19 @@ export function addStatus(app: FastifyInstance, { settings, store }: Context): v
       schema: { summary: "The store's state", response: replies({ 200: STATS }) },
     },
     async () => {
-      const { store: kind, pending, setAside, hosts } = store.vitals();
+      const { store: kind, pending, setAside, hosts, mirror, shippingProblem } = store.vitals();
       // In an outage, what is pending and which hosts are down is just what an operator wants to know.
       const counts = await store.count().catch((error: unknown) => {
         const refusal = refusalOf(error, settings);
         if (refusal === undefined) throw error;
         return { baskets: null, items: null, problem: refusal.message };
       });
-      return { ...counts, pending, store: kind, ...(kind === 'opensearch' && { setAside, hosts }) };
+      return {
+        ...counts,
+        pending,
+        store: kind,
+        ...(kind === 'opensearch' && { setAside, hosts, mirror, shippingProblem }),
+      };
     },
   );
 
