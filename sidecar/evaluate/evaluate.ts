@@ -1,8 +1,7 @@
 import { NO_PROPERTIES } from '../basket/basket.ts';
+import { Engine } from '../engine/engine.ts';
 import { defaultMinFrequency, RANKS } from '../query/formulas.ts';
 import { MAX_CART } from '../query/query.ts';
-import { DEFAULTS } from '../settings/table.ts';
-import { MemoryStore } from '../store/embedded/memory.ts';
 import { sample, seededRandom } from './random.ts';
 import { type Contender, judge, mean, type Verdict } from './verdict.ts';
 
@@ -53,10 +52,15 @@ export async function evaluate(
     );
 
   // Nobody waits for a single answer here, so a busy machine is no reason to give one up.
-  const store = new MemoryStore({ ...DEFAULTS, searchTimeoutMs: Number.POSITIVE_INFINITY });
+  const engine = new Engine({
+    sources: { sourceOf: () => ({}), textsOf: () => [] },
+    searchConcurrency: 1,
+    searchTimeoutMs: Number.POSITIVE_INFINITY,
+    timedOut: () => new Error('A search timed out.'),
+  });
   for (const [at, { id, date, items }] of ordered.slice(0, learned).entries()) {
     const lines = items.map((item) => ({ id: item, properties: NO_PROPERTIES }));
-    store.apply({ kind: 'put', basket: { id, date, properties: NO_PROPERTIES, items: lines } }, at + 1);
+    engine.add({ id, date, properties: NO_PROPERTIES, items: lines }, at + 1);
   }
 
   const scoresOf = (): Map<Contender, number[]> => new Map(CONTENDERS.map((contender) => [contender, []]));
@@ -66,8 +70,8 @@ export async function evaluate(
     for (const contender of CONTENDERS) {
       const [precise, hits]: [number[], number[]] = [[], []];
       for (const { item, cart } of trials) {
-        precise.push((await ask(store, contender, [item], 4)).filter((id) => items.includes(id)).length / 4);
-        hits.push(Number((await ask(store, contender, cart, 10)).includes(item)));
+        precise.push((await ask(engine, contender, [item], 4)).filter((id) => items.includes(id)).length / 4);
+        hits.push(Number((await ask(engine, contender, cart, 10)).includes(item)));
       }
       precisions.get(contender)?.push(mean(precise));
       hitRates.get(contender)?.push(mean(hits));
@@ -97,15 +101,15 @@ function trialsOf(items: readonly string[], count: number, random: () => number)
 }
 
 async function ask(
-  store: MemoryStore,
+  engine: Engine,
   rank: Contender,
   items: readonly string[],
   size: number,
 ): Promise<string[]> {
   const query = { size, filters: [], source: false };
   const results = await (rank === 'popular'
-    ? store.popular({ ...query, exclude: items })
-    : store.related({
+    ? engine.popular({ ...query, exclude: items })
+    : engine.related({
         ...query,
         exclude: [],
         items,

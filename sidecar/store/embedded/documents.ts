@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { propertiesOf } from '../../basket/basket.ts';
 import { documentOf, type ItemDocument, mergeDocument, withoutErased } from '../../basket/document.ts';
+import type { BasketIndex } from '../../engine/basket-index.ts';
 import type { KeptDocument } from '../../journal/change.ts';
-import type { BasketIndex } from './basket-index.ts';
 
 interface Slot {
   document: ItemDocument | undefined;

@@ -65,15 +65,15 @@ class EmbeddedStore implements Store {
   }
 
   related(query: Query): Answer {
-    return this.#memory.related(query);
+    return this.#memory.engine.related(query);
   }
 
   popular(query: PopularQuery): Answer {
-    return this.#memory.popular(query);
+    return this.#memory.engine.popular(query);
   }
 
   items(search: ItemSearch): Answer {
-    return this.#memory.items(search);
+    return this.#memory.engine.items(search);
   }
 
   async *baskets(): AsyncIterable<Basket> {
@@ -81,7 +81,7 @@ class EmbeddedStore implements Store {
   }
 
   async count(): Promise<{ baskets: number; items: number }> {
-    return { baskets: this.#memory.index.liveBaskets, items: this.#memory.index.liveItems };
+    return this.#memory.engine.count();
   }
 
   lagSeconds(): number {
@@ -89,7 +89,7 @@ class EmbeddedStore implements Store {
   }
 
   vitals(): Vitals {
-    const { cacheHits, cacheMisses } = this.#memory;
+    const { cacheHits, cacheMisses } = this.#memory.engine;
     return {
       store: 'embedded',
       pending: 0,
@@ -122,7 +122,7 @@ class EmbeddedStore implements Store {
 
   #expire(): void {
     const cutoff = retentionCutoff(this.#settings.retentionDays);
-    if (cutoff !== undefined) this.#memory.expire(cutoff);
+    if (cutoff !== undefined) this.#memory.engine.expire(cutoff);
   }
 
   async #tidy(): Promise<void> {

@@ -1,14 +1,20 @@
-import { valuesOf } from '../../basket/basket.ts';
-import { NEEDS } from '../../query/formulas.ts';
-import { type ItemSearch, type PopularQuery, type Query, type Result, scopeKey } from '../../query/query.ts';
-import type { Scoreboard, Tally, Totals } from '../../query/scoreboard.ts';
+import { NEEDS } from '../query/formulas.ts';
+import { type ItemSearch, type PopularQuery, type Query, type Result, scopeKey } from '../query/query.ts';
+import type { Scoreboard, Tally, Totals } from '../query/scoreboard.ts';
 import type { BasketIndex } from './basket-index.ts';
 import { type Counter, NO_WEIGHTS, type Scope } from './counter.ts';
-import type { Documents } from './documents.ts';
 import { LeaderCache, type Leaders } from './leaders.ts';
 import type { Steps, Workspace } from './scheduler.ts';
 import { MAX_SHORT_CART, Shortlist } from './shortlist.ts';
 import { EVERY_BASKET, Tallies } from './tallies.ts';
+
+/** What a store knows of items besides their baskets. */
+export interface ItemSources {
+  /** The item's document as a result carries it, or `{}`. */
+  sourceOf(item: string): Readonly<Record<string, unknown>>;
+  /** The values that an item search matches by prefix. */
+  textsOf(item: string): Iterable<string>;
+}
 
 const NO_TOTALS: Totals = { baskets: 0, byItem: new Uint32Array(0) };
 const BY_COUNT = { rank: 'frequency', minFrequency: 1 } as const;
@@ -16,14 +22,14 @@ const BY_COUNT = { rank: 'frequency', minFrequency: 1 } as const;
 /** Works out each kind of answer from the index, as of the moment that the work starts. */
 export class Searcher {
   readonly #index: BasketIndex;
-  readonly #documents: Documents;
+  readonly #sources: ItemSources;
   readonly #tallies: Tallies;
   readonly #leaders: LeaderCache;
   readonly #shortlist: Shortlist;
 
-  constructor(index: BasketIndex, documents: Documents) {
+  constructor(index: BasketIndex, sources: ItemSources) {
     this.#index = index;
-    this.#documents = documents;
+    this.#sources = sources;
     this.#tallies = new Tallies(index);
     this.#leaders = new LeaderCache(index);
     this.#shortlist = new Shortlist(index);
@@ -65,9 +71,8 @@ export class Searcher {
     const found: number[] = [];
     for (let item = 0, end = itemIds.length; item < end; item++) {
       if (item % 256 === 255) yield;
-      const values = this.#documents.get(item)?.properties.values() ?? [];
-      if (starts(itemIds[item] as string) || [...values].some((value) => valuesOf(value).some(starts)))
-        found.push(item);
+      const id = itemIds[item] as string;
+      if (starts(id) || [...this.#sources.textsOf(id)].some(starts)) found.push(item);
     }
     const others = Uint32Array.from(found);
     const frequencies = others.map((item) => popularity.at(item));

@@ -1,5 +1,5 @@
-import { NO_PROPERTIES, type Properties, type PropertyValue, valuesOf } from '../../basket/basket.ts';
-import type { Filter } from '../../query/query.ts';
+import { NO_PROPERTIES, type Properties, type PropertyValue, valuesOf } from '../basket/basket.ts';
+import type { Filter } from '../query/query.ts';
 import { integers } from './column.ts';
 import { Dictionary } from './dictionary.ts';
 import { RecentSets } from './recent-sets.ts';

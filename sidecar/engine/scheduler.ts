@@ -1,7 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { Scoreboard } from '../../query/scoreboard.ts';
-import type { Settings } from '../../settings/table.ts';
-import { searchTimedOut } from '../errors.ts';
+import { Scoreboard } from '../query/scoreboard.ts';
 import type { BasketIndex } from './basket-index.ts';
 import { Counter } from './counter.ts';
 
@@ -14,6 +12,13 @@ export interface Workspace {
   readonly scoreboard: Scoreboard;
 }
 
+export interface SchedulerOptions {
+  readonly searchConcurrency: number;
+  readonly searchTimeoutMs: number;
+  /** Makes the error with which a search that took too long fails. */
+  readonly timedOut: () => Error;
+}
+
 /** How long a new count, or all the long ones together, may keep the event loop before others get a turn. */
 const SLICE_MS = 4;
 
@@ -21,14 +26,16 @@ const SLICE_MS = 4;
 export class Scheduler {
   readonly #index: BasketIndex;
   readonly #timeoutMs: number;
+  readonly #timedOut: () => Error;
   readonly #idle: Workspace[] = [];
   readonly #waiting: (() => void)[] = [];
   readonly #turns: number;
   #freeTurns: number;
 
-  constructor(index: BasketIndex, settings: Pick<Settings, 'searchConcurrency' | 'searchTimeoutMs'>) {
+  constructor(index: BasketIndex, settings: SchedulerOptions) {
     this.#index = index;
     this.#timeoutMs = settings.searchTimeoutMs;
+    this.#timedOut = settings.timedOut;
     this.#turns = settings.searchConcurrency;
     this.#freeTurns = settings.searchConcurrency;
   }
@@ -54,7 +61,7 @@ export class Scheduler {
       for (let attempt = begun; ; ) {
         await setImmediate();
         const now = performance.now();
-        if (now > deadline) throw searchTimedOut(this.#timeoutMs);
+        if (now > deadline) throw this.#timedOut();
         if (attempt?.epoch !== this.#index.epoch) attempt = this.#begin(start);
         const step = this.#slice(attempt, now + SLICE_MS / (this.#turns - this.#freeTurns));
         if (step.done) return step.value;

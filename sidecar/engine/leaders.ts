@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { pairWeight } from '../../query/formulas.ts';
-import type { Tally } from '../../query/scoreboard.ts';
+import { pairWeight } from '../query/formulas.ts';
+import type { Tally } from '../query/scoreboard.ts';
 import type { BasketIndex, Snapshot } from './basket-index.ts';
 
 /** The heaviest part of an item's tally. Unless they are `weighted`, a pair's weight is its frequency. */

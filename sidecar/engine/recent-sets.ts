@@ -1,4 +1,4 @@
-import type { Properties } from '../../basket/basket.ts';
+import type { Properties } from '../basket/basket.ts';
 
 /** A step in the path key, value, key, value… of a set. */
 interface Step {

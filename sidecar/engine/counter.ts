@@ -1,6 +1,6 @@
-import { pairWeight } from '../../query/formulas.ts';
-import type { DateRange } from '../../query/query.ts';
-import type { Tally } from '../../query/scoreboard.ts';
+import { pairWeight } from '../query/formulas.ts';
+import type { DateRange } from '../query/query.ts';
+import type { Tally } from '../query/scoreboard.ts';
 import type { BasketIndex, Snapshot } from './basket-index.ts';
 import type { Matcher } from './property-sets.ts';
 

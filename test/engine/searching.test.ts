@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, it, vi } from 'vitest';
+import { Dictionary } from '../../sidecar/engine/dictionary.ts';
+import { Shortlist } from '../../sidecar/engine/shortlist.ts';
 import { RANKS } from '../../sidecar/query/formulas.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
-import { Dictionary } from '../../sidecar/store/embedded/dictionary.ts';
 import { MemoryStore } from '../../sidecar/store/embedded/memory.ts';
-import { Shortlist } from '../../sidecar/store/embedded/shortlist.ts';
 import { StoreTimeoutError } from '../../sidecar/store/errors.ts';
 import { brief, deleteBasket, deleteItem, put, query, seeded } from '../support/baskets.ts';
 import { anyQuery, change, expectSameResults } from '../support/histories.ts';
@@ -51,7 +51,7 @@ describe('the index in memory', () => {
         const { memory, model, apply } = pair();
         for (const one of changes) {
           apply(one);
-          for (const asked of queries) expectSameResults(memory.related(asked), model.related(asked));
+          for (const asked of queries) expectSameResults(memory.engine.related(asked), model.related(asked));
         }
       },
     );
@@ -78,8 +78,8 @@ describe('the index in memory', () => {
     ];
     const queries = ['i0', 'i1'].flatMap((id) => variants.map((one) => query(id, { size: 5, ...one })));
     for (const asked of [...queries, ...queries])
-      expectSameResults(memory.related(asked), model.related(asked));
-    expect(memory.cacheHits).toBe(queries.length);
+      expectSameResults(memory.engine.related(asked), model.related(asked));
+    expect(memory.engine.cacheHits).toBe(queries.length);
   });
 
   it('brings kept counts up to date with new, replaced and deleted baskets', async () => {
@@ -92,8 +92,8 @@ describe('the index in memory', () => {
         for (let added = 0; added < (round % 7 === 0 ? 400 : 2); added++) apply(order(`${round}-${added}`));
       for (const scope of scopes) {
         const asked = query(['i0', `i${1 + random(2)}`], { ...scope, rank: RANKS[random(6)], size: 8 });
-        expectSameResults(await memory.related(asked), model.related(asked));
-        expectSameResults(await memory.popular(asked), model.popular(asked));
+        expectSameResults(await memory.engine.related(asked), model.related(asked));
+        expectSameResults(await memory.engine.popular(asked), model.popular(asked));
       }
     }
   });
@@ -113,9 +113,9 @@ describe('the index in memory', () => {
       const items =
         rank === 'frequency' ? [`i${random(12)}`] : [...new Set(Array.from({ length: 1 + random(8) }, item))];
       const asked = query(items, { rank, size: 1 + random(32), exclude: [item()] });
-      const answer = await memory.related(asked);
+      const answer = await memory.engine.related(asked);
       // A date range, even one that holds every basket, takes the way through all pairs.
-      expectSameResults(answer, await memory.related({ ...asked, since: 0 }));
+      expectSameResults(answer, await memory.engine.related({ ...asked, since: 0 }));
       if (round % 201 === 0) expectSameResults(answer, model.related(asked));
     }
     // An item that was no leader overtakes them all, a basket at a time.
@@ -123,13 +123,16 @@ describe('the index in memory', () => {
       apply(put({ items: ['i30', 'newcomer'] }));
       for (const rank of ['weighted', 'frequency']) {
         const asked = query('i30', { rank, size: 2 });
-        expectSameResults(await memory.related(asked), await memory.related({ ...asked, since: 0 }));
+        expectSameResults(
+          await memory.engine.related(asked),
+          await memory.engine.related({ ...asked, since: 0 }),
+        );
       }
     }
-    expect((await memory.related(query('i30', { size: 1 })))[0].id).toBe('newcomer');
+    expect((await memory.engine.related(query('i30', { size: 1 })))[0].id).toBe('newcomer');
     // Where all pairs weigh the same, none leads.
     apply(put({ items: Array.from({ length: 400 }, (_, n) => `flat${n}`) }));
-    expect(brief(await memory.related(query('flat0', { rank: 'weighted', size: 2 })))).toEqual([
+    expect(brief(await memory.engine.related(query('flat0', { rank: 'weighted', size: 2 })))).toEqual([
       'flat99:1',
       'flat98:1',
     ]);
@@ -144,19 +147,19 @@ describe('the index in memory', () => {
     const { memory, model, apply, order } = busyShop();
     const expected = model.related(cart('llr'));
     pauseAtEveryStep();
-    const answer = memory.related(cart('llr'));
+    const answer = memory.engine.related(cart('llr'));
     expect(answer).toBeInstanceOf(Promise);
     for (let id = 590; id < 610; id++) apply(order(id));
-    const later = memory.related(query('i3', { size: 8 }));
+    const later = memory.engine.related(query('i3', { size: 8 }));
     expectSameResults(await answer, expected);
     expectSameResults(await later, model.related(query('i3', { size: 8 })));
-    expectSameResults(await memory.related(cart('llr')), model.related(cart('llr')));
+    expectSameResults(await memory.engine.related(cart('llr')), model.related(cart('llr')));
   });
 
   it('starts long counts over when an item is deleted, those that wait for a turn too', async () => {
     const { memory, model, apply } = busyShop({ searchConcurrency: 1 });
     pauseAtEveryStep();
-    const answers = RANKS.map((rank) => memory.related(cart(rank)));
+    const answers = RANKS.map((rank) => memory.engine.related(cart(rank)));
     apply(deleteItem('i4'));
     for (const [at, rank] of RANKS.entries()) expectSameResults(await answers[at], model.related(cart(rank)));
   });
@@ -164,9 +167,9 @@ describe('the index in memory', () => {
   it('gives a count up at the time-out, and is sound afterwards', async () => {
     const { memory, model } = busyShop({ searchTimeoutMs: 8 });
     pauseAtEveryStep();
-    await expect(memory.related(cart('weighted'))).rejects.toThrow(StoreTimeoutError);
+    await expect(memory.engine.related(cart('weighted'))).rejects.toThrow(StoreTimeoutError);
     vi.spyOn(performance, 'now').mockReturnValue(0);
-    expectSameResults(memory.related(cart('weighted')), model.related(cart('weighted')));
+    expectSameResults(memory.engine.related(cart('weighted')), model.related(cart('weighted')));
   });
 
   it('exports each basket once while they are being replaced', () => {

@@ -1,4 +1,4 @@
-import type { Basket, Item } from '../../basket/basket.ts';
+import type { Basket, Item } from '../basket/basket.ts';
 import { Column, integers } from './column.ts';
 import { Dictionary } from './dictionary.ts';
 import { Postings } from './postings.ts';
@@ -68,6 +68,17 @@ export class BasketIndex {
     const number = this.#basketIds.find(id);
     const basket = number < 0 ? undefined : this.#latest.at(number);
     return basket !== undefined && this.isLive(basket) ? basket : undefined;
+  }
+
+  /** The live basket with this sequence number, by binary search. */
+  findSeq(seq: number): number | undefined {
+    let low = 0;
+    for (let high = this.seqs.length; low < high; ) {
+      const middle = (low + high) >>> 1;
+      if (this.seqs.at(middle) < seq) low = middle + 1;
+      else high = middle;
+    }
+    return low < this.seqs.length && this.seqs.at(low) === seq && this.isLive(low) ? low : undefined;
   }
 
   isLive(basket: number): boolean {

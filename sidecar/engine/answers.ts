@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { NEEDS, RANKS } from '../../query/formulas.ts';
-import { MAX_RESULTS, type Query, type Result, scopeKey } from '../../query/query.ts';
+import { NEEDS, RANKS } from '../query/formulas.ts';
+import { MAX_RESULTS, type Query, type Result, scopeKey } from '../query/query.ts';
 import type { BasketIndex } from './basket-index.ts';
 
 interface KeptAnswer {

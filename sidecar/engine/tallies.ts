@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
-import type { Tally } from '../../query/scoreboard.ts';
+import type { Tally } from '../query/scoreboard.ts';
 import type { BasketIndex } from './basket-index.ts';
 import { type Counter, NO_WEIGHTS, type Scope } from './counter.ts';
 import type { Steps } from './scheduler.ts';

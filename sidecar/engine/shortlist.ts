@@ -1,5 +1,5 @@
-import { pairWeight } from '../../query/formulas.ts';
-import type { Tally } from '../../query/scoreboard.ts';
+import { pairWeight } from '../query/formulas.ts';
+import type { Tally } from '../query/scoreboard.ts';
 import type { BasketIndex } from './basket-index.ts';
 import type { Leaders } from './leaders.ts';
 
