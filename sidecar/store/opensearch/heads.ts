@@ -33,7 +33,8 @@ export async function* readBaskets(
     track_total_hits: false,
   };
   for (let after: Hit<unknown>['sort']; ; ) {
-    const { hits } = (await rest.search(target, { ...listing, search_after: after })).hits;
+    const page = await rest.search(target, { ...listing, search_after: after });
+    const { hits } = page.hits;
     let ids = new Set<string>();
     let length = 0;
     for (const [at, { fields }] of hits.entries()) {
@@ -46,7 +47,7 @@ export async function* readBaskets(
       ids = new Set();
       length = 0;
     }
-    if (hits.length < PAGE) return;
+    if (!page.full) return;
     after = hits.at(-1)?.sort;
   }
 }
@@ -62,7 +63,18 @@ async function fetchBaskets(
     query: all(IS_HEAD, terms('relateit.basket', ids), ...clauses),
     _source: ['format', 'stamp', 'order', 'content'].map((field) => `relateit.${field}`),
     version: true,
+    track_total_hits: true,
   });
+  // A basket has a head in each index that holds a copy of it, so the heads may not fit one page.
+  if ((hits.total?.value ?? 0) > hits.hits.length) {
+    if (ids.length === 1)
+      throw new StoreFailedError(
+        `index.max_result_window is too low to read a basket of ${target}. Raise it.`,
+      );
+    const half = ids.length >> 1;
+    const first = await fetchBaskets(rest, target, ids.slice(0, half), clauses);
+    return [...first, ...(await fetchBaskets(rest, target, ids.slice(half), clauses))];
+  }
   const latest = new Map<string, StoredBasket>();
   for (const { _index, _version = 1, _source } of hits.hits) {
     if (_source?.relateit?.content === undefined) {

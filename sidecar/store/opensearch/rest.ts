@@ -1,16 +1,18 @@
-import type { Client } from '@opensearch-project/opensearch';
-import { ClusterError, ClusterTimeoutError, ClusterUnreadableError } from '../../cluster/errors.ts';
+// The store's way to the cluster. Requests are spelled by the official client. This adds what the store needs of
+// all of them: they end when the store closes, and a read is whole, up to date and of a size that the index allows.
+import type { API, Client, Types } from '@opensearch-project/opensearch';
+import {
+  ClusterError,
+  ClusterResponseError,
+  ClusterTimeoutError,
+  ClusterUnreadableError,
+} from '../../cluster/errors.ts';
 import type { Settings } from '../../settings/table.ts';
 import { StoreFailedError, StoreTimeoutError, StoreUnreadableError } from '../errors.ts';
 
 export type Json = Readonly<Record<string, unknown>>;
 
-export interface Cause {
-  readonly type?: string;
-  readonly reason?: string;
-  readonly caused_by?: Cause;
-  readonly root_cause?: readonly Cause[];
-}
+export type Cause = Types.Common.ErrorCause;
 
 export interface Hit<Source> {
   readonly _index: string;
@@ -29,6 +31,11 @@ export interface SearchReply<Source = unknown> {
   readonly aggregations?: Json;
 }
 
+export interface Page<Source> extends SearchReply<Source> {
+  /** Whether it holds as many hits as a page may, so that more can follow. */
+  readonly full: boolean;
+}
+
 export interface Found<Source> {
   readonly _seq_no: number;
   readonly _primary_term: number;
@@ -45,6 +52,10 @@ interface Call {
 
 /** For work that no user waits on and whose time grows with the data: it must be let finish. */
 export const PATIENT_MS = 120_000;
+export const PATIENT = { requestTimeout: PATIENT_MS };
+
+/** How long a lowered `index.max_result_window` is remembered. */
+const WINDOW_MEMORY_MS = 60_000;
 
 /** The cluster's REST API, with every request under way known so that closing can end it. */
 export class Rest {
@@ -52,24 +63,48 @@ export class Rest {
   readonly #settings: Pick<Settings, 'multiGetPath' | 'requestTimeoutMs'>;
   readonly #underWay = new Set<{ abort(): void }>();
   #closed = false;
+  #knowsPrimary = true;
+  #window = { size: 0, until: 0 };
 
   constructor(client: Client, settings: Pick<Settings, 'multiGetPath' | 'requestTimeoutMs'>) {
     this.#client = client;
     this.#settings = settings;
   }
 
-  async call<Reply>(method: string, path: string, call: Call = {}): Promise<Reply> {
+  /** Makes one of the official client's calls, and returns the body of its reply. */
+  async send<Body>(call: (client: Client) => Promise<{ body: Body }> & { abort(): void }): Promise<Body> {
     if (this.#closed) throw new StoreFailedError('The sidecar is shutting down.');
-    const { query = {}, body, lines, ignore = [], timeoutMs = this.#settings.requestTimeoutMs } = call;
-    const request = this.#client.transport.request(
-      { method, path, querystring: query, body: body && JSON.stringify(body), bulkBody: lines },
-      { ignore, requestTimeout: timeoutMs },
-    );
+    const request = call(this.#client);
     this.#underWay.add(request);
     try {
-      return (await request).body as Reply;
+      return (await request).body;
     } finally {
       this.#underWay.delete(request);
+    }
+  }
+
+  /** For a path that a setting gives, which the client's own calls can't take. */
+  call<Reply>(method: string, path: string, call: Call = {}): Promise<Reply> {
+    const { query = {}, body, lines, ignore = [], timeoutMs = this.#settings.requestTimeoutMs } = call;
+    return this.send(({ transport }) =>
+      transport.request(
+        { method, path, querystring: query, body: body && JSON.stringify(body), bulkBody: lines },
+        { ignore, requestTimeout: timeoutMs },
+      ),
+    ) as Promise<Reply>;
+  }
+
+  /**
+   * Gives a read the `preference` for primary shards. Under segment replication a replica lags behind confirmed
+   * writes, even after a refresh. A cluster that lacks this preference lacks segment replication too.
+   */
+  async onPrimaries<T>(read: (preference: string | undefined) => Promise<T>): Promise<T> {
+    try {
+      return await read(this.#knowsPrimary ? '_primary' : undefined);
+    } catch (error) {
+      if (!/no Preference for \[_primary\]/.test(textOf(error))) throw error;
+      this.#knowsPrimary = false;
+      return read(undefined);
     }
   }
 
@@ -94,15 +129,29 @@ export class Rest {
     });
   }
 
-  /** A search for housekeeping, to which a missing index is an empty one. */
-  async search<Source>(index: string, body: Json, query: Call['query'] = {}): Promise<SearchReply<Source>> {
-    const reply = await this.call<SearchReply<Source>>('POST', pathOf(index, '_search'), {
-      body,
-      query: { ...query, ignore_unavailable: true },
-      timeoutMs: PATIENT_MS,
-    });
-    checkWhole(reply);
-    return reply;
+  /**
+   * A search of primary shards, to which a missing index is an empty one. If an index allows fewer hits than
+   * `body.size`, the page is that much smaller: go by `full`, not by the number of hits.
+   * @param params its `preference` may be `_shards:N`
+   */
+  async search<Source>(index: string, body: Json, params: API.Search_Request = {}): Promise<Page<Source>> {
+    for (;;) {
+      const allowed = performance.now() < this.#window.until ? this.#window.size : Number.POSITIVE_INFINITY;
+      const size = Math.min(Number(body.size ?? 10), allowed);
+      try {
+        const reply = (await this.onPrimaries((primary) => {
+          const preference = [params.preference, primary].filter(Boolean).join('|');
+          const request = { index, ignore_unavailable: true, ...params, ...(preference && { preference }) };
+          return this.send((client) => client.search({ ...request, body: { ...body, size } }, PATIENT));
+        })) as SearchReply<Source>;
+        checkWhole(reply);
+        return { ...reply, full: reply.hits?.hits?.length === size };
+      } catch (error) {
+        const window = resultWindowIn(error);
+        if (!(window < size)) throw error;
+        this.#window = { size: window, until: performance.now() + WINDOW_MEMORY_MS };
+      }
+    }
   }
 
   /** Makes all that was written searchable now. */
@@ -119,6 +168,16 @@ export class Rest {
 
 export function pathOf(index: string, endpoint = ''): string {
   return `/${encodeURIComponent(index)}${endpoint && `/${endpoint}`}`;
+}
+
+/** An error's message, with all that the cluster said. */
+function textOf(error: unknown): string {
+  return error instanceof ClusterResponseError ? JSON.stringify(error.body) : String(error);
+}
+
+/** The `index.max_result_window` that an error complains of, or NaN if it is about something else. */
+export function resultWindowIn(error: unknown): number {
+  return Number(/(?:window|Batch size) is too large[^[]*\[(\d+)\]/.exec(textOf(error))?.[1]);
 }
 
 export function describe(cause: Cause): string {

@@ -17,7 +17,11 @@ export async function* scroll<Source>(
   body: Json,
 ): AsyncIterable<readonly Hit<Source>[]> {
   const keep = { scroll: '10m' };
-  let reply = await rest.search<Source>(index, { sort: '_doc', ...body, track_total_hits: true }, keep);
+  let reply: SearchReply<Source> = await rest.search<Source>(
+    index,
+    { sort: '_doc', ...body, track_total_hits: true },
+    keep,
+  );
   try {
     for (let left = reply.hits.total?.value ?? 0; left > 0; ) {
       const { hits } = reply.hits;

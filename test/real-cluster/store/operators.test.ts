@@ -4,7 +4,7 @@ import { openStore } from '../../../sidecar/cli/open-store.ts';
 import { StoreFailedError } from '../../../sidecar/store/errors.ts';
 import { openPlace } from '../../support/backend.ts';
 import { brief, collect, deleteBasket, deleteItem, put, query } from '../../support/baskets.ts';
-import { clusterBackend, indicesOf, operator, SOON, setTemplate, writeDirectly } from './backend.ts';
+import { clusterBackend, indicesOf, LAYOUTS, operator, SOON, setTemplate, writeDirectly } from './backend.ts';
 
 const open = (settings = {}) => openPlace(clusterBackend('items'), settings);
 const related = async (place, id = 'a') => brief(await place.store.related(query(id)));
@@ -111,6 +111,21 @@ describe("an operator's", () => {
       ['newer:1', 'new:1'],
       { baskets: 2, items: 3 },
     ]);
+  });
+
+  it.each(LAYOUTS)('low max_result_window only makes the pages of %s smaller', async (layout) => {
+    const place = await openPlace(clusterBackend(layout));
+    const dates = ['2024-03-01', '2024-03-02'];
+    await place.write(
+      ...Array.from({ length: 25 }, (_, n) => put({ date: dates[n % 2], items: ['a', 'b', 'x'] })),
+    );
+    const { indexPrefix } = place.settings;
+    const index = layout === 'items' ? `${indexPrefix}-2024-03-02` : `relatedbaskets.${indexPrefix}`;
+    await operator('PUT', `/${index}/_settings`, { max_result_window: 4 });
+    expect(await collect(place.store.baskets())).toHaveLength(25);
+    await place.restart();
+    await place.write(deleteItem('x'));
+    expect(await related(place)).toEqual(['b:25']);
   });
 
   it('shard limit is warned of, and baskets wait for it to be raised', async () => {

@@ -40,6 +40,11 @@ export class ItemDocuments {
     this.#spec = documentsSpec(settings);
   }
 
+  /** The name of the index in use. It never changes, and only the first call may ask the cluster. */
+  async index(): Promise<string> {
+    return this.#spec.name;
+  }
+
   /** Installs the template and the script, unless they are there. */
   async install(): Promise<void> {
     const { mergeScript } = this.#settings;

@@ -2,12 +2,14 @@ import { keyOf } from '../../../settings/table.ts';
 import { StoreFailedError } from '../../errors.ts';
 import type { Rest } from '../rest.ts';
 import { checkMapping, isExact, readMappings, unfit } from './mapping.ts';
-import type { IndexSpec } from './spec.ts';
+import type { IndexSpec, Mapping } from './spec.ts';
 
 /** What the mappings of the searched indices allow. Some faults give no error, only wrong counts. */
 export class Inspection {
   /** The top-level fields that are exact keywords wherever they are mapped. */
   keywords: ReadonlySet<string> = new Set();
+  /** What the last finished look found wrong. A cluster that can't be reached leaves it as it was. */
+  fault: Error | undefined;
   readonly #rest: Rest;
   #fit = false;
   #underWay: Promise<void> | undefined;
@@ -31,6 +33,16 @@ export class Inspection {
 
   async #look(target: string, spec: IndexSpec): Promise<void> {
     const mappings = await readMappings(this.#rest, target);
+    try {
+      this.#judge(mappings, target, spec);
+      this.fault = undefined;
+    } catch (error) {
+      this.fault = error as Error;
+      throw error;
+    }
+  }
+
+  #judge(mappings: ReadonlyMap<string, Mapping>, target: string, spec: IndexSpec): void {
     this.#fit = false;
     if (mappings.size === 0 && target !== spec.pattern) {
       throw new StoreFailedError(
