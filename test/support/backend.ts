@@ -20,6 +20,23 @@ export interface Backend {
 
 export const embedded: Backend = { runs: 10, isolate: () => ({}), refresh() {}, discard() {} };
 
+/** A cluster's backend whose searches the mirror answers. */
+export function withMirror(backend: Backend): Backend {
+  return { ...backend, isolate: async () => ({ ...(await backend.isolate()), mirrorMaxMb: undefined }) };
+}
+
+/** Resolves once a store's mirror holds all that could be searched at the call. It fails if the mirror is off. */
+export async function mirrorCaughtUp(store) {
+  const began = performance.now();
+  for (;;) {
+    const waited = (performance.now() - began) / 1000;
+    const { mirror } = store.vitals();
+    if (mirror.state === 'following' && mirror.lagSeconds < waited) return;
+    if (mirror.state === 'off' || waited > 120) throw new Error(`The mirror is ${JSON.stringify(mirror)}`);
+    await setTimeout(10);
+  }
+}
+
 const silent = pino({ level: 'silent' });
 export const NO_LOGS = { service: silent, indexing: silent, searching: silent };
 
@@ -33,6 +50,7 @@ export async function openPlace(backend: Backend, overrides: Partial<Settings> =
     async settle() {
       while (place.store.vitals().pending > 0) await setTimeout(10);
       await backend.refresh(place.settings);
+      await mirrored();
     },
     async write(...changes) {
       await place.store.write(changes);
@@ -42,6 +60,7 @@ export async function openPlace(backend: Backend, overrides: Partial<Settings> =
       await place.store.close();
       place.settings = { ...place.settings, ...changed };
       place.store = await openStore(place.settings, NO_LOGS);
+      await mirrored();
     },
     async close() {
       if (!open) return;
@@ -49,6 +68,10 @@ export async function openPlace(backend: Backend, overrides: Partial<Settings> =
       await place.store.close();
       await backend.discard(place.settings);
     },
+  };
+  const mirrored = async () => {
+    if (place.settings.clientType === 'http' && place.settings.mirrorMaxMb !== 0)
+      await mirrorCaughtUp(place.store);
   };
   onTestFinished(place.close);
   return place;

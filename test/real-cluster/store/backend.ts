@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Backend, openPlace } from '../../support/backend.ts';
+import { type Backend, openPlace, withMirror } from '../../support/backend.ts';
 
 export const URL = process.env.OPENSEARCH_URL as string;
 
@@ -16,7 +16,7 @@ export async function operator(method, path, body = undefined) {
   return JSON.parse(text);
 }
 
-/** Every index, template and script of a test has its prefix in its name. */
+/** Searches go directly to the cluster. Every index, template and script of a test has its prefix in its name. */
 export function clusterBackend(layout, runs = 3): Backend {
   return {
     runs,
@@ -30,6 +30,7 @@ export function clusterBackend(layout, runs = 3): Backend {
         documentIndex: `${name}.docs`,
         mergeScript: name,
         cacheMs: 0,
+        mirrorMaxMb: 0,
         // A busy machine must not fail a test that is not about time.
         searchTimeoutMs: 60_000,
         requestTimeoutMs: 60_000,
@@ -46,6 +47,11 @@ export function clusterBackend(layout, runs = 3): Backend {
       ]);
     },
   };
+}
+
+/** The same with the mirror on, which looks for changes every 50 ms. */
+export function mirrorBackend(layout, runs = 3): Backend {
+  return withMirror(clusterBackend(layout, runs));
 }
 
 export const LAYOUTS = ['items', 'baskets'] as const;
