@@ -30,17 +30,29 @@ export function documentOf(
   return { properties, hash: hashProperties(properties) };
 }
 
-/** The merge-upsert. It returns `stored` itself when there is nothing to write. */
-export function mergeDocument(stored: ItemDocument | undefined, incoming: ItemDocument): ItemDocument {
+/**
+ * The merge-upsert: the incoming properties are laid over the stored ones. It returns `stored` itself when there
+ * is nothing to write.
+ *
+ * When the new keys would take the document past `maxProperties`, none of them is added, and `onFull` is told.
+ * The keys that it has are still updated, and it never loses one.
+ */
+export function mergeDocument(
+  stored: ItemDocument | undefined,
+  incoming: ItemDocument,
+  maxProperties: number = Number.POSITIVE_INFINITY,
+  onFull?: (leftOut: readonly string[]) => void,
+): ItemDocument {
   if (stored === undefined) return incoming;
   if (stored.hash === incoming.hash) return stored;
-  for (const storedKey of stored.properties.keys()) {
-    if (incoming.properties.has(storedKey)) continue;
-    const properties = new Map(stored.properties);
-    for (const [key, value] of incoming.properties) properties.set(key, value);
-    return { properties, hash: incoming.hash };
-  }
-  return incoming;
+  const newKeys = [...incoming.properties.keys()].filter((key) => !stored.properties.has(key));
+  const size = stored.properties.size + newKeys.length;
+  const fits = newKeys.length === 0 || size <= maxProperties;
+  if (fits && size === incoming.properties.size) return incoming;
+  if (!fits) onFull?.(newKeys);
+  const properties = new Map(stored.properties);
+  for (const [key, value] of incoming.properties) if (fits || properties.has(key)) properties.set(key, value);
+  return { properties, hash: incoming.hash };
 }
 
 /** The document as a search result carries it. */

@@ -1,5 +1,5 @@
 import { setting } from '../setting.ts';
-import { flag, indexName, name } from '../types.ts';
+import { count, flag, indexName, name } from '../types.ts';
 
 export const ITEM_DOCUMENTS_SETTINGS = {
   documentsEnabled: setting(
@@ -14,6 +14,12 @@ export const ITEM_DOCUMENTS_SETTINGS = {
     flag,
     true,
     "Leave the basket's date out of documents.",
+  ),
+  maxDocumentProperties: setting(
+    'document.max.properties',
+    count,
+    256,
+    "The most properties that merging gives an item's document. Past it, new keys are left out, with a warning in the log.",
   ),
   documentIndex: setting(
     'document.index.name',
