@@ -1,20 +1,21 @@
 import { execFileSync } from 'node:child_process';
 import {
   chmodSync,
+  cpSync,
   existsSync,
   lstatSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
+  readFileSync,
   renameSync,
   rmSync,
   writeFileSync,
 } from 'node:fs';
 import { userInfo } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
+import { DISTRIBUTIONS, type Distribution, majorVersion } from './distributions.ts';
 import { copyArtifact, copyJars } from './maven.ts';
-
-export const VERSION = process.env.OPENSEARCH_VERSION || '2.19.6';
 
 /** Raise it when the tree is put together differently, so that no machine keeps using the old one. */
 const RECIPE = 1;
@@ -26,24 +27,45 @@ interface Module {
   readonly permissions: readonly string[];
 }
 
-const MODULES: readonly Module[] = [
-  {
-    name: 'lang-painless',
-    artifact: 'lang-painless',
-    className: 'org.opensearch.painless.PainlessPlugin',
-    permissions: ['RuntimePermission "createClassLoader"', 'RuntimePermission "getClassLoader"'],
-  },
-  {
-    name: 'reindex',
-    artifact: 'reindex-client',
-    className: 'org.opensearch.index.reindex.ReindexPlugin',
-    permissions: [],
-  },
-];
+const PAINLESS_PERMISSIONS = ['RuntimePermission "createClassLoader"', 'RuntimePermission "getClassLoader"'];
+
+/** The minimal distributions lack scripts and `_reindex`, which every full one has. */
+const MODULES: Record<Distribution['product'], readonly Module[]> = {
+  opensearch: [
+    {
+      name: 'lang-painless',
+      artifact: 'org.opensearch.plugin:lang-painless',
+      className: 'org.opensearch.painless.PainlessPlugin',
+      permissions: PAINLESS_PERMISSIONS,
+    },
+    {
+      name: 'reindex',
+      artifact: 'org.opensearch.plugin:reindex-client',
+      className: 'org.opensearch.index.reindex.ReindexPlugin',
+      permissions: [],
+    },
+  ],
+  elasticsearch: [
+    {
+      name: 'lang-painless',
+      artifact: 'org.codelibs.elasticsearch.module:lang-painless',
+      className: 'org.elasticsearch.painless.PainlessPlugin',
+      permissions: PAINLESS_PERMISSIONS,
+    },
+    {
+      name: 'reindex',
+      artifact: 'org.elasticsearch.plugin:reindex-client',
+      className: 'org.elasticsearch.index.reindex.ReindexPlugin',
+      permissions: [],
+    },
+  ],
+};
+
+const SECURITY_PLUGIN = 'org.opensearch.plugin:opensearch-security:2.19.4.0:zip';
 
 const TRANSPORT: Module = {
   name: 'transport-netty4',
-  artifact: 'transport-netty4-client',
+  artifact: 'org.opensearch.plugin:transport-netty4-client',
   className: 'org.opensearch.transport.Netty4Plugin',
   permissions: [],
 };
@@ -62,20 +84,21 @@ export function cacheFolder(): string {
   return folder;
 }
 
-/** The home folder of that version of OpenSearch, assembled on first use. */
-export function assemble(version: string = VERSION): string {
+/** The home folder of that distribution, assembled on first use. */
+export function assemble(distribution: Distribution = DISTRIBUTIONS.opensearch): string {
+  const { product, version, secured } = distribution;
   if (!/^\d+\.\d+\.\d+$/.test(version)) throw new Error(`"${version}" is not a version such as 2.19.6.`);
-  const name = `opensearch-${version}`;
-  const finished = join(cacheFolder(), `${version}-recipe-${RECIPE}`);
+  const name = `${product}-${version}`;
+  const kind = secured ? 'secured-' : product === 'elasticsearch' ? 'elasticsearch-' : '';
+  const finished = join(cacheFolder(), `${kind}${version}-recipe-${RECIPE}`);
   if (existsSync(finished)) return join(finished, name);
 
-  console.error(`Assembling OpenSearch ${version} from Maven artifacts, once.`);
+  console.error(
+    `Assembling ${name}${secured ? ' with the security plugin' : ''} from Maven artifacts, once.`,
+  );
   const draft = mkdtempSync(`${finished}-draft-`);
   try {
-    const home = join(draft, name);
-    if (version.startsWith('2.')) unpackDistribution(version, draft);
-    else gatherJars(version, home);
-    for (const module of MODULES) addModule(home, module, version);
+    build(distribution, join(draft, name));
     execFileSync('chmod', ['-R', 'a+rX', draft]);
     renameSync(draft, finished);
   } catch (error) {
@@ -87,20 +110,45 @@ export function assemble(version: string = VERSION): string {
 }
 
 /** Packs the tree like the official archive: a .tar.gz that holds one folder, opensearch-VERSION. */
-export function archive(file: string, version: string = VERSION): void {
-  const home = assemble(version);
+export function archive(file: string): void {
+  const home = assemble();
   execFileSync('tar', ['-czf', resolve(file), '-C', dirname(home), basename(home)]);
 }
 
-function unpackDistribution(version: string, folder: string): void {
-  copyArtifact(`org.opensearch.distribution.integ-test-zip:opensearch:${version}:zip`, folder);
-  const zip = join(folder, `opensearch-${version}.zip`);
+function build(distribution: Distribution, home: string): void {
+  const { product, version, secured } = distribution;
+  if (secured) {
+    cpSync(assemble({ ...distribution, secured: false }), home, { recursive: true });
+    addSecurityPlugin(home, version);
+    return;
+  }
+  if (product === 'opensearch' && majorVersion(distribution) > 2) gatherJars(distribution, home);
+  else unpack(`org.${product}.distribution.integ-test-zip:${product}:${version}:zip`, dirname(home));
+  if (product === 'elasticsearch' && majorVersion(distribution) > 7) return;
+  for (const module of MODULES[product]) addModule(home, module, distribution);
+}
+
+function unpack(coordinates: string, folder: string): void {
+  const [, artifact, version] = coordinates.split(':');
+  mkdirSync(folder, { recursive: true });
+  copyArtifact(coordinates, folder);
+  const zip = join(folder, `${artifact}-${version}.zip`);
   execFileSync('unzip', ['-q', zip, '-d', folder]);
   rmSync(zip);
 }
 
+/** Maven's newest build of the plugin is for an earlier patch release, and a node wants its own version named. */
+function addSecurityPlugin(home: string, version: string): void {
+  const folder = join(home, 'plugins/opensearch-security');
+  unpack(SECURITY_PLUGIN, folder);
+  const descriptor = join(folder, 'plugin-descriptor.properties');
+  const text = readFileSync(descriptor, 'utf8');
+  writeFileSync(descriptor, text.replace(/^opensearch\.version=.*$/m, `opensearch.version=${version}`));
+}
+
 /** Of version 3 Maven has the jars but no distribution, so this tree has no scripts or configuration. */
-function gatherJars(version: string, home: string): void {
+function gatherJars(distribution: Distribution, home: string): void {
+  const { version } = distribution;
   const lib = join(home, 'lib');
   const server = ['opensearch', 'opensearch-agent-bootstrap', 'opensearch-plugin-classloader'];
   copyJars(
@@ -120,20 +168,23 @@ function gatherJars(version: string, home: string): void {
     lib,
   );
   for (const expected of ['bin', 'plugins']) mkdirSync(join(home, expected));
-  addModule(home, TRANSPORT, version);
+  addModule(home, TRANSPORT, distribution);
 }
 
-function addModule(home: string, { name, artifact, className, permissions }: Module, version: string): void {
+function addModule(home: string, module: Module, distribution: Distribution): void {
+  const { name, artifact, className, permissions } = module;
+  const { product, version } = distribution;
   const folder = join(home, 'modules', name);
-  copyJars([`org.opensearch.plugin:${artifact}:${version}`], folder);
+  copyJars([`${artifact}:${version}`], folder);
   // A class that is in lib/ as well stops the node with "jar hell".
   const inLib = new Set(readdirSync(join(home, 'lib')).map(withoutVersion));
   for (const jar of readdirSync(folder)) if (inLib.has(withoutVersion(jar))) rmSync(join(folder, jar));
-  const main = version.startsWith('2.') ? className : className.replace(/Plugin$/, 'ModulePlugin');
+  const renamed = product === 'opensearch' && majorVersion(distribution) > 2;
+  const main = renamed ? className.replace(/Plugin$/, 'ModulePlugin') : className;
   writeFileSync(
     join(folder, 'plugin-descriptor.properties'),
     `name=${name}\ndescription=${name}\nclassname=${main}\n` +
-      `version=${version}\nopensearch.version=${version}\njava.version=11\n`,
+      `version=${version}\n${product}.version=${version}\njava.version=11\n`,
   );
   const grants = permissions.map((permission) => `  permission java.lang.${permission};\n`);
   writeFileSync(join(folder, 'plugin-security.policy'), `grant {\n${grants.join('')}};\n`);

@@ -2,10 +2,11 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { integer } from '../../sidecar/settings/types.ts';
 import { archive, assemble } from './assemble.ts';
 import { type ClusterOptions, clusterFolder, startCluster } from './cluster.ts';
+import { DISTRIBUTIONS } from './distributions.ts';
 import { MAX_NODES } from './ports.ts';
 
 function whole(min: number, max: number): (text: string) => number {
@@ -29,25 +30,37 @@ function runningNodes(port: number): number[] {
 
 async function start(options: ClusterOptions & { port: number }): Promise<void> {
   if (runningNodes(options.port).length > 0) throw new Error(`A cluster is running on port ${options.port}.`);
-  const { nodes } = await startCluster({ ...options, detached: true });
+  const cluster = await startCluster({ ...options, detached: true });
+  const { nodes, security } = cluster;
   writeFileSync(pidFile(options.port), JSON.stringify(nodes.map((node) => node.pid)));
   for (const { url, pid, logFile } of nodes) console.log(`${url}  pid ${pid}  log ${logFile}`);
+  if (!security) return;
+  const { username, password, caFile } = cluster.access();
+  console.log(`user ${username}  password ${password}  authority ${caFile}`);
+  console.log(
+    `administrator: curl --cacert ${caFile} --cert ${security.admin.certificateFile} --key ${security.admin.keyFile}`,
+  );
 }
 
 async function stop({ port }: { port: number }): Promise<void> {
   if (!existsSync(pidFile(port))) throw new Error(`No cluster was started on port ${port}.`);
   for (const pid of runningNodes(port)) process.kill(pid, 'SIGKILL');
   while (runningNodes(port).length > 0) await sleep(100);
-  rmSync(clusterFolder(port), { recursive: true });
+  rmSync(clusterFolder(port), { recursive: true, maxRetries: 10 });
 }
 
 const program = new Command('npm run opensearch --').description(
-  'Throw-away OpenSearch nodes on loopback, assembled from Maven artifacts.',
+  'Throw-away OpenSearch or Elasticsearch nodes on loopback, assembled from Maven artifacts.',
 );
 const port = ['--port <n>', 'the first of the 20 ports of a cluster', whole(1024, 65_000), 9200] as const;
 program
   .command('start')
   .description('start an empty cluster and leave it running')
+  .addOption(
+    new Option('--distribution <name>', 'what to run')
+      .choices(Object.keys(DISTRIBUTIONS))
+      .default('opensearch'),
+  )
   .option('--nodes <n>', 'how many', whole(1, MAX_NODES), 1)
   .option(...port)
   .option('--heap-mb <n>', 'the heap of each node', whole(256, 65_536), 1024)

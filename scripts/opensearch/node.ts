@@ -3,11 +3,16 @@ import { once } from 'node:events';
 import { closeSync, mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fetch } from 'undici';
+import { type Distribution, majorVersion } from './distributions.ts';
 import { isFree } from './ports.ts';
+import type { Security } from './security.ts';
 
 export type NodeSettings = Readonly<Record<string, string | number | boolean | readonly string[]>>;
 
 export interface NodePlan {
+  readonly distribution: Distribution;
+  readonly security: Security | undefined;
   readonly home: string;
   /** For its configuration, data and log. */
   readonly folder: string;
@@ -32,7 +37,7 @@ rootLogger.level=info
 rootLogger.appenderRef.out.ref=out
 `;
 
-/** One OpenSearch process on loopback. Its data lasts across `stop` and `start`. */
+/** One OpenSearch or Elasticsearch process on loopback. Its data lasts across `stop` and `start`. */
 export class LocalNode {
   readonly url: string;
   readonly logFile: string;
@@ -40,11 +45,11 @@ export class LocalNode {
   #process: ChildProcess | undefined;
 
   constructor(plan: NodePlan) {
-    const { folder, httpPort, transportPort, settings } = plan;
+    const { distribution, security, folder, httpPort, transportPort, settings } = plan;
     this.#plan = plan;
-    this.url = `http://127.0.0.1:${httpPort}`;
+    this.url = `${security ? 'https' : 'http'}://127.0.0.1:${httpPort}`;
     this.logFile = join(folder, 'node.log');
-    for (const part of ['config', 'tmp']) mkdirSync(join(folder, part), { recursive: true });
+    for (const part of ['config', 'tmp', 'logs']) mkdirSync(join(folder, part), { recursive: true });
     const all = {
       'network.host': '127.0.0.1',
       'http.port': httpPort,
@@ -54,8 +59,11 @@ export class LocalNode {
       ...settings,
     };
     const lines = Object.entries(all).map(([key, value]) => `${key}: ${JSON.stringify(value)}\n`);
-    writeFileSync(join(folder, 'config/opensearch.yml'), lines.join(''));
+    writeFileSync(join(folder, `config/${distribution.product}.yml`), lines.join(''));
     writeFileSync(join(folder, 'config/log4j2.properties'), LOG_TO_OUTPUT);
+    // Elasticsearch 8 insists on this file, though its options come from the environment.
+    writeFileSync(join(folder, 'config/jvm.options'), '');
+    security?.configure(join(folder, 'config'));
     if (NOBODY) execFileSync('chown', ['-R', `${NOBODY.uid}:${NOBODY.gid}`, folder]);
   }
 
@@ -104,17 +112,18 @@ export class LocalNode {
   }
 
   async #launch(): Promise<void> {
-    const { home, folder, jvmOptions, detached } = this.#plan;
+    const { distribution, home, folder, detached } = this.#plan;
     const java = process.env.OPENSEARCH_JAVA_HOME ? `${process.env.OPENSEARCH_JAVA_HOME}/bin/java` : 'java';
-    const args = [
-      ...jvmOptions,
-      `-Djava.io.tmpdir=${join(folder, 'tmp')}`,
-      `-Dopensearch.path.home=${home}`,
-      `-Dopensearch.path.conf=${join(folder, 'config')}`,
-      ...['-cp', join(home, 'lib/*'), 'org.opensearch.bootstrap.OpenSearch'],
-    ];
+    const args = javaArguments(this.#plan);
+    const env = {
+      ...process.env,
+      ES_TMPDIR: join(folder, 'tmp'),
+      ES_JAVA_OPTS: this.#plan.jvmOptions.join(' '),
+    };
+    // Elasticsearch 8's launcher looks for its jars in the working folder.
+    const cwd = majorVersion(distribution) < 8 ? folder : home;
     const log = openSync(this.logFile, 'a');
-    const child = spawn(java, args, { cwd: folder, stdio: ['ignore', log, log], detached, ...NOBODY });
+    const child = spawn(java, args, { cwd, env, stdio: ['ignore', log, log], detached, ...NOBODY });
     closeSync(log);
     await once(child, 'spawn').catch((error: Error) => {
       throw new Error(`OpenSearch needs Java, on the PATH or in OPENSEARCH_JAVA_HOME: ${error.message}`);
@@ -130,9 +139,30 @@ export class LocalNode {
   }
 
   #answers(): Promise<boolean> {
-    return fetch(this.url, { method: 'HEAD', signal: AbortSignal.timeout(5000) }).then(
-      (reply) => reply.ok,
+    const dispatcher = this.#plan.security?.dispatcher;
+    return fetch(this.url, { method: 'HEAD', dispatcher, signal: AbortSignal.timeout(5000) }).then(
+      () => true,
       () => false,
     );
   }
+}
+
+function javaArguments({ distribution, home, folder, jvmOptions }: NodePlan): string[] {
+  const isOpenSearch = distribution.product === 'opensearch';
+  const prefix = isOpenSearch ? 'opensearch' : 'es';
+  const paths = [
+    `-Djava.io.tmpdir=${join(folder, 'tmp')}`,
+    `-D${prefix}.path.home=${home}`,
+    `-D${prefix}.path.conf=${join(folder, 'config')}`,
+  ];
+  const server = [...jvmOptions, ...paths, '-cp', join(home, 'lib/*')];
+  if (isOpenSearch) return [...server, 'org.opensearch.bootstrap.OpenSearch'];
+  if (majorVersion(distribution) < 8) return [...server, 'org.elasticsearch.bootstrap.Elasticsearch'];
+  // Version 8 starts only through its launcher. The server is the launcher's child, and ends with it.
+  return [
+    ...['-Xmx64m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', ...paths],
+    ...['-Dcli.name=server', '-Dcli.libs=lib/tools/server-cli', '-Des.distribution.type=zip'],
+    ...['-cp', `${join(home, 'lib/*')}:${join(home, 'lib/cli-launcher/*')}`],
+    'org.elasticsearch.launcher.CliToolLauncher',
+  ];
 }
