@@ -1,6 +1,6 @@
 // The flags of the commands other than `serve`. Each loads its work only when it is run.
 import { Command, Option } from 'commander';
-import { RANKS } from '../query/formulas.ts';
+import { RANKS } from '../query/rankings.ts';
 import { repeated, wholeNumber, withReading, withUrl } from './flags.ts';
 
 export function importCommand(): Command {

@@ -1,5 +1,5 @@
-import type { Rank } from '../query/formulas.ts';
 import type { Result } from '../query/query.ts';
+import type { Rank } from '../query/rankings.ts';
 import { SidecarClient } from './client.ts';
 import { printable, table } from './terminal.ts';
 

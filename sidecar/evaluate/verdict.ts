@@ -1,4 +1,4 @@
-import type { Rank } from '../query/formulas.ts';
+import { DEFAULT_RANK, type Rank } from '../query/rankings.ts';
 
 /** Plain popularity competes too: a ranking that can't beat it has learned nothing. */
 export type Contender = Rank | 'popular';
@@ -15,7 +15,6 @@ export interface Verdict {
   readonly clear: boolean;
 }
 
-const DEFAULT_RANK = 'weighted';
 /** With fewer baskets the normal approximation behind the margin promises too much. */
 const FEWEST_FOR_CERTAINTY = 30;
 

@@ -1,7 +1,7 @@
 import { Ajv, type ErrorObject } from 'ajv';
 import { parseDate } from '../basket/date.ts';
-import { defaultMinFrequency, RANKS, type Rank } from '../query/formulas.ts';
 import type { Filter, ItemSearch, PopularQuery, Query } from '../query/query.ts';
+import { defaultMinFrequency, RANKS, type Rank } from '../query/rankings.ts';
 import { keyOf, type Settings } from '../settings/table.ts';
 import { excerpt } from '../text/excerpt.ts';
 import type { Json } from '../text/json.ts';

@@ -1,5 +1,5 @@
-import { RANKS } from '../query/formulas.ts';
 import { MAX_CART, MAX_RESULTS } from '../query/query.ts';
+import { RANKS } from '../query/rankings.ts';
 import type { Settings } from '../settings/table.ts';
 
 export type Schema = Readonly<Record<string, unknown>>;

@@ -1,4 +1,8 @@
-import type { Rank } from './formulas.ts';
+// What a store is asked, and what it answers.
+import { OPTION_SCHEMAS, type PopularOptions, type RelatedOptions } from './options.ts';
+import type { Rank } from './rankings.ts';
+
+export { MAX_CART, MAX_RESULTS } from './options.ts';
 
 /** The counted item must have had one of these values for the key, in the counted basket. */
 export interface Filter {
@@ -12,8 +16,8 @@ export interface DateRange {
   readonly until?: number | undefined;
 }
 
-/** Which items are in the most baskets. */
-export interface PopularQuery extends DateRange {
+/** Which items are in the most baskets. Options that are not named here are as the client gave them. */
+export interface PopularQuery extends DateRange, Omit<PopularOptions, keyof DateRange | 'exclude'> {
   /** The most results to give, up to `MAX_RESULTS`. */
   readonly size: number;
   /** All must hold. */
@@ -24,7 +28,7 @@ export interface PopularQuery extends DateRange {
 }
 
 /** What goes with an item, or with a cart. */
-export interface Query extends PopularQuery {
+export interface Query extends PopularQuery, Omit<RelatedOptions, keyof PopularOptions> {
   /** At least one, and none twice. They are never in the answer. */
   readonly items: readonly string[];
   readonly rank: Rank;
@@ -49,9 +53,6 @@ export interface Result {
   readonly fallback?: true;
 }
 
-export const MAX_RESULTS = 1000;
-export const MAX_CART = 200;
-
 /** Equal for two queries that count the same lines of the same baskets; empty when they count all. */
 export function scopeKey({ filters, since, until }: PopularQuery): string {
   if (filters.length === 0 && since === undefined && until === undefined) return '';
@@ -64,9 +65,30 @@ export function scopeKey({ filters, since, until }: PopularQuery): string {
   return `${scope};`;
 }
 
+/** The dates are in `scopeKey`, and the other four in `answerKey` or applied after an answer is made. */
+const KEYED_APART = ['since', 'until', 'rank', 'size', 'source', 'fallback'];
+const VARYING = OPTION_SCHEMAS.filter(([name]) => !KEYED_APART.includes(name)).map(([name, schema]) => ({
+  name,
+  unset: name === 'minFrequency' ? 1 : schema.default,
+}));
+
+/**
+ * Equal for two queries that agree in everything but their items, rank, size and source, and empty for a query that
+ * has nothing else. A newly declared option becomes part of it, so a cache that keys by it can't mix answers up.
+ * @param ignored an option to leave out
+ */
+export function variantKey(query: PopularQuery, ignored?: keyof RelatedOptions): string {
+  let key = scopeKey(query);
+  for (const { name, unset } of VARYING) {
+    const value = (query as Partial<Query>)[name];
+    if (value === undefined || value === unset || name === ignored) continue;
+    if (!Array.isArray(value) || value.length > 0) key += `${name}:${JSON.stringify(value)};`;
+  }
+  return key;
+}
+
 /** Equal for two queries with the same answer. */
-export function answerKey(query: Query): string {
-  const { rank, size, minFrequency, source, items, exclude } = query;
-  const ids = items.length === 1 && exclude.length === 0 ? `=${items[0]}` : JSON.stringify([items, exclude]);
-  return `${rank} ${size} ${minFrequency} ${source} ${scopeKey(query)}${ids}`;
+export function answerKey(query: PopularQuery | Query): string {
+  const subject = 'items' in query ? `${query.rank} ${JSON.stringify(query.items)}` : 'popular';
+  return `${subject} ${query.size} ${query.source} ${variantKey(query)}`;
 }

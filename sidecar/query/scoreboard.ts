@@ -1,6 +1,8 @@
-import { RANKS, scoreOf } from './formulas.ts';
+// Turns counts into an answer, for every store. Each item of a cart adds its pairs' scores into arrays indexed by
+// item number (a sparse accumulator), and one pass over the items that were touched then picks the top k.
 import { compareUtf8 } from './order.ts';
 import type { Query, Result } from './query.ts';
+import { type Formula, RANKINGS, RANKS, type Rank } from './rankings.ts';
 
 /** What one item shares with others, which are known by number. The arrays run in step, up to `length`. */
 export interface Tally {
@@ -20,81 +22,110 @@ export interface Totals {
   readonly byItem: Uint32Array;
 }
 
-/** Adds up the scores for a cart and picks the best. Every store ranks through it. It is empty again after `top`. */
+/** The part of a query that scoring reads. */
+export type Scoring = Pick<Query, 'rank' | 'minFrequency'> & Partial<Query>;
+
+/** By item number, and all 0 between queries. */
+interface Sums {
+  readonly scores: Float64Array;
+  readonly frequencies: Uint32Array;
+  /** The numbers of the items that have a score, up to `count`. */
+  readonly scored: Uint32Array;
+  count: number;
+}
+
+/** Adds up the scores for a cart and picks the best. It is empty again after `top`. */
 export class Scoreboard {
-  #scores = new Float64Array(0);
-  #frequencies = new Uint32Array(0);
-  #entrants = new Uint32Array(0);
-  #count = 0;
+  #sums = sumsFor(0);
 
   /** Makes room for the item numbers below `items`. */
   reserve(items: number): void {
-    if (items < this.#scores.length) return;
-    const capacity = Math.ceil(items * 1.25) + 1;
-    const [scores, frequencies, entrants] = [this.#scores, this.#frequencies, this.#entrants];
-    this.#scores = new Float64Array(capacity);
-    this.#frequencies = new Uint32Array(capacity);
-    this.#entrants = new Uint32Array(capacity);
-    this.#scores.set(scores);
-    this.#frequencies.set(frequencies);
-    this.#entrants.set(entrants);
+    const { scores, frequencies, scored, count } = this.#sums;
+    if (items < scores.length) return;
+    this.#sums = sumsFor(Math.ceil(items * 1.25) + 1);
+    this.#sums.scores.set(scores);
+    this.#sums.frequencies.set(frequencies);
+    this.#sums.scored.set(scored);
+    this.#sums.count = count;
   }
 
-  add(query: Pick<Query, 'rank' | 'minFrequency'>, tally: Tally, totals: Totals): void {
-    const { baskets: a, length, others, frequencies, weights } = tally;
-    const { baskets: n, byItem } = totals;
-    const { minFrequency } = query;
-    const formula = RANKS.indexOf(query.rank);
-    const scores = this.#scores;
-    const sums = this.#frequencies;
-    const entrants = this.#entrants;
-    const hasWeights = weights.length > 0;
-    const hasTotals = byItem.length > 0;
-    let count = this.#count;
-    for (let at = 0; at < length; at++) {
-      const c = frequencies[at] as number;
-      if (c < minFrequency) continue;
-      const other = others[at] as number;
-      const weight = hasWeights ? (weights[at] as number) : 0;
-      const score = scoreOf(formula, c, weight, a, hasTotals ? (byItem[other] as number) : 0, n);
-      if (!(score > 0)) continue;
-      const before = sums[other] as number;
-      sums[other] = before + c;
-      (scores[other] as number) += score;
-      // Listed always, and kept only if new: a branch here would be guessed wrong too often.
-      entrants[count] = other;
-      count += (before - 1) >>> 31;
-    }
-    this.#count = count;
+  add(query: Scoring, tally: Tally, totals: Totals): void {
+    const { loop, formula } = LOOPS.get(query.rank) as Loop;
+    loop(this.#sums, formula, query, tally, totals);
   }
 
   /** Keeps an item out of the answer. Call it after the last `add`. */
   exclude(item: number): void {
-    this.#scores[item] = 0;
+    this.#sums.scores[item] = 0;
   }
 
   /** Score descending, then id descending by UTF-8 bytes. */
   top(size: number, ids: readonly string[]): Result[] {
-    const scores = this.#scores;
-    const sums = this.#frequencies;
-    const entrants = this.#entrants;
-    const count = this.#count;
+    const { scores, frequencies, scored, count } = this.#sums;
     const best: Result[] = [];
-    let bar = Number.MIN_VALUE;
+    let lowestKept = Number.MIN_VALUE;
     for (let at = 0; at < count; at++) {
-      const item = entrants[at] as number;
+      const item = scored[at] as number;
       const score = withoutNoise(scores[item] as number);
-      if (score >= bar) {
-        enter(best, size, { id: ids[item] as string, score, frequency: sums[item] as number });
-        if (best.length === size) bar = (best[size - 1] as Result).score;
+      if (score >= lowestKept) {
+        enter(best, size, { id: ids[item] as string, score, frequency: frequencies[item] as number });
+        if (best.length === size) lowestKept = (best[size - 1] as Result).score;
       }
       scores[item] = 0;
-      sums[item] = 0;
+      frequencies[item] = 0;
     }
-    this.#count = 0;
+    this.#sums.count = 0;
     return best.map(({ id, score, frequency }) => ({ id, score: toTwelveDigits(score), frequency }));
   }
 }
+
+function sumsFor(items: number): Sums {
+  const [frequencies, scored] = [new Uint32Array(items), new Uint32Array(items)];
+  return { scores: new Float64Array(items), frequencies, scored, count: 0 };
+}
+
+/** The innermost loop of a search. It is copied from its source below, so it may use only its arguments. */
+function addPairs(sums: Sums, formula: Formula, query: Scoring, tally: Tally, totals: Totals): void {
+  const { baskets: a, length, others, frequencies: shared, weights } = tally;
+  const { baskets: n, byItem } = totals;
+  const { minFrequency } = query;
+  const { scores, frequencies, scored } = sums;
+  const hasWeights = weights.length > 0;
+  const hasTotals = byItem.length > 0;
+  let { count } = sums;
+  for (let at = 0; at < length; at++) {
+    const c = shared[at] as number;
+    if (c < minFrequency) continue;
+    const other = others[at] as number;
+    const b = hasTotals ? (byItem[other] as number) : 0;
+    const score = formula(c, a, b, n, hasWeights ? (weights[at] as number) : 0);
+    if (!(score > 0)) continue;
+    const before = frequencies[other] as number;
+    frequencies[other] = before + c;
+    (scores[other] as number) += score;
+    // The item is always written to the list, but the list grows only if `before` is 0. An `if` would be slower,
+    // as the processor can't predict it.
+    scored[count] = other;
+    count += (before - 1) >>> 31;
+  }
+  sums.count = count;
+}
+
+interface Loop {
+  readonly loop: typeof addPairs;
+  readonly formula: Formula;
+}
+
+/**
+ * Each ranking gets a copy of the loop. V8 inlines a call only while it has always gone to the same function, so one
+ * loop shared by all formulas takes two to three times as long. The name keeps V8 from merging the copies again.
+ */
+const LOOPS = new Map(
+  RANKS.map((rank): [Rank, Loop] => [
+    rank,
+    { loop: new Function(`return ${addPairs} // ${rank}`)(), formula: RANKINGS[rank].score },
+  ]),
+);
 
 /** Puts a result in its place among the best, if it has one. */
 function enter(best: Result[], size: number, result: Result): void {
@@ -111,7 +142,7 @@ function enter(best: Result[], size: number, result: Result): void {
   best.splice(low, 0, result);
 }
 
-/** As `toPrecision` would, at less cost. */
+/** Rounds as `toPrecision(12)` would, without making a string. */
 function toTwelveDigits(score: number): number {
   let scale = 1;
   while (score * scale < 1e11 && scale < 1e22) scale *= 10;
