@@ -1,6 +1,9 @@
+import { resolve } from 'node:path';
 import { type DestinationStream, type Logger, pino } from 'pino';
 import { SettingsError } from '../settings/errors.ts';
 import { keyOf, type Settings } from '../settings/table.ts';
+import { openDestination } from './destination.ts';
+import { RollingFile } from './rolling-file.ts';
 
 export interface Logs {
   /** Starting, stopping and the state of the cluster. Always on standard output, from level info. */
@@ -11,15 +14,23 @@ export interface Logs {
 
 export async function openLogs(settings: Settings): Promise<Logs> {
   const output = await standardOutput();
-  const { indexingLogFile, searchingLogFile } = settings;
-  const indexing = indexingLogFile ? await rolledFile(settings, 'indexingLogFile') : output;
-  let searching = searchingLogFile === indexingLogFile ? indexing : output;
-  if (searchingLogFile && searchingLogFile !== indexingLogFile)
-    searching = await rolledFile(settings, 'searchingLogFile');
+  /** Two logs that name one file share it, or each would rename it under the other. */
+  const files = new Map<string, RollingFile>();
+  const destinationOf = (name: 'indexingLogFile' | 'searchingLogFile'): DestinationStream => {
+    if (!settings[name]) return output;
+    const path = resolve(settings[name]);
+    try {
+      const file = files.get(path) ?? new RollingFile(path);
+      files.set(path, file);
+      return file;
+    } catch (error) {
+      throw new SettingsError(`${keyOf(name)} can't be written: ${(error as Error).message}`);
+    }
+  };
   return {
     service: logger('service', 'info', output),
-    indexing: logger('indexing', settings.indexingLogLevel, indexing),
-    searching: logger('searching', settings.searchingLogLevel, searching),
+    indexing: logger('indexing', settings.indexingLogLevel, destinationOf('indexingLogFile')),
+    searching: logger('searching', settings.searchingLogLevel, destinationOf('searchingLogFile')),
   };
 }
 
@@ -27,37 +38,9 @@ function logger(name: string, level: string, destination: DestinationStream): Lo
   return pino({ name, level, timestamp: pino.stdTimeFunctions.isoTime }, destination);
 }
 
-/** While a log can't be written, this much of it is held for later and newer lines are lost. */
-const maxLength = 2 ** 20;
-
+/** Readable lines on a terminal, and JSON elsewhere. */
 async function standardOutput(): Promise<DestinationStream> {
-  if (!process.stdout.isTTY) return outlivingErrors(pino.destination({ dest: 1, sync: true, maxLength }));
+  if (!process.stdout.isTTY) return openDestination(1);
   const { build } = await import('pino-pretty');
   return build({ sync: true, ignore: 'pid,hostname', singleLine: true, translateTime: 'SYS:HH:MM:ss' });
-}
-
-async function rolledFile(
-  settings: Settings,
-  name: 'indexingLogFile' | 'searchingLogFile',
-): Promise<DestinationStream> {
-  const { default: roll } = await import('pino-roll');
-  try {
-    const options = {
-      frequency: 'daily',
-      size: '50m',
-      dateFormat: 'yyyy-MM-dd',
-      mkdir: true,
-      sync: true,
-      maxLength,
-    };
-    return outlivingErrors(await roll({ file: settings[name], ...options }));
-  } catch (error) {
-    throw new SettingsError(`${keyOf(name)} can't be written: ${(error as Error).message}`);
-  }
-}
-
-/** A full disk takes the log first, and must not take the searches with it. */
-function outlivingErrors(stream: DestinationStream & NodeJS.EventEmitter): DestinationStream {
-  stream.on('error', () => {});
-  return stream;
 }
