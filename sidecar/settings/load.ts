@@ -1,14 +1,24 @@
+// Works out the settings of one run. Each source gives a list of assignments, as text. They are applied in rising
+// order of precedence, each parsed by its entry in the table of settings, and the result is checked as a whole.
 import { excerpt } from '../text/excerpt.ts';
-import { nearest } from '../text/nearest.ts';
 import { SettingsError } from './errors.ts';
 import { RETIRED, TRANSPORT_HOSTS } from './retired.ts';
-import { type Assignment, environmentName, readDefinitions, readEnvironment, readFile } from './sources.ts';
+import { isProtective, isSecret } from './sensitive-keys.ts';
+import {
+  type Assignment,
+  ENVIRONMENT,
+  environmentName,
+  readDefinitions,
+  readEnvironment,
+  readSettingsFile,
+} from './sources.ts';
 import { DEFAULTS, keyOf, PREFIX, SETTINGS, type SettingName, type Settings } from './table.ts';
+import { isForJava, unknownKeyWarning } from './unknown-keys.ts';
 
 export interface LoadedSettings {
   /** Its `clientType` is `embedded` or `http`. */
   readonly settings: Settings;
-  /** For the log: keys that are unknown. */
+  /** For the log: keys that are unknown, and values that an empty one cancelled. */
   readonly warnings: readonly string[];
   /** For the log: keys that have no effect. */
   readonly notices: readonly string[];
@@ -20,9 +30,8 @@ export const FILE_KEY = 'related-items.settings.file';
 const NAMES = new Map((Object.keys(SETTINGS) as SettingName[]).map((name) => [keyOf(name), name]));
 const KNOWN_KEYS = [...NAMES.keys(), ...[TRANSPORT_HOSTS, ...RETIRED].map((key) => PREFIX + key)];
 const KNOWN_VARIABLES = KNOWN_KEYS.map(environmentName);
-const SECRETS: readonly SettingName[] = ['writeKey', 'readKey', 'password'];
 
-/** Names that meet in one JSON object. */
+/** Each group names the keys of one JSON object, so its values must differ. */
 const DISTINCT: readonly (readonly SettingName[])[] = [
   ['idKey', 'dateKey', 'itemsKey'],
   ['idKey', 'dateKey', 'relatedWithKey'],
@@ -36,52 +45,85 @@ const DISTINCT: readonly (readonly SettingName[])[] = [
  * @throws SettingsError
  */
 export function loadSettings(definitions: readonly string[], environment: NodeJS.ProcessEnv): LoadedSettings {
-  const given = readDefinitions(definitions);
+  const keys = definitions.map((definition) => definition.split('=')[0] as string);
+  const javaKeys = keys.filter((key) => isForJava(key, KNOWN_KEYS));
+  const commandLine = readDefinitions(definitions.filter((_, at) => !javaKeys.includes(keys[at] as string)));
   const layers = [
-    readFile(given.findLast(({ key }) => key === FILE_KEY)?.text),
+    readSettingsFile(commandLine.findLast(({ key }) => key === FILE_KEY)?.text),
     readEnvironment(environment),
-    given.filter(({ key }) => key !== FILE_KEY),
+    commandLine.filter(({ key }) => key !== FILE_KEY),
   ];
+  const { byKey, warnings } = groupByKey(layers.flat());
+
   const values: Record<string, unknown> = { ...DEFAULTS };
-  /** For each key that has a value, the layer that gave it. */
+  /** For each key that ends up with a value, the layer that gave it. */
   const layerOf = new Map<string, number>();
-  const warnings: string[] = [];
-  layers.forEach((assignments, layer) => {
-    for (const assignment of assignments) {
-      const spellings = assignment.source === 'the environment' ? KNOWN_VARIABLES : KNOWN_KEYS;
-      const key = KNOWN_KEYS[spellings.indexOf(assignment.key)];
-      if (key === undefined) {
-        if (`${assignment.key}.` !== PREFIX) warnings.push(unknown(assignment, spellings));
-        continue;
-      }
-      if (assignment.text.trim() === '') layerOf.delete(key);
-      else layerOf.set(key, layer);
-      const name = NAMES.get(key);
-      if (name !== undefined) values[name] = readValue(name, assignment);
-    }
-  });
+  for (const [key, assignments] of byKey) {
+    const last = assignments.at(-1) as Assignment;
+    const cancelled = assignments.findLast((assignment) => !isEmpty(assignment));
+    if (!isEmpty(last)) {
+      const layer = layers.findIndex((listed) => listed.includes(last));
+      layerOf.set(key, layer);
+    } else if (cancelled !== undefined) warnings.push(checkCancelling(key, last, cancelled));
+    const name = NAMES.get(key);
+    // A bad value stops the start even if a later one overrides it.
+    if (name !== undefined) for (const assignment of assignments) values[name] = readValue(name, assignment);
+  }
   const settings = { ...values, clientType: chooseStore(values as Settings, layerOf) } as Settings;
   checkTogether(settings);
-  const idle = [...layerOf.keys()].filter((key) => !NAMES.has(key));
-  const notices =
-    idle.length === 0 ? [] : [`These settings of Relateit have no effect here: ${idle.join(', ')}`];
+
+  const retiredKeys = [...layerOf.keys()].filter((key) => !NAMES.has(key));
+  const notices = [
+    ...noEffectNotice('These settings of Relateit', retiredKeys),
+    ...noEffectNotice('These arguments for Java', javaKeys),
+  ];
   return { settings, warnings, notices };
 }
 
-function unknown({ key, source }: Assignment, spellings: readonly string[]): string {
-  const comparable = /^related.item/i.test(key) ? key : PREFIX + key;
-  return `The setting ${key} in ${source} is not known, and was ignored. Did you mean ${nearest(comparable, spellings)}?`;
+/** The assignments of each known key, in order, and a warning for each of the others. */
+function groupByKey(assignments: readonly Assignment[]): {
+  byKey: Map<string, Assignment[]>;
+  warnings: string[];
+} {
+  const byKey = new Map<string, Assignment[]>();
+  const warnings: string[] = [];
+  for (const assignment of assignments) {
+    const spellings = assignment.source === ENVIRONMENT ? KNOWN_VARIABLES : KNOWN_KEYS;
+    const key = KNOWN_KEYS[spellings.indexOf(assignment.key)];
+    if (key !== undefined) byKey.set(key, [...(byKey.get(key) ?? []), assignment]);
+    // A file may hold the line "related-item:" with everything under it commented out.
+    else if (`${assignment.key}.` !== PREFIX) warnings.push(unknownKeyWarning(assignment, spellings));
+  }
+  return { byKey, warnings };
 }
 
-function readValue(name: SettingName, { text, source }: Assignment): unknown {
+function isEmpty({ text }: Assignment): boolean {
+  return text.trim() === '';
+}
+
+/**
+ * An empty value is often an accident, such as a shell variable that was never set. It restores the default with
+ * the warning that this returns, unless that would take a protection away.
+ */
+function checkCancelling(key: string, empty: Assignment, cancelled: Assignment): string {
+  const fact = `${empty.key} is empty in ${empty.source}, which cancels the value in ${cancelled.source}.`;
+  if (!isProtective(key)) return `${fact} The default applies.`;
+  throw new SettingsError(
+    `${fact} Give it a value, or remove the empty one. To run without ${key}, remove both.`,
+  );
+}
+
+function readValue(name: SettingName, assignment: Assignment): unknown {
   const { type, fallback } = SETTINGS[name];
-  if (text.trim() === '') return fallback;
+  const { text, source } = assignment;
+  if (isEmpty(assignment)) return fallback;
   const value = type.parse(name === 'password' ? text : text.trim());
   if (value !== undefined) return value;
-  const given = SECRETS.includes(name) ? '' : `, not ${excerpt(text)}`;
+  const given = isSecret(keyOf(name)) ? '' : `, not ${excerpt(text)}`;
   throw new SettingsError(`${keyOf(name)} in ${source} must be ${type.expects}${given}.`);
 }
 
+/** Naming hosts selects the cluster, unless `embedded` is asked for in the same layer or a later one. */
 function chooseStore({ clientType }: Settings, layerOf: ReadonlyMap<string, number>): 'embedded' | 'http' {
   const typeLayer = layerOf.get(keyOf('clientType')) ?? -1;
   const hostsLayer = layerOf.get(keyOf('hosts')) ?? -1;
@@ -106,4 +148,8 @@ function checkTogether(settings: Settings): void {
   if (!settings.tlsCertFile !== !settings.tlsKeyFile) {
     throw new SettingsError(`HTTPS needs both ${keyOf('tlsCertFile')} and ${keyOf('tlsKeyFile')}.`);
   }
+}
+
+function noEffectNotice(subject: string, keys: readonly string[]): string[] {
+  return keys.length === 0 ? [] : [`${subject} have no effect here: ${keys.join(', ')}`];
 }

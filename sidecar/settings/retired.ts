@@ -20,7 +20,6 @@ export const RETIRED: readonly string[] = [
   'min.related.item.post.data.size.in.bytes',
   'searching.key.for.storage.get.response.time',
   'searching.number.of.expected.like.for.like.requests',
-  'searching.request.parameter.for.id',
   'searching.size.of.related.content.search.request.and.response.queue',
   'searching.size.of.related.content.search.request.handler.queue',
   'searching.size.of.response.processing.queue',

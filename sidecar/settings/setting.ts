@@ -1,9 +1,10 @@
 import type { SettingType } from './types.ts';
 
 export interface Setting<T> {
-  /** Without the prefix. */
+  /** As a user writes it, without `related-item.` in front. */
   readonly key: string;
   readonly type: SettingType<T>;
+  /** The default. It is undefined where the code must know whether the setting was given. */
   readonly fallback: T;
   /** Its line in the manual. */
   readonly about: string;

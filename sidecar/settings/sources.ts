@@ -1,3 +1,5 @@
+// Reads the three sources of settings: the YAML file, the environment and the command line. Each gives a flat list
+// of keys with their values as text. Which keys exist, and what their values mean, is decided in load.ts.
 import { existsSync, readFileSync } from 'node:fs';
 import { FAILSAFE_SCHEMA, loadAll, mergeTag, nullCoreTag, YAMLException } from 'js-yaml';
 import { decodeText } from '../text/decoder.ts';
@@ -9,9 +11,11 @@ export interface Assignment {
   readonly key: string;
   /** Empty for a key that is given no value. */
   readonly text: string;
-  /** Completes "in …". */
+  /** Where it was given, for messages: a file's name, "the environment" or "the command line". */
   readonly source: string;
 }
+
+export const ENVIRONMENT = 'the environment';
 
 const DEFAULT_FILE = 'related-items.yaml';
 
@@ -27,7 +31,7 @@ export function environmentName(key: string): string {
 export function readEnvironment(environment: NodeJS.ProcessEnv): Assignment[] {
   return Object.entries(environment)
     .filter(([name]) => name.startsWith('RELATED_ITEM_'))
-    .map(([key, text = '']) => ({ key, text, source: 'the environment' }));
+    .map(([key, text = '']) => ({ key, text, source: ENVIRONMENT }));
 }
 
 /** @param definitions each as `key=value` */
@@ -40,7 +44,7 @@ export function readDefinitions(definitions: readonly string[]): Assignment[] {
 }
 
 /** Reads the named file, or else the default one if it is there. */
-export function readFile(named: string | undefined): Assignment[] {
+export function readSettingsFile(named: string | undefined): Assignment[] {
   if (named === undefined && !existsSync(DEFAULT_FILE)) return [];
   const file = named ?? DEFAULT_FILE;
   const found = new Map<string, string>();

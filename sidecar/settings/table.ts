@@ -1,3 +1,5 @@
+// The table of all settings, joined from the files in sections/. The `Settings` type, the defaults, the known keys and
+// the manual's list all follow from it, so a new setting is one entry in one section.
 import { CLUSTER_CONNECTIONS_SETTINGS } from './sections/cluster-connections.ts';
 import { CLUSTER_STORAGE_SETTINGS } from './sections/cluster-storage.ts';
 import { INDEXING_SETTINGS } from './sections/indexing.ts';

@@ -1,8 +1,8 @@
 /** How the text of a setting becomes its value. */
 export interface SettingType<T> {
-  /** Completes "must be …". */
+  /** What a good value is, worded to follow "must be" in a message. */
   readonly expects: string;
-  /** Nothing when the text is no such value. */
+  /** Returns undefined for a bad value. */
   parse(text: string): T | undefined;
 }
 

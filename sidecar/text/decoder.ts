@@ -1,3 +1,6 @@
+// Turns the bytes of JSON or YAML into text. Bytes that are not valid in their encoding become half a surrogate pair,
+// which real text never holds. So decoding never fails, and a later `isWellFormed` refuses only the basket or the value
+// that holds them.
 import { isUtf8 } from 'node:buffer';
 import { StringDecoder } from 'node:string_decoder';
 import iconv from 'iconv-lite';
@@ -5,7 +8,7 @@ import { excerpt } from './excerpt.ts';
 
 export class UnknownCharsetError extends Error {}
 
-/** Stands for bytes that are no text. No real text holds it, so `isWellFormed` finds it and nothing else. */
+/** Stands for invalid bytes. The usual replacement character can't, because a sender may have written that. */
 const UNREADABLE = '\udc80';
 const REPLACEMENT = '\ufffd';
 const NOTHING: Buffer = Buffer.alloc(0);
@@ -13,9 +16,8 @@ const NOTHING: Buffer = Buffer.alloc(0);
 type Decode = (bytes: Buffer, last: boolean) => string;
 
 /**
- * Turns the bytes of JSON or YAML into text, a chunk at a time. A byte-order mark decides the encoding, then the
- * zero bytes of UTF-16, then the declared charset; otherwise it is UTF-8. Bytes that don't fit spoil only their
- * own place, where the text is then not well-formed.
+ * Decodes a chunk at a time. A byte-order mark decides the encoding, then the zero bytes of UTF-16, then the
+ * declared charset. With none of these it is UTF-8.
  */
 export class TextReader {
   readonly #charset: string | undefined;
@@ -79,7 +81,7 @@ function utf8(): Decode {
       bytes = bytes.subarray(0, end);
     }
     if (isUtf8(bytes)) return bytes.toString();
-    // A replacement character that the sender wrote is text, unlike one that decoding puts in.
+    // Split at the replacement characters that the sender wrote, so that any others must come from invalid bytes.
     return bytes
       .toString('latin1')
       .split('\xef\xbf\xbd')
@@ -88,6 +90,7 @@ function utf8(): Decode {
   };
 }
 
+/** Where to cut a chunk of UTF-8 so that a character which continues in the next chunk is left out. */
 function endOfWholeCharacters(bytes: Buffer): number {
   for (let back = 1; back <= Math.min(3, bytes.length); back++) {
     const byte = bytes[bytes.length - back] as number;

@@ -1,3 +1,6 @@
+// A recursive-descent JSON parser for baskets. `JSON.parse` would round an id such as 12345678901234567890, hide a
+// repeated key and refuse a trailing comma. jsonc-parser does none of that, but took as long as all the rest of a write.
+
 /** Numbers and booleans are the text that was sent, and objects are maps, so that any key is only a key. */
 export type Json = string | null | Json[] | JsonObject;
 export type JsonObject = Map<string, Json>;
@@ -11,8 +14,7 @@ const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [91, 93, 123, 125];
 const LITERAL = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/y;
 
 /**
- * Reads JSON, with trailing commas allowed. `JSON.parse` loses a number's digits and hides a repeated key, and
- * jsonc-parser, which does neither, took as long as all the rest of a write.
+ * Reads JSON, with trailing commas allowed.
  * @param onRepeatedKey told of a key that an object has twice; the later value wins
  */
 export function parseJson(text: string, onRepeatedKey: (key: string) => void): Json {
@@ -113,7 +115,7 @@ class Parser {
     return literal === 'null' ? null : literal;
   }
 
-  /** The next character that is not white space, or -1. */
+  /** Moves past white space, and returns the code of the next character, or -1 at the end. */
   #peek(): number {
     for (const text = this.#text; this.#at < text.length; this.#at++) {
       const code = text.charCodeAt(this.#at);

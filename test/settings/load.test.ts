@@ -76,6 +76,73 @@ describe('settings', () => {
     ]);
   });
 
+  it("pass over Java's own arguments in one notice, which leaves out their values", () => {
+    const { warnings, notices } = loadSettings(
+      [
+        'Log4jContextSelector=org.apache.logging.log4j.core.async.AsyncLoggerContextSelector',
+        'AsyncLogger.WaitStrategy=Block',
+        'javax.net.ssl.keyStorePassword=secret',
+        'com.sun.management.jmxremote',
+      ],
+      {},
+    );
+    expect([warnings, notices]).toEqual([
+      [],
+      [
+        'These arguments for Java have no effect here: Log4jContextSelector, AsyncLogger.WaitStrategy, ' +
+          'javax.net.ssl.keyStorePassword, com.sun.management.jmxremote',
+      ],
+    ]);
+  });
+
+  it.each([
+    ['server.port', 'Did you mean related-item.server.port?'],
+    ['indexing.bach.size', 'Did you mean related-item.indexing.batch.size?'],
+    ['http.async.indexing.request.timeout', 'Did you mean related-item.http.async.indexing.request.timeout?'],
+    ['es.client.type', 'Did you mean related-item.es.client.type?'],
+    ['relatd-item.server.port', 'Did you mean related-item.server.port?'],
+    ['related-product.wait.strategy', 'Did you mean related-item.wait.strategy?'],
+    ['newrelic.environment', 'Every setting starts with "related-item.".'],
+  ])('hint at a known key only where -D%s is like one', (key, hint) => {
+    expect(loadSettings([`${key}=1`], {}).warnings).toEqual([expect.stringContaining(hint)]);
+  });
+
+  it.each([
+    'security.write.key',
+    'security.read.key',
+    'security.tls.cert.file',
+    'security.tls.key.file',
+    'elastic.search.http.username',
+    'elastic.search.http.password',
+    'elastic.search.http.ca.file',
+  ])('stop the start when an empty value would cancel %s', (key) => {
+    const yaml = `related-item.${key}: s3cret`;
+    const variable = `RELATED_ITEM_${key.toUpperCase().replaceAll('.', '_')}`;
+    expect(() => load(yaml, { [variable]: '' })).toThrow(
+      new RegExp(
+        `^${variable} is empty in the environment, which cancels the value in \\S*settings.yaml(?!.*s3cret)`,
+      ),
+    );
+    expect(() => load(yaml, {}, [`${key}= `])).toThrow('is empty in the command line');
+    expect(() => load('', { [variable]: 's3cret' }, [`${key}=`])).toThrow('the value in the environment');
+  });
+
+  it('allow an empty key that cancels nothing, or that is overridden in turn', () => {
+    const empty = { RELATED_ITEM_SECURITY_WRITE_KEY: '' };
+    expect(load('', empty)).toMatchObject({ settings: { writeKey: '' }, warnings: [] });
+    expect(load('related-item.security.write.key: a', empty, ['security.write.key=b'])).toMatchObject({
+      settings: { writeKey: 'b' },
+      warnings: [],
+    });
+  });
+
+  it('warn when an empty value restores any other default', () => {
+    expect(load('related-item.storage.data.dir: kept', { RELATED_ITEM_STORAGE_DATA_DIR: '' })).toMatchObject({
+      settings: { dataFolder: 'data' },
+      warnings: [expect.stringMatching(/^RELATED_ITEM_STORAGE_DATA_DIR is empty .* The default applies/)],
+    });
+  });
+
   it.each([
     ['', [], 'embedded'],
     ['', ['es.client.type=HTTP'], 'http'],
