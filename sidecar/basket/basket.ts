@@ -29,6 +29,9 @@ export interface BasketKeys {
   readonly items: string;
 }
 
+/** The key under which the sidecar keeps its own fields, in stored documents and exports. No property has it. */
+export const OWN_KEY = 'relateit';
+
 export const NO_PROPERTIES: Properties = new Map();
 
 export function valuesOf(value: PropertyValue): readonly string[] {

@@ -1,10 +1,23 @@
+// Turns the JSON text of one basket into a `Basket`. Every route and the importer read baskets here, so they all accept
+// the same ones. A fault in one entry or property costs only that part and gives a warning; a fault in the basket as a
+// whole throws an `InvalidBasketError`.
 import { randomUUID } from 'node:crypto';
-import { keyOf, type Settings } from '../settings/table.ts';
+import type { Settings } from '../settings/table.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { type Json, type JsonObject, MalformedJsonError, parseJson } from '../text/json.ts';
-import { type Basket, type Item, NO_PROPERTIES, type Properties, uniteProperties } from './basket.ts';
+import {
+  type Basket,
+  type Item,
+  NO_PROPERTIES,
+  OWN_KEY,
+  type Properties,
+  type PropertyValue,
+  uniteProperties,
+} from './basket.ts';
 import { parseDate } from './date.ts';
 import { InvalidBasketError } from './errors.ts';
+import { BasketLimits } from './limits.ts';
+import { BasketWarnings } from './warnings.ts';
 
 export interface Reading {
   readonly basket: Basket;
@@ -12,47 +25,50 @@ export interface Reading {
   readonly warnings: readonly string[];
 }
 
-/** In a cluster's documents, our own fields sit under this key. */
-const OWN_KEY = 'relateit';
-
-const MAX_WARNINGS = 100;
+/** What an `id` at the top level is: the name of the basket, or a property like any other, as in Relateit. */
+export type TopLevelId = Settings['topLevelId'];
 
 /**
  * Reads one basket from its JSON text.
  * @param arrival the date of a basket that has none
  * @throws InvalidBasketError
  */
-export function readBasket(text: string, settings: Settings, arrival: number): Reading {
-  return new BasketReader(settings).read(text, arrival);
+export function readBasket(
+  text: string,
+  settings: Settings,
+  arrival: number,
+  topLevelId: TopLevelId = 'basket',
+): Reading {
+  return new BasketReader(settings).read(text, arrival, topLevelId);
 }
 
 class BasketReader {
   readonly #settings: Settings;
-  #warnings: Set<string> | undefined;
+  readonly #warnings = new BasketWarnings();
+  readonly #limits: BasketLimits;
 
   constructor(settings: Settings) {
     this.#settings = settings;
+    this.#limits = new BasketLimits(settings, this.#warnings);
   }
 
-  read(text: string, arrival: number): Reading {
+  read(text: string, arrival: number, topLevelId: TopLevelId): Reading {
     const { idKey, dateKey, itemsKey } = this.#settings;
     let id: string | undefined;
     try {
-      const body = parseJson(text, (key) => this.#repeated(key));
-      if (!(body instanceof Map)) {
-        throw new InvalidBasketError(
-          'invalid_basket',
-          `A basket is a JSON object with a list under ${excerpt(itemsKey)}. Many baskets go to POST /v1/baskets.`,
-        );
+      const body = this.#parse(text);
+      if (topLevelId === 'basket') {
+        id = this.#basketId(take(body, idKey));
+        unwrapIdProperty(body, idKey);
       }
-      const givenId = take(body, idKey);
-      if (givenId !== null) id = this.#id(givenId, -1);
       const date = this.#date(take(body, dateKey)) ?? arrival;
-      const listed = take(body, itemsKey);
-      const properties = this.#properties(body);
-      const items = this.#items(listed, properties);
+      const entries = take(body, itemsKey);
+      const properties = this.#limits.sharedProperties(this.#properties(body));
+      const items = this.#limits
+        .items(this.#items(entries))
+        .map((item) => this.#limits.itemProperties(item, properties));
       const basket = { id: id ?? randomUUID(), anonymous: id === undefined, date, properties, items };
-      return { basket, warnings: this.#listWarnings() };
+      return { basket, warnings: this.#warnings.list() };
     } catch (error) {
       if (error instanceof MalformedJsonError) throw new InvalidBasketError('malformed_json', error.message);
       if (error instanceof InvalidBasketError) error.basketId = id;
@@ -60,134 +76,115 @@ class BasketReader {
     }
   }
 
-  #items(listed: Json, shared: Properties): Item[] {
-    const { itemsKey, idKey, maxItems, refuseLargeBaskets } = this.#settings;
-    if (!Array.isArray(listed) || listed.length === 0) {
+  #parse(text: string): JsonObject {
+    const body = parseJson(text, (key) =>
+      this.#warnings.add(`${excerpt(key)} is given twice in one object, and only its last value was kept.`),
+    );
+    if (body instanceof Map) return body;
+    throw new InvalidBasketError(
+      'invalid_basket',
+      `A basket is a JSON object with a list under ${excerpt(this.#settings.itemsKey)}. Many baskets go to POST /v1/baskets.`,
+    );
+  }
+
+  #basketId(given: Json): string | undefined {
+    if (given === null) return undefined;
+    if (typeof given === 'string' && given !== '') return this.#limits.basketId(given);
+    const subject = `The ${excerpt(this.#settings.idKey)} of the basket`;
+    if (given !== '') throw new InvalidBasketError('invalid_basket', `${subject} must be text or a number.`);
+    this.#warnings.add(`${subject} is empty. The basket was kept without one, and so replaces nothing.`);
+    return undefined;
+  }
+
+  #date(given: Json): number | undefined {
+    if (given === null) return undefined;
+    const date = typeof given === 'string' ? parseDate(given) : undefined;
+    if (date !== undefined) return date;
+    const instead = typeof given === 'string' ? `, not ${excerpt(given)}` : '';
+    throw new InvalidBasketError(
+      'invalid_date',
+      `${excerpt(this.#settings.dateKey)} must be an ISO 8601 date such as 2024-03-02 or 2024-03-02T08:15:00+10:00${instead}.`,
+    );
+  }
+
+  /** The different items, in the order of their first entries. */
+  #items(entries: Json): Item[] {
+    const { itemsKey, idKey } = this.#settings;
+    if (!Array.isArray(entries) || entries.length === 0) {
       throw new InvalidBasketError('no_items', `${excerpt(itemsKey)} must be a list of at least one item.`);
     }
     const byId = new Map<string, Item>();
+    /** For each item that is listed more than once, the properties of all its entries. */
     let repeated: Map<string, Properties[]> | undefined;
-    listed.forEach((entry, position) => {
-      const id = this.#id(entry instanceof Map ? take(entry, idKey) : entry, position);
+    entries.forEach((entry, position) => {
+      const givenId = entry instanceof Map ? take(entry, idKey) : entry;
+      if (typeof givenId !== 'string' || givenId === '') {
+        this.#warnings.add(`${itemsKey}[${position}] has no id, and was skipped.`);
+        return;
+      }
+      const id = this.#limits.itemId(givenId, position);
       const properties = entry instanceof Map ? this.#properties(entry) : NO_PROPERTIES;
       const first = byId.get(id);
-      if (first === undefined) byId.set(id, { id, properties });
-      else if (repeated?.get(id)?.push(properties) === undefined) {
-        repeated ??= new Map();
-        repeated.set(id, [first.properties, properties]);
+      if (first === undefined) {
+        byId.set(id, { id, properties });
+        return;
       }
+      repeated ??= new Map();
+      const sets = repeated.get(id) ?? [first.properties];
+      sets.push(properties);
+      repeated.set(id, sets);
     });
-    for (const [id, sets] of repeated ?? []) byId.set(id, { id, properties: uniteAll(sets) });
-    const items = [...byId.values()];
-    if (items.length > maxItems) {
-      const excess = `The basket has ${items.length} items, and ${keyOf('maxItems')} allows ${maxItems}.`;
-      if (refuseLargeBaskets) throw new InvalidBasketError('limit_exceeded', excess);
-      this.#warnings = new Set([
-        `${excess} Only the first ${maxItems} were kept.`,
-        ...(this.#warnings ?? []),
-      ]);
-      items.length = maxItems;
+    if (byId.size === 0) {
+      throw new InvalidBasketError(
+        'invalid_basket',
+        `No item has an id. The ${excerpt(idKey)} of ${itemsKey}[0] must be text or a number, and not empty.`,
+      );
     }
-    for (const item of items) this.#checkPropertyCount(item, shared);
-    return items;
+    for (const [id, sets] of repeated ?? []) byId.set(id, { id, properties: uniteAll(sets) });
+    return [...byId.values()];
   }
 
-  /** @param position the item's place in the list, or -1 for the basket's own id */
-  #id(value: Json, position: number): string {
-    const { itemsKey, idKey, maxIdLength } = this.#settings;
-    if (typeof value === 'string' && value !== '' && !longerThan(value, maxIdLength)) return value;
-    const owner = position < 0 ? 'the basket' : `${itemsKey}[${position}]`;
-    if (typeof value === 'string' && value !== '')
-      throw this.#tooLong(`The id of ${owner}`, value, 'maxIdLength');
-    throw new InvalidBasketError(
-      'invalid_basket',
-      `The ${excerpt(idKey)} of ${owner} must be text or a number, and not empty.`,
-    );
-  }
-
-  #date(value: Json): number | undefined {
-    if (value === null) return undefined;
-    const date = typeof value === 'string' ? parseDate(value) : undefined;
-    if (date !== undefined) return date;
-    const given = typeof value === 'string' ? `, not ${excerpt(value)}` : '';
-    throw new InvalidBasketError(
-      'invalid_date',
-      `${excerpt(this.#settings.dateKey)} must be an ISO 8601 date such as 2024-03-02 or 2024-03-02T08:15:00+10:00${given}.`,
-    );
-  }
-
-  /** Turns the object itself into the properties, as a second map for each item is much of a large basket's cost. */
+  /** Changes the parsed object in place, because a second map for each item would be much of a large basket's cost. */
   #properties(object: JsonObject): Properties {
     if (object.size === 0) return NO_PROPERTIES;
     for (const [key, given] of object) {
       const value = given === null ? undefined : this.#property(key, given);
-      if (value === undefined) object.delete(key);
-      else if (value !== given) object.set(key, value);
+      if (value === undefined) {
+        object.delete(key);
+        continue;
+      }
+      if (value !== given) object.set(key, value as Json);
+      const shortKey = this.#limits.key(key);
+      if (shortKey !== key) this.#rename(object, key, shortKey);
     }
     return object as Properties;
   }
 
-  #property(key: string, given: Json): string | string[] | undefined {
-    const { dateKey, relatedWithKey, hashKey, maxKeyLength } = this.#settings;
-    if (key === dateKey || key === relatedWithKey || key === hashKey || key === OWN_KEY) {
-      this.#warn(`${excerpt(key)} is a reserved key, and was not kept as a property.`);
-      return undefined;
-    }
-    const value = Array.isArray(given) ? this.#list(key, given) : this.#value(key, given);
-    if (value !== undefined && longerThan(key, maxKeyLength))
-      throw this.#tooLong('A key', key, 'maxKeyLength');
-    return value;
+  /** A key that was cut must not overwrite another property, or become one of the keys that give a basket its shape. */
+  #rename(object: JsonObject, key: string, shortKey: string): void {
+    const { idKey, itemsKey } = this.#settings;
+    const value = take(object, key);
+    if (object.has(shortKey) || shortKey === idKey || shortKey === itemsKey)
+      this.#warnings.add(`${excerpt(key)} was not kept, because ${excerpt(shortKey)} is taken.`);
+    else object.set(shortKey, value);
   }
 
-  #list(key: string, given: readonly Json[]): string[] | undefined {
+  #property(key: string, given: Json): PropertyValue | undefined {
+    const { dateKey, relatedWithKey, hashKey } = this.#settings;
+    if (key === dateKey || key === relatedWithKey || key === hashKey || key === OWN_KEY) {
+      this.#warnings.add(`${excerpt(key)} is a reserved key, and was not kept as a property.`);
+      return undefined;
+    }
+    if (!Array.isArray(given)) return this.#value(key, given);
     const values = new Set(given.flatMap((entry) => this.#value(key, entry) ?? []));
     return values.size > 0 ? [...values] : undefined;
   }
 
   #value(key: string, given: Json): string | undefined {
-    if (typeof given === 'string') {
-      if (!longerThan(given, this.#settings.maxValueLength)) return given;
-      throw this.#tooLong(`A value of ${excerpt(key)}`, given, 'maxValueLength');
-    }
-    if (given !== null) this.#warn(`${excerpt(key)} holds a nested object or list, which was not kept.`);
+    if (typeof given === 'string') return this.#limits.value(key, given);
+    if (given !== null)
+      this.#warnings.add(`${excerpt(key)} holds a nested object or list, which was not kept.`);
     return undefined;
-  }
-
-  #checkPropertyCount({ id, properties }: Item, shared: Properties): void {
-    const { maxProperties } = this.#settings;
-    if (properties.size + shared.size <= maxProperties) return;
-    const count = shared.size + [...properties.keys()].filter((key) => !shared.has(key)).length;
-    if (count <= maxProperties) return;
-    throw new InvalidBasketError(
-      'limit_exceeded',
-      `The item ${excerpt(id)} has ${count} properties, and ${keyOf('maxProperties')} allows ${maxProperties}.`,
-    );
-  }
-
-  #tooLong(
-    what: string,
-    text: string,
-    limit: 'maxIdLength' | 'maxKeyLength' | 'maxValueLength',
-  ): InvalidBasketError {
-    return new InvalidBasketError(
-      'limit_exceeded',
-      `${what} is longer than the ${this.#settings[limit]} characters that ${keyOf(limit)} allows: ${excerpt(text)}.`,
-    );
-  }
-
-  #repeated(key: string): void {
-    this.#warn(`${excerpt(key)} is given twice in one object, and only its last value was kept.`);
-  }
-
-  #warn(warning: string): void {
-    this.#warnings ??= new Set();
-    this.#warnings.add(warning);
-  }
-
-  #listWarnings(): string[] {
-    const all = [...(this.#warnings ?? [])];
-    if (all.length <= MAX_WARNINGS) return all;
-    return [...all.slice(0, MAX_WARNINGS), `${all.length - MAX_WARNINGS} more keys were not kept in full.`];
   }
 }
 
@@ -197,14 +194,17 @@ function take(object: JsonObject, key: string): Json {
   return value;
 }
 
-/** By halves, so that an item listed thousands of times costs no more than sorting would. */
+/** In an export `id` names the basket, so `writeBasket` puts a property of that name under our own key. */
+function unwrapIdProperty(body: JsonObject, idKey: string): void {
+  const wrapper = body.get(OWN_KEY);
+  if (!(wrapper instanceof Map) || !wrapper.has(idKey)) return;
+  body.set(idKey, take(wrapper, idKey));
+  if (wrapper.size === 0) body.delete(OWN_KEY);
+}
+
+/** Unites by halves, like a merge sort, so that an item listed thousands of times does not take quadratic time. */
 function uniteAll(sets: readonly Properties[]): Properties {
   if (sets.length === 1) return sets[0] as Properties;
   const half = sets.length >> 1;
   return uniteProperties(uniteAll(sets.slice(0, half)), uniteAll(sets.slice(half)));
-}
-
-/** In characters: an emoji is one, though JavaScript counts two. */
-function longerThan(text: string, limit: number): boolean {
-  return text.length > limit && (text.length > 2 * limit || [...text].length > limit);
 }

@@ -1,3 +1,7 @@
+// Cuts a stream of many baskets into one text for each, without parsing them and holding only one at a time.
+// It is a small state machine that follows quotes and the depth of brackets: a record ends where its depth returns to
+// zero. Whether a record is valid JSON is left to its reader.
+
 /** The JSON text of one basket in a stream of many. */
 export interface BasketRecord {
   /** The line on which it starts, from 1. */
@@ -10,9 +14,8 @@ const [TAB, NEWLINE, RETURN, SPACE, QUOTE, COMMA, BACKSLASH, MARK] = [9, 10, 13,
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [91, 93, 123, 125];
 
 /**
- * Cuts NDJSON, JSON arrays, or objects spread over lines into one text for each basket, holding one basket at
- * a time. It follows only brackets and quotes and leaves judging a record to its reader. Outside an array, a
- * line that starts with `{` always starts a record, so a broken line takes no good one with it.
+ * Reads NDJSON, JSON arrays, and objects spread over lines. Outside an array, a line that starts with `{` always
+ * starts a record, so a line with an unclosed bracket does not swallow the good lines after it.
  */
 export class RecordSplitter {
   readonly #maxLength: number;
@@ -22,6 +25,7 @@ export class RecordSplitter {
   #inLines = false;
   /** The line on which the open record started; 0 between records. */
   #startLine = 0;
+  /** The open record's text from earlier chunks, or undefined once that is too long. */
   #held: string | undefined = '';
   #depth = 0;
   #inString = false;
@@ -59,7 +63,10 @@ export class RecordSplitter {
     return this.#inArray ? [{ line: this.#line, text: '[' }] : [];
   }
 
-  /** Hurries through the middle of a record. It stops at a line end, an escape, the last bracket or the chunk's end. */
+  /**
+   * The fast path, with its state in local variables. It returns the position of the next character that needs the
+   * full checks: a line end, a backslash, the record's closing bracket or the last one of the chunk.
+   */
   #skim(chunk: string, from: number): number {
     let inString = this.#inString;
     let depth = this.#depth;
@@ -81,7 +88,7 @@ export class RecordSplitter {
 
   #startsRecord(code: number): boolean {
     if (code === SPACE || code === TAB || code === COMMA || code === MARK || isLineEnd(code)) return false;
-    // Among lines, a bracket starts one bad line and not an array that would swallow the rest.
+    // Once the stream is known to be NDJSON, `[` starts one bad record, and not an array that holds all the rest.
     this.#inLines ||= !this.#inArray && code !== OPEN_LIST;
     if (this.#inLines || code !== (this.#inArray ? CLOSE_LIST : OPEN_LIST)) return true;
     this.#inArray = !this.#inArray;

@@ -1,4 +1,4 @@
-import type { Basket, BasketKeys, Item, Properties } from './basket.ts';
+import { type Basket, type BasketKeys, type Item, OWN_KEY, type Properties } from './basket.ts';
 
 const quote = JSON.stringify;
 
@@ -16,6 +16,15 @@ export function writeBasket(basket: Basket, keys: BasketKeys): string {
     properties.size === 0 ? quote(id) : `{${idKey}:${quote(id)}${jsonMembers(properties)}}`;
   return (
     `{${idKey}:${quote(basket.id)},${quote(keys.date)}:"${new Date(basket.date).toISOString()}"` +
-    `${jsonMembers(basket.properties)},${quote(keys.items)}:[${basket.items.map(writeItem).join(',')}]}`
+    `${sharedMembers(basket.properties, keys.id)},${quote(keys.items)}:[${basket.items.map(writeItem).join(',')}]}`
   );
+}
+
+/** The top-level `id` names the basket, so a property of that name is written as `"relateit":{"id":…}`. */
+function sharedMembers(properties: Properties, idKey: string): string {
+  const idProperty = properties.get(idKey);
+  if (idProperty === undefined) return jsonMembers(properties);
+  const others = new Map(properties);
+  others.delete(idKey);
+  return `${jsonMembers(others)},${quote(OWN_KEY)}:{${quote(idKey)}:${quote(idProperty)}}`;
 }

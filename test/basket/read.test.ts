@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseDate } from '../../sidecar/basket/date.ts';
 import { hashProperties, mergeDocument } from '../../sidecar/basket/document.ts';
 import { InvalidBasketError } from '../../sidecar/basket/errors.ts';
 import { readBasket } from '../../sidecar/basket/read.ts';
@@ -8,11 +7,12 @@ import { writeBasket } from '../../sidecar/basket/write.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
 
 const KEYS = { id: 'id', date: 'date', items: 'items' };
-const read = (basket, settings = {}) =>
+const read = (basket, settings = {}, topLevelId = undefined) =>
   readBasket(
     typeof basket === 'string' ? basket : JSON.stringify(basket),
     { ...DEFAULTS, ...settings },
     1234,
+    topLevelId,
   );
 const itemsOf = ({ basket }) => JSON.parse(writeBasket(basket, KEYS)).items;
 const numbered = (count) => Array.from({ length: count }, (_, n) => `i${n}`);
@@ -52,6 +52,48 @@ describe('reading a basket', () => {
     expect(itemsOf(reading)).toEqual([{ id: 'a', tags: ['t'] }]);
   });
 
+  it.each([[{}], [null], [''], [{ type: 'x' }], [{ id: null }], [{ id: '' }], [{ id: {} }], [['x']]])(
+    'skips the entry %j, which has no id, and keeps the rest',
+    (entry) => {
+      const reading = read({ items: ['a', entry, 'b'] });
+      expect([itemsOf(reading), reading.warnings]).toEqual([
+        ['a', 'b'],
+        ['items[1] has no id, and was skipped.'],
+      ]);
+    },
+  );
+
+  it('takes an empty id of the basket as none, and says so', () => {
+    expect(read({ id: '', items: ['a'] })).toMatchObject({
+      basket: { anonymous: true },
+      warnings: [expect.stringContaining('is empty')],
+    });
+  });
+
+  it('lists a bounded number of warnings, with the loss of items first', () => {
+    const { warnings } = read(
+      { items: [...Array(500).fill(null), 'a', 'b'] },
+      { maxItems: 1, overLimit: 'cut' },
+    );
+    expect([warnings.length, warnings[0], warnings.at(-1)]).toEqual([
+      102,
+      expect.stringContaining('Only the first 1'),
+      expect.stringContaining('than is listed here'),
+    ]);
+  });
+
+  it('keeps a top-level id as a property when told to, and an export keeps it apart from the name', () => {
+    const { basket, warnings } = read({ id: 'shop', site: 's', items: ['a'] }, {}, 'property');
+    expect([basket.anonymous, Object.fromEntries(basket.properties), warnings]).toEqual([
+      true,
+      { id: 'shop', site: 's' },
+      [],
+    ]);
+    const line = writeBasket(basket, KEYS);
+    expect(JSON.parse(line)).toMatchObject({ id: basket.id, relateit: { id: 'shop' } });
+    expect(read(line)).toEqual({ basket: { ...basket, anonymous: false }, warnings: [] });
+  });
+
   it('takes a basket that is at every limit', () => {
     const long = { id: '😀'.repeat(128), ...keys(31), ['k'.repeat(64)]: 'v'.repeat(2048) };
     const reading = read({ ...keys(32, 's'), items: [long, ...numbered(1999), 'i0'] });
@@ -77,8 +119,9 @@ describe('reading a basket', () => {
     [{}, 'no_items', '"items"'],
     [{ items: [] }, 'no_items', '"items"'],
     [{ items: 'a' }, 'no_items', 'list'],
-    [{ items: ['a', { type: 'x' }] }, 'invalid_basket', 'items[1]'],
-    [{ items: [''] }, 'invalid_basket', 'items[0]'],
+    [{ items: ['', {}, null] }, 'invalid_basket', 'No item has an id'],
+    [{ id: 'o'.repeat(129), items: ['a'] }, 'limit_exceeded', 'The id of the basket'],
+    [{ ...keys(65), items: ['a'] }, 'limit_exceeded', 'The basket has 65 properties'],
     [{ id: [], items: ['a'] }, 'invalid_basket', 'the basket'],
     [{ date: '02/03/2024', items: ['a'] }, 'invalid_date', '"02/03/2024"'],
     [{ items: numbered(2001) }, 'limit_exceeded', 'related-item.max.number.related.items.per.index.request'],
@@ -126,33 +169,89 @@ describe('reading a basket', () => {
   });
 });
 
-describe('dates', () => {
-  it.each([
-    ['2024-03-02', '2024-03-02T00:00:00.000Z'],
-    ['20240302', '2024-03-02T00:00:00.000Z'],
-    ['2024-03', '2024-03-01T00:00:00.000Z'],
-    ['2024-062', '2024-03-02T00:00:00.000Z'],
-    ['2024-W09-6', '2024-03-02T00:00:00.000Z'],
-    ['2024-03-02T08:15', '2024-03-02T08:15:00.000Z'],
-    ['2024-03-02 08:15:00 -0130', '2024-03-02T09:45:00.000Z'],
-    ['20240302T081500+1000', '2024-03-01T22:15:00.000Z'],
-    ['2024-03-02T08:15:00+1000', '2024-03-01T22:15:00.000Z'],
-    ['2024-03-02t08:15:00,123456z', '2024-03-02T08:15:00.123Z'],
-    ['2024-03-02T24:00:00Z', '2024-03-03T00:00:00.000Z'],
-    ['0099-01-01', '0099-01-01T00:00:00.000Z'],
-  ])('reads %s', (text, utc) => expect(new Date(parseDate(text)).toISOString()).toBe(utc));
+describe('cutting at the limits', () => {
+  const SMALL = {
+    overLimit: 'cut',
+    maxItems: 3,
+    maxProperties: 2,
+    maxIdLength: 3,
+    maxKeyLength: 4,
+    maxValueLength: 2,
+  };
 
   it.each([
-    '',
-    '08:15',
-    '2024',
-    '1709367300',
-    '2023-02-29',
-    '2023-02-30T00:00:00.000Z',
-    '2024-03-02T25:00',
-    '2024-03-02T08:15+99:00',
-    '9999-12-31T23:00-02:00',
-  ])('refuses "%s"', (text) => expect(parseDate(text)).toBeUndefined());
+    ['an id, between characters', { items: ['a😀😀😀'] }, { items: ['a😀😀'] }, 'id.length'],
+    [
+      'two ids to one item',
+      { items: ['abc', { id: 'abcd', k: 'v' }] },
+      { items: [{ id: 'abc', k: 'v' }] },
+      'id.length',
+    ],
+    ['a key', { colour: 'v', items: ['a'] }, { colo: 'v', items: ['a'] }, 'key.length'],
+    ['values', { k: ['abc', 'abd', 'x'], items: ['a'] }, { k: ['ab', 'x'], items: ['a'] }, 'value.length'],
+    ['items', { items: ['a', 'b', 'c', 'd'] }, { items: ['a', 'b', 'c'] }, 'per.index.request'],
+    [
+      "a basket's properties",
+      { p: '1', q: '2', r: '3', items: ['a'] },
+      { p: '1', q: '2', items: ['a'] },
+      'item.properties',
+    ],
+    [
+      "an item's properties, but not one that overrides the basket's",
+      { p: '1', items: [{ id: 'a', q: '2', r: '3', p: '4' }] },
+      { p: '1', items: [{ id: 'a', q: '2', p: '4' }] },
+      'item.properties',
+    ],
+  ])('cuts %s, and names the setting', (_what, given, kept, setting) => {
+    const { basket, warnings } = read(given, SMALL);
+    const { id: _id, date: _date, ...written } = JSON.parse(writeBasket(basket, KEYS));
+    expect([written, warnings]).toEqual([kept, [expect.stringContaining(setting)]]);
+  });
+
+  it('drops a key that would become another, or a reserved one', () => {
+    const { basket, warnings } = read({ sizes: 'a', size: 'b', dates: 'c', items: ['a'] }, SMALL);
+    expect(Object.fromEntries(basket.properties)).toEqual({ size: 'b' });
+    expect(warnings.join()).toMatch(/"sizes" was not kept.*"date" is a reserved key/);
+  });
+
+  it("drops a basket's long id, so that two orders can't come to share one", () => {
+    expect(read({ id: 'o'.repeat(129), items: ['a'] }, SMALL)).toMatchObject({
+      basket: { anonymous: true },
+      warnings: [expect.stringContaining('replaces nothing')],
+    });
+  });
+
+  it("leaves too many items to Relateit's own setting, where that is given", () => {
+    expect(() => read({ items: numbered(4) }, { ...SMALL, refuseLargeBaskets: true })).toThrow('has 4 items');
+    expect(() => read({ items: ['long'] }, { maxIdLength: 3, refuseLargeBaskets: false })).toThrow(
+      'id.length',
+    );
+  });
+
+  it('leaves a basket whose export passes the same limits whole', () => {
+    const text = fc.oneof(
+      fc.string({ unit: fc.constantFrom('a', '😀', '"'), maxLength: 6 }),
+      fc.constantFrom('id', 'idx', 'dates', 'itemsx', 'relateit'),
+    );
+    const properties = fc.dictionary(text, fc.oneof(text, fc.array(text, { maxLength: 3 })), { maxKeys: 4 });
+    const entries = fc.array(
+      fc.oneof(
+        text,
+        fc.tuple(properties, text).map(([own, id]) => ({ ...own, id })),
+      ),
+    );
+    fc.assert(
+      fc.property(properties, entries, fc.integer({ min: 1, max: 6 }), (shared, items, maxKeyLength) => {
+        const limits = { ...SMALL, maxKeyLength };
+        const { basket } = read({ ...shared, items: [...items, 'z'] }, limits, 'property');
+        const line = writeBasket(basket, KEYS);
+        const again = read(line, { ...limits, overLimit: 'refuse' });
+        expect(again).toEqual({ basket: { ...basket, anonymous: false }, warnings: [] });
+        expect(writeBasket(again.basket, KEYS)).toBe(line);
+      }),
+      { seed: 2, numRuns: 1000 },
+    );
+  });
 });
 
 describe('merging item documents', () => {

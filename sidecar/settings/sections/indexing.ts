@@ -1,5 +1,5 @@
 import { setting } from '../setting.ts';
-import { count, integer, name } from '../types.ts';
+import { count, integer, name, oneOf } from '../types.ts';
 
 export const INDEXING_SETTINGS = {
   writeQueueSize: setting(
@@ -25,6 +25,12 @@ export const INDEXING_SETTINGS = {
     name,
     'id',
     "The key of an item's or a basket's id.",
+  ),
+  topLevelId: setting(
+    'indexing.top.level.id',
+    oneOf(['basket', 'property']),
+    'basket',
+    'What a top-level `id` sent to `/indexing/index` is: the name of the basket, which replaces an earlier one of that name, or a plain property, as in Relateit.',
   ),
   dateKey: setting('indexing.key.for.index.request.date.attr', name, 'date', "The key of a basket's date."),
   itemsKey: setting(

@@ -1,18 +1,24 @@
 import { setting } from '../setting.ts';
-import { count, flag, integer } from '../types.ts';
+import { count, flag, integer, oneOf } from '../types.ts';
 
 export const LIMITS_SETTINGS = {
+  overLimit: setting(
+    'indexing.over.limit',
+    oneOf(['refuse', 'cut']),
+    'refuse',
+    'What happens to a basket past a limit on items, properties or lengths. `cut` keeps what fits, and the reply has `warnings`.',
+  ),
   maxItems: setting(
     'max.number.related.items.per.index.request',
     count,
     2000,
     'The most different items in a basket.',
   ),
-  refuseLargeBaskets: setting(
+  refuseLargeBaskets: setting<boolean | undefined>(
     'indexing.discard.storage.requests.with.too.many.relations',
     flag,
-    true,
-    'Refuse a basket with too many items. When false its first items are kept, with a warning in the reply.',
+    undefined,
+    'Overrides `indexing.over.limit` for a basket with too many items: true refuses it, and false keeps its first items.',
   ),
   maxProperties: setting(
     'max.number.related.item.properties',
@@ -24,7 +30,7 @@ export const LIMITS_SETTINGS = {
     'related.item.id.length',
     count,
     128,
-    'The most characters in the id of an item or a basket.',
+    "The most characters in an id. A basket's own id may always have 128.",
   ),
   maxKeyLength: setting('additional.prop.key.length', count, 64, "The most characters in a property's key."),
   maxValueLength: setting(

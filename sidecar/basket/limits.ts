@@ -1,0 +1,105 @@
+// Holds one basket to the limits in the settings. Past a limit the basket is refused, unless the settings say to cut.
+// Then each method returns the part that fits, and adds a warning that says what was lost.
+import { DEFAULTS, keyOf, type Settings } from '../settings/table.ts';
+import { excerpt } from '../text/excerpt.ts';
+import type { Item, Properties, PropertyValue } from './basket.ts';
+import { InvalidBasketError } from './errors.ts';
+import type { BasketWarnings } from './warnings.ts';
+
+type LengthLimit = 'maxIdLength' | 'maxKeyLength' | 'maxValueLength';
+
+export class BasketLimits {
+  readonly #settings: Settings;
+  readonly #warnings: BasketWarnings;
+
+  constructor(settings: Settings, warnings: BasketWarnings) {
+    this.#settings = settings;
+    this.#warnings = warnings;
+  }
+
+  /** A basket's id is dropped and never cut, because two orders with the same cut id would replace each other. */
+  basketId(id: string): string | undefined {
+    // The ids that the sidecar and the importer make up must fit, however low the limit is set.
+    const limit = Math.max(this.#settings.maxIdLength, DEFAULTS.maxIdLength);
+    if (!longerThan(id, limit)) return id;
+    this.#refuseOrWarn(
+      tooLong('The id of the basket', 'maxIdLength', limit),
+      `: ${excerpt(id)}`,
+      'The basket was kept without it, and so replaces nothing.',
+    );
+    return undefined;
+  }
+
+  itemId(id: string, position: number): string {
+    if (!longerThan(id, this.#settings.maxIdLength)) return id;
+    return this.#cut(`The id of ${this.#settings.itemsKey}[${position}]`, id, 'maxIdLength');
+  }
+
+  key(key: string): string {
+    if (!longerThan(key, this.#settings.maxKeyLength)) return key;
+    return this.#cut('A key', key, 'maxKeyLength');
+  }
+
+  value(key: string, value: string): string {
+    if (!longerThan(value, this.#settings.maxValueLength)) return value;
+    return this.#cut(`A value of ${excerpt(key)}`, value, 'maxValueLength');
+  }
+
+  items(items: Item[]): Item[] {
+    const { maxItems, overLimit, refuseLargeBaskets = overLimit === 'refuse' } = this.#settings;
+    if (items.length <= maxItems) return items;
+    const excess = `The basket has ${items.length} items, and ${keyOf('maxItems')} allows ${maxItems}.`;
+    if (refuseLargeBaskets) throw new InvalidBasketError('limit_exceeded', excess);
+    this.#warnings.addFirst(`${excess} Only the first ${maxItems} were kept.`);
+    return items.slice(0, maxItems);
+  }
+
+  sharedProperties(shared: Properties): Properties {
+    const { maxProperties } = this.#settings;
+    if (shared.size <= maxProperties) return shared;
+    this.#tooManyProperties('The basket', shared.size);
+    return new Map([...shared].slice(0, maxProperties));
+  }
+
+  /** The basket's properties count first. One that the item overrides takes no more room. */
+  itemProperties(item: Item, shared: Properties): Item {
+    const { maxProperties } = this.#settings;
+    if (item.properties.size + shared.size <= maxProperties) return item;
+    const kept = new Map<string, PropertyValue>();
+    let count = shared.size;
+    for (const [key, value] of item.properties) {
+      if (shared.has(key) || ++count <= maxProperties) kept.set(key, value);
+    }
+    if (count <= maxProperties) return item;
+    this.#tooManyProperties(`The item ${excerpt(item.id)}`, count);
+    return { id: item.id, properties: kept };
+  }
+
+  #tooManyProperties(owner: string, count: number): void {
+    const { maxProperties } = this.#settings;
+    const excess = `${owner} has ${count} properties, and ${keyOf('maxProperties')} allows ${maxProperties}`;
+    this.#refuseOrWarn(excess, '', `Only the first ${maxProperties} were kept.`);
+  }
+
+  #cut(what: string, text: string, name: LengthLimit): string {
+    const limit = this.#settings[name];
+    this.#refuseOrWarn(tooLong(what, name, limit), `: ${excerpt(text)}`, 'It was cut to that length.');
+    return [...text.slice(0, 2 * limit)].slice(0, limit).join('');
+  }
+
+  /** A warning leaves out the quoted text, so that a bulk load can count the same warning over many baskets. */
+  #refuseOrWarn(excess: string, quoted: string, outcome: string): void {
+    if (this.#settings.overLimit === 'refuse')
+      throw new InvalidBasketError('limit_exceeded', `${excess}${quoted}.`);
+    this.#warnings.add(`${excess}. ${outcome}`);
+  }
+}
+
+function tooLong(what: string, name: LengthLimit, limit: number): string {
+  return `${what} is longer than the ${limit} characters that ${keyOf(name)} allows`;
+}
+
+/** In characters: an emoji is one, though JavaScript counts two. */
+function longerThan(text: string, limit: number): boolean {
+  return text.length > limit && (text.length > 2 * limit || [...text].length > limit);
+}
