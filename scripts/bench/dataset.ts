@@ -1,7 +1,8 @@
+import { randomUUID } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { pick, type Random, shopBasket } from '../../loadtest/workload.ts';
-import type { Basket } from '../../sidecar/basket/basket.ts';
+import { type Basket, NO_PROPERTIES } from '../../sidecar/basket/basket.ts';
 import { readBasket } from '../../sidecar/basket/read.ts';
 import { writeBasket } from '../../sidecar/basket/write.ts';
 import { seededRandom } from '../../sidecar/evaluate/random.ts';
@@ -20,10 +21,27 @@ export function idsOf(basket: Basket): string[] {
   return basket.items.map(({ id }) => id);
 }
 
+export function asJson(basket: Basket): string {
+  return writeBasket(basket, KEYS);
+}
+
+/** The basket with one more item, by which a part can tell that it has arrived. */
+export function withMarker(basket: Basket, marker: string): Basket {
+  return { ...basket, items: [...basket.items, { id: marker, properties: NO_PROPERTIES }] };
+}
+
 /** The basket as a checkout posts it: with no id or date, so that each sending adds a new one. */
 export function asNewOrder(basket: Basket): string {
-  const { id: _id, date: _date, ...order } = JSON.parse(writeBasket(basket, KEYS));
+  const { id: _id, date: _date, ...order } = JSON.parse(asJson(basket));
   return JSON.stringify(order);
+}
+
+/** Baskets that a part adds to the run's own have ids that start with this, so that they can be removed again. */
+export const EXTRA_PREFIX = 'extra-';
+
+/** @param order from `asNewOrder` */
+export function withExtraId(order: string): string {
+  return `{"id":"${EXTRA_PREFIX}${randomUUID()}",${order.slice(1)}`;
 }
 
 /** The baskets that a run works on. */
@@ -48,6 +66,10 @@ export class Dataset {
     this.name = `${name}: ${amount(baskets.length)} baskets, ${amount(this.#lines.length)} lines`;
   }
 
+  get lineCount(): number {
+    return this.#lines.length;
+  }
+
   /** An item, drawn as often as it is bought. */
   item(random: Random): string {
     return pick(this.#lines, random);
@@ -55,7 +77,13 @@ export class Dataset {
 
   /** Each basket as JSON. Every copy has ids of its own. */
   json(copy = 0): string[] {
-    return this.baskets.map((basket, at) => writeBasket({ ...basket, id: `${copy}-${at}` }, KEYS));
+    return this.baskets.map((basket, at) => asJson({ ...basket, id: `${copy}-${at}` }));
+  }
+
+  /** Each basket that many times, in the order of their dates, with the ids that `json` gives. */
+  *copies(count: number): Iterable<Basket> {
+    for (const [at, basket] of this.baskets.entries())
+      for (let copy = 0; copy < count; copy++) yield { ...basket, id: `${copy}-${at}` };
   }
 }
 

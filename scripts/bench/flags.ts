@@ -27,7 +27,7 @@ function define(text: string, earlier: string[]): string[] {
 
 export function benchCommand(): Command {
   const parts = Object.entries(PARTS).map(
-    ([name, { group = '', about }]) => `  ${name.padEnd(18)}${group.padEnd(10)}${about}`,
+    ([name, { group = '', about }]) => `  ${name.padEnd(20)}${group.padEnd(10)}${about}`,
   );
   return new Command('npm run bench --')
     .description('Measures the sidecar beside its baselines, on this machine.')
@@ -45,7 +45,9 @@ export function benchCommand(): Command {
     .option('--users <n>', "users in Relateit's tests", whole, ORIGINAL.users)
     .option('--ramp <s>', 'the time over which they join', seconds, ORIGINAL.rampSeconds)
     .option('--hold <s>', 'how long they then stay', seconds, ORIGINAL.holdSeconds)
+    .option('--replacements <n>', 'how many times the replacing part sends its baskets', whole, 300)
     .option('--opensearch <urls>', 'a cluster to use and leave loaded (default: start one)')
+    .option('--load-only', 'fill the --opensearch cluster for the parts, and measure nothing')
     .option('--nodes <n>', 'nodes in the cluster that is started', whole, 1)
     .option('-D, --define <key=value>', 'a setting for every sidecar; repeatable', define, [])
     .option('--save <file>', 'merge the results into this JSON file')

@@ -1,6 +1,8 @@
+import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import { join } from 'node:path';
+import { ensureLoaded } from './cluster/loading.ts';
 import { stopOpenSearch } from './cluster/opensearch.ts';
 import { openDataset, userPath } from './dataset.ts';
 import { benchCommand, shapingFlags } from './flags.ts';
@@ -15,6 +17,10 @@ const command = benchCommand().parse();
 const flags = command.opts<Flags>();
 const machine = `${availableParallelism()} cores (${cpus()[0]?.model}), ${Math.round(totalmem() / 2 ** 30)} GiB, ${type()}, Node ${process.versions.node}, ${flags.generator}`;
 
+/** Empty outside a Git checkout. */
+const commit =
+  spawnSync('git', ['rev-parse', '--short', 'HEAD'], { cwd: ROOT, encoding: 'utf8' }).stdout?.trim() ?? '';
+
 /** Beside the project and not in the system's temporary folder, which may be memory, where fsync costs nothing. */
 function scratchFolder(): string {
   mkdirSync(join(ROOT, '.cache'), { recursive: true });
@@ -27,6 +33,8 @@ function scratchFolder(): string {
 /** Whether every part ran with no request failed and no answer wrong. A missed target is only reported. */
 async function bench(): Promise<boolean> {
   const parts = chooseParts(command.processedArgs[0]);
+  if (flags.loadOnly && !flags.opensearch)
+    throw new Error('--load-only needs a cluster that stays: give --opensearch');
   const save = (results: PartResult[]): unknown => flags.save && saveResults(userPath(flags.save), results);
   // A file that can't take the results should say so before they are measured.
   save([]);
@@ -37,10 +45,14 @@ async function bench(): Promise<boolean> {
     console.log('autocannon is too slow to fill the bare routes, which flatters the ratios. Install wrk.');
 
   let sound = true;
-  for (const [part, { run, about }] of Object.entries(PARTS).filter(([name]) => parts.includes(name))) {
+  for (const [part, { run, about, needs = [] }] of Object.entries(PARTS).filter(([name]) =>
+    parts.includes(name),
+  )) {
     console.log(`\n## ${part}: ${about}\n`);
     const start = performance.now();
     try {
+      for (const set of needs) await ensureLoaded(plan, set);
+      if (flags.loadOnly) continue;
       const { runs, figures } = await run(plan);
       const tables = [runs.length > 0 && runTable(runs), figures.length > 0 && figureTable(figures)].filter(
         Boolean,
@@ -53,6 +65,7 @@ async function bench(): Promise<boolean> {
           machine,
           flags: shapingFlags(command),
           date: new Date().toISOString(),
+          commit,
           runs,
           figures,
         },

@@ -2,7 +2,7 @@ import { INDEX_PATH, ORIGINAL, originalBasket, originalSearch, searchPath } from
 import { seeded } from './dataset.ts';
 import { ACCEPTED, ANSWERED, type Call } from './load/call.ts';
 import type { Tally } from './load/tally.ts';
-import { crowd } from './load/users.ts';
+import { runUsers } from './load/users.ts';
 import { PlainCount } from './plain-count.ts';
 import type { Service } from './sidecar.ts';
 
@@ -15,16 +15,16 @@ export interface Schedule {
 /** Answers are checked for the ids below this: keeping millions of baskets would slow the generator. */
 const WATCHED_IDS = 100;
 
-/** Relateit's two tests against one deployment. The searches are checked against the baskets that it accepted. */
+/** Relateit's two tests against one server. The searches are checked against the baskets that it accepted. */
 export class OriginalTests {
   accepted = 0;
-  readonly #services: readonly Service[];
+  readonly #service: Service;
   readonly #checked: boolean;
   readonly #random = seeded(0);
   readonly #counts = new Map<string | undefined, PlainCount>();
 
-  constructor(services: readonly Service[], { checked }: { checked: boolean }) {
-    this.#services = services;
+  constructor(service: Service, { checked }: { checked: boolean }) {
+    this.#service = service;
     this.#checked = checked;
   }
 
@@ -43,9 +43,8 @@ export class OriginalTests {
       this.accepted++;
       watched.get(call)?.();
     };
-    const targets = this.#services.map(({ writer }) => writer);
-    return crowd(tally, {
-      targets,
+    return runUsers(tally, {
+      targets: [this.#service.writer],
       users,
       rampSeconds: ramp,
       hold,
@@ -63,9 +62,8 @@ export class OriginalTests {
       if (!this.#watches(search.id)) return { path };
       return { path, verify: (reply) => this.#countIn(search.channel).verifyClassic(search.id, reply) };
     };
-    const targets = this.#services.map(({ reader }) => reader);
-    return crowd(tally, {
-      targets,
+    return runUsers(tally, {
+      targets: [this.#service.reader],
       users,
       rampSeconds: ramp,
       hold,

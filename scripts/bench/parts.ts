@@ -1,17 +1,30 @@
+import type { LoadedSet } from './cluster/loading.ts';
 import { clusterOriginal } from './parts/cluster-original.ts';
-import { basketsSearch, itemsSearch } from './parts/cluster-search.ts';
-import { dearest } from './parts/dearest.ts';
+import { directSearch } from './parts/direct-search.ts';
+import { freshness } from './parts/freshness.ts';
+import { heaviest } from './parts/heaviest.ts';
+import { idle } from './parts/idle.ts';
 import { importing } from './parts/import.ts';
 import { indexing } from './parts/indexing.ts';
+import { mirrorMixed, mirrorScale, mirrorSearch, mirrorStart, relateitCluster } from './parts/mirror.ts';
 import { original } from './parts/original.ts';
 import { overload } from './parts/overload.ts';
+import { replacing } from './parts/replacing.ts';
 import { scale } from './parts/scale.ts';
 import { mixed, rankings, search } from './parts/search.ts';
 import { shipping } from './parts/shipping.ts';
 import type { Part } from './plan.ts';
 
+interface Entry {
+  readonly run: Part;
+  readonly about: string;
+  readonly group?: string;
+  /** The indices that are filled before it runs. It leaves them holding the same baskets. */
+  readonly needs?: readonly LoadedSet[];
+}
+
 /** In the order in which they run. A group's name chooses all its parts. */
-export const PARTS: Readonly<Record<string, { group?: string; run: Part; about: string }>> = {
+export const PARTS: Readonly<Record<string, Entry>> = {
   search: { group: 'embedded', run: search, about: 'classic searches, beside a bare route' },
   mixed: { group: 'embedded', run: mixed, about: 'the same while baskets arrive' },
   rankings: { group: 'embedded', run: rankings, about: 'one item and a cart under weighted' },
@@ -22,17 +35,67 @@ export const PARTS: Readonly<Record<string, { group?: string; run: Part; about: 
     run: scale,
     about: 'memory, restart and first search, at ten times the data too',
   },
-  dearest: { group: 'embedded', run: dearest, about: 'how long the dearest request holds up others' },
+  heaviest: { group: 'embedded', run: heaviest, about: 'how long the heaviest request holds up others' },
   overload: { group: 'embedded', run: overload, about: '503s and memory past capacity' },
   original: { run: original, about: "Relateit's two tests, beside the bare routes" },
   shipping: { group: 'cluster', run: shipping, about: 'loading both layouts, beside a direct _bulk' },
-  'items-search': { group: 'cluster', run: itemsSearch, about: 'the items layout, beside its own query' },
-  'baskets-search': {
+  'mirror-start': {
     group: 'cluster',
-    run: basketsSearch,
-    about: "the baskets layout, beside Relateit's query",
+    run: mirrorStart,
+    needs: ['items', 'baskets'],
+    about: "first load and memory, beside the embedded store's",
   },
-  'cluster-original': { run: clusterOriginal, about: "Relateit's two tests, through a sidecar a node" },
+  'mirror-search': {
+    group: 'cluster',
+    run: mirrorSearch,
+    needs: ['items'],
+    about: "searches and carts, beside the embedded store and Relateit's query",
+  },
+  idle: {
+    group: 'cluster',
+    run: idle,
+    needs: ['items'],
+    about: 'CPU of a sidecar and its cluster with nothing to do',
+  },
+  'direct-search': {
+    group: 'cluster',
+    run: directSearch,
+    needs: ['items', 'baskets'],
+    about: 'searches with the mirror off',
+  },
+  'mirror-mixed': {
+    group: 'cluster',
+    run: mirrorMixed,
+    needs: ['items', 'baskets'],
+    about: 'searches while baskets arrive through another sidecar',
+  },
+  freshness: {
+    group: 'cluster',
+    run: freshness,
+    needs: ['items', 'baskets'],
+    about: 'how soon a basket counts on another sidecar',
+  },
+  replacing: {
+    group: 'cluster',
+    run: replacing,
+    about: 'memory and hold-up while baskets are replaced, on both stores',
+  },
+  'relateit-cluster': {
+    group: 'large',
+    run: relateitCluster,
+    needs: ['foreign'],
+    about: "the mirror of Relateit's own documents, beside the embedded store",
+  },
+  'mirror-scale': {
+    group: 'large',
+    run: mirrorScale,
+    needs: ['items', 'tenfold'],
+    about: 'first load and memory at ten times the data',
+  },
+  'cluster-original': {
+    run: clusterOriginal,
+    about: "Relateit's searching test, through a sidecar beside each node",
+  },
 };
 
 export function chooseParts(names: readonly string[]): string[] {

@@ -13,6 +13,8 @@ export interface Flags {
   readonly users: number;
   readonly ramp: number;
   readonly hold: number;
+  readonly replacements: number;
+  readonly loadOnly?: boolean;
   readonly opensearch?: string;
   readonly nodes: number;
   /** Each is `key=value`, for every sidecar. */

@@ -1,11 +1,12 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFile } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pidusage from 'pidusage';
 import type { Metered, Usage } from './load/tally.ts';
 
-const START_TIMEOUT_MS = 300_000;
+export const START_TIMEOUT_MS = 300_000;
 
 const running = new Set<ChildProcess>();
 process.on('exit', () => {
@@ -67,6 +68,8 @@ function lastLines(child: ChildProcess, onLine?: (line: string) => void): string
 
 export interface Server extends Metered {
   readonly url: string;
+  /** The most resident memory since its start. Only Linux records that; elsewhere it is the memory now. */
+  peakMegabytes(): Promise<number>;
   stop(signal?: NodeJS.Signals): Promise<void>;
 }
 
@@ -88,7 +91,12 @@ export async function startServer(args: readonly string[], cwd: string): Promise
     const { ctime, memory } = await pidusage(child.pid as number);
     return { cpuMs: ctime, megabytes: memory / 1e6 };
   };
-  return { url, usage, stop: (signal) => stop(child, signal) };
+  const peakMegabytes = async (): Promise<number> => {
+    const status = await readFile(`/proc/${child.pid}/status`, 'utf8').catch(() => '');
+    const kibibytes = /^VmHWM:\s*(\d+)/m.exec(status)?.[1];
+    return kibibytes === undefined ? (await usage()).megabytes : (Number(kibibytes) * 1024) / 1e6;
+  };
+  return { url, usage, peakMegabytes, stop: (signal) => stop(child, signal) };
 }
 
 /** Looks at something every so often while the work lasts, and once after it. */

@@ -7,7 +7,7 @@ import { searchPath } from '../../loadtest/workload.ts';
 import { type Call, KEYS, type Reply, type Target, withKey } from './load/call.ts';
 import { send } from './load/users.ts';
 import type { Plan } from './plan.ts';
-import { type Server, startServer } from './server.ts';
+import { type Server, START_TIMEOUT_MS, startServer } from './server.ts';
 
 export const ROOT = join(import.meta.dirname, '../..');
 export const COMMAND = join(ROOT, 'dist/cli/main.js');
@@ -46,10 +46,11 @@ export async function startSidecar(
   const start = performance.now();
   const args = [COMMAND, 'serve', '--port', '0', '--data', data, ...defines.map((define) => `-D${define}`)];
   const sidecar = withKeys(await startServer(args, plan.folder));
-  for (let tries = 1; ; tries++) {
+  for (;;) {
     const { status, body } = await ask(sidecar.reader, { path: '/health/ready' });
     if (status === 200) return { ...sidecar, data, startSeconds: (performance.now() - start) / 1000 };
-    if (tries === 3000) throw new Error(`the sidecar never became ready: ${body}`);
+    if (performance.now() - start > START_TIMEOUT_MS)
+      throw new Error(`the sidecar never became ready: ${body}`);
     await sleep(20);
   }
 }
@@ -82,6 +83,15 @@ export async function verifyBaskets(sidecar: Service, sent: number): Promise<voi
   strictEqual(held, sent, `the store holds ${held} baskets of the ${sent} that were accepted`);
 }
 
+const CATCH_UP_MS = 120_000;
+
+/** For a sidecar that learns of baskets from its cluster, and so a little late. */
+export async function untilHolds(sidecar: Service, sent: number): Promise<void> {
+  const deadline = performance.now() + CATCH_UP_MS;
+  while (performance.now() < deadline && (await basketsIn(sidecar)) !== sent) await sleep(100);
+  await verifyBaskets(sidecar, sent);
+}
+
 const BASKETS_A_POST = 500;
 
 /** @param baskets each as JSON, with an id */
@@ -102,4 +112,12 @@ export async function askAboutAll(sidecar: Service, items: readonly string[]): P
       expectStatus(200, sidecar.reader, { path: `/v1/related/${encodeURIComponent(id)}?size=4` }),
     ]);
   }
+}
+
+/** The data folder of an embedded store that holds the run's baskets and is stopped. */
+export async function embeddedData(plan: Plan, copies = 1): Promise<string> {
+  const sidecar = await startSidecar(plan);
+  for (let copy = 0; copy < copies; copy++) await load(sidecar, plan.dataset.json(copy));
+  await sidecar.stop();
+  return sidecar.data;
 }

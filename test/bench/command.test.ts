@@ -30,6 +30,7 @@ test.each([
   ['serch', 'there is no part "serch"'],
   ['-Dindexing.batch.sise=5', 'a key from docs/reference/settings.md'],
   ['--rounds 0', 'a whole number above 0'],
+  ['idle --load-only', 'give --opensearch'],
   ['--baskets missing.csv', 'no such file'],
 ])('%s is refused', (args, message) => {
   const { status, stderr } = bench(args);

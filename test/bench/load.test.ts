@@ -2,9 +2,9 @@ import { EventEmitter, once } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { flood } from '../../scripts/bench/load/flood.ts';
-import { alternate, inSeveralProcesses, ratio } from '../../scripts/bench/load/rounds.ts';
+import { alternate, inTurns, ratio, startSeveral } from '../../scripts/bench/load/rounds.ts';
 import { Tally } from '../../scripts/bench/load/tally.ts';
-import { crowd } from '../../scripts/bench/load/users.ts';
+import { runUsers } from '../../scripts/bench/load/users.ts';
 
 /** Answers with the status that the path names, and drops the connection for any other path. */
 async function startServer() {
@@ -39,7 +39,7 @@ test('sides take turns in an order that reverses, and the warm-up is left out', 
 test('several processes are all warmed up, take the rounds in turn, and are each metered in their own', async () => {
   const order = [];
   let started = 0;
-  const side = await inSeveralProcesses(6, async () => {
+  const sides = await startSeveral(6, async () => {
     const number = started++;
     let cpuMs = 1000 * number;
     return {
@@ -53,7 +53,7 @@ test('several processes are all warmed up, take the rounds in turn, and are each
         }),
     };
   });
-  const [{ run }] = await alternate(6, [side]);
+  const [{ run }] = await alternate(6, [inTurns(sides)]);
   expect(order.join('')).toBe('0123123012');
   expect(run).toMatchObject({ serverCpu: 2000, megabytes: 13 });
 });
@@ -69,7 +69,7 @@ test('each user has a connection, and a bad status or a lost reply is a failure'
       if (++calls === 5) begun.emit('all');
       return { path };
     };
-    await crowd(tally, {
+    await runUsers(tally, {
       targets: [target],
       users: 5,
       hold: () => once(begun, 'all'),

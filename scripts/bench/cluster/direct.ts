@@ -1,13 +1,12 @@
 // What a program would send to OpenSearch with no sidecar between.
-import type { Basket } from '../../../sidecar/basket/basket.ts';
+import { type Basket, propertiesOf } from '../../../sidecar/basket/basket.ts';
 import type { Settings } from '../../../sidecar/settings/table.ts';
-import { itemsCounting } from '../../../sidecar/store/opensearch/items/counting.ts';
+import { templateOf } from '../../../sidecar/store/opensearch/indices/spec.ts';
 import { datedIndex } from '../../../sidecar/store/opensearch/items/dated-index.ts';
-import { itemOperations } from '../../../sidecar/store/opensearch/items/line-documents.ts';
-import { countRequest, readCounts } from '../../../sidecar/store/opensearch/search/count-request.ts';
+import { itemOperations, itemsSpec } from '../../../sidecar/store/opensearch/items/line-documents.ts';
 import { BULK_LENGTH } from '../../../sidecar/store/opensearch/shipping/bulk.ts';
-import { BulkBody } from '../../../sidecar/store/opensearch/shipping/bulk-body.ts';
 import { stampOf } from '../../../sidecar/store/opensearch/stored-basket.ts';
+import { idsOf } from '../dataset.ts';
 import type { Call, Target } from '../load/call.ts';
 import type { Search } from '../searches.ts';
 import { expectStatus } from '../sidecar.ts';
@@ -17,62 +16,71 @@ import type { OpenSearch } from './opensearch.ts';
 const BULKS_AT_ONCE = 4;
 const RESULTS = 4;
 
-/** The sidecar's own item documents, without its ledger, in requests of the size that it sends. */
-export function bulkRequests(settings: Settings, baskets: readonly Basket[]): Call[] {
-  const calls: Call[] = [];
-  const body = new BulkBody<Basket>();
-  const flush = (): void => {
-    calls.push({ path: '/_bulk?filter_path=errors,items.*.error', body: Buffer.from(body.bytes) });
-    body.clear();
-  };
+/** Gives the lines of a `_bulk` request that write one basket, as a text for each document. */
+export type BulkLines = (basket: Basket) => Iterable<string>;
+
+/** Installs the sidecar's template, and writes the sidecar's own item documents without its ledger. */
+export async function sidecarDocuments(cluster: OpenSearch, settings: Settings): Promise<BulkLines> {
+  const spec = itemsSpec(settings);
+  await cluster.call('PUT', `/_index_template/${spec.name}`, templateOf(spec));
   const now = Date.now();
-  for (const [seq, basket] of baskets.entries()) {
-    const stamp = stampOf(now, seq, '0'.repeat(12));
+  let seq = 0;
+  return (basket) => {
+    const stamp = stampOf(now, seq++, '0'.repeat(12));
     const placement = { index: datedIndex(settings, basket.date), stamp, order: stamp, revision: now * 1000 };
-    for (const text of itemOperations(settings, basket, placement)) {
-      body.add({ owner: basket, text });
-      if (body.byteLength >= BULK_LENGTH) flush();
-    }
-  }
-  if (body.size > 0) flush();
-  return calls;
+    return itemOperations(settings, basket, placement);
+  };
 }
 
-export async function sendBulks(cluster: OpenSearch, calls: readonly Call[]): Promise<void> {
-  const waiting = calls.entries();
+/** Installs a template with Relateit's three fields, and writes documents that have nothing of the sidecar's. */
+export async function relateitDocuments(cluster: OpenSearch, settings: Settings): Promise<BulkLines> {
+  const { indexPrefix, idKey, dateKey, relatedWithKey } = settings;
+  const keyword = { type: 'keyword' };
+  const properties = { [idKey]: keyword, [relatedWithKey]: keyword, [dateKey]: { type: 'date' } };
+  await cluster.call('PUT', `/_index_template/${indexPrefix}`, {
+    index_patterns: [`${indexPrefix}-*`],
+    template: { settings: { auto_expand_replicas: '0-1' }, mappings: { dynamic: false, properties } },
+  });
+  return function* (basket) {
+    const action = JSON.stringify({ index: { _index: datedIndex(settings, basket.date) } });
+    const ids = idsOf(basket);
+    for (const item of basket.items) {
+      const document = {
+        ...Object.fromEntries(propertiesOf(basket, item)),
+        [idKey]: item.id,
+        [dateKey]: new Date(basket.date).toISOString(),
+        [relatedWithKey]: ids.filter((id) => id !== item.id),
+      };
+      yield `${action}\n${JSON.stringify(document)}\n`;
+    }
+  };
+}
+
+/** Requests of the size that the sidecar sends, made one at a time. */
+export function* bulkRequests(linesOf: BulkLines, baskets: Iterable<Basket>): Generator<Call> {
+  const path = '/_bulk?filter_path=errors,items.*.error';
+  let body = '';
+  for (const basket of baskets) {
+    for (const lines of linesOf(basket)) {
+      body += lines;
+      if (body.length < BULK_LENGTH) continue;
+      yield { path, body: Buffer.from(body) };
+      body = '';
+    }
+  }
+  if (body !== '') yield { path, body: Buffer.from(body) };
+}
+
+/** @param calls an iterator, which the senders share */
+export async function sendBulks(cluster: OpenSearch, calls: IterableIterator<Call>): Promise<void> {
+  let sent = 0;
   const sender = async (): Promise<void> => {
-    for (const [at, call] of waiting) {
-      const reply = await expectStatus(200, cluster.nodes[at % cluster.nodes.length] as Target, call);
+    for (const call of calls) {
+      const reply = await expectStatus(200, cluster.nodes[sent++ % cluster.nodes.length] as Target, call);
       if (JSON.parse(reply).errors) throw new Error(`a direct _bulk failed: ${reply.slice(0, 1000)}`);
     }
   };
   await Promise.all(Array.from({ length: BULKS_AT_ONCE }, sender));
-}
-
-/** The very query that the sidecar makes of a classic search on the `items` layout. */
-export function exactQuery(settings: Settings): Search {
-  const counting = itemsCounting(settings, { keywords: new Set() });
-  return (dataset, random) => {
-    const id = dataset.item(random);
-    const request = countRequest(
-      counting,
-      settings,
-      { beside: id, filters: [], minFrequency: 1 },
-      { size: RESULTS + 1 },
-    );
-    return {
-      path: `/${counting.target}/_search`,
-      body: JSON.stringify(request),
-      verify({ body }) {
-        const buckets = readCounts(JSON.parse(body), settings).buckets.slice(0, RESULTS);
-        const results = buckets.map(({ key, doc_count }) => ({ id: key, frequency: String(doc_count) }));
-        dataset.count.verifyClassic(id, {
-          status: results.length > 0 ? 200 : 404,
-          body: JSON.stringify({ results }),
-        });
-      },
-    };
-  };
 }
 
 /** Relateit's query, with its default hint. It takes only each shard's top few, so its counts go unchecked. */

@@ -11,11 +11,25 @@ const MARK = 'relateitbench';
 const LOOK_MS = 1010;
 const MOST_LOOKS = 10;
 
-/** What a set of indices is for. */
-export type Role = 'items' | 'baskets' | 'direct' | 'users';
+/** The sets of indices that the parts use. Each has a prefix of its own, and is written in this layout. */
+export const INDEX_SETS = {
+  /** The run's baskets, shipped by a sidecar. */
+  items: 'items',
+  baskets: 'baskets',
+  /** The run's baskets as Relateit wrote them, without the `relateit` field. */
+  foreign: 'items',
+  /** Ten copies of each basket. */
+  tenfold: 'items',
+  /** These three last only as long as the part that writes them. */
+  direct: 'items',
+  channels: 'items',
+  replaced: 'baskets',
+} as const;
 
-export function prefixOf(role: Role): string {
-  return `${MARK}_${role}`;
+export type IndexSet = keyof typeof INDEX_SETS;
+
+export function prefixOf(set: IndexSet): string {
+  return `${MARK}_${set}`;
 }
 
 /** The cluster, spoken to without a sidecar. */
@@ -54,13 +68,13 @@ export class OpenSearch implements Metered {
     };
   }
 
-  async refresh(role: Role): Promise<void> {
-    await this.call('POST', `/*${prefixOf(role)}*/_refresh`);
+  async refresh(set: IndexSet): Promise<void> {
+    await this.call('POST', `/*${prefixOf(set)}*/_refresh`);
   }
 
   /** Waits until the nodes have done the refreshing, merging and compiling that one side would leave to the next. */
-  async settle(role: Role): Promise<void> {
-    await this.refresh(role);
+  async settle(set: IndexSet): Promise<void> {
+    await this.refresh(set);
     let before = (await this.usage()).cpuMs;
     for (let looks = 0; looks < MOST_LOOKS; looks++) {
       const { cpuMs } = await this.usage();
@@ -69,15 +83,11 @@ export class OpenSearch implements Metered {
     }
   }
 
-  async clearCaches(): Promise<void> {
-    await this.call('POST', `/*${MARK}*/_cache/clear?request=true&query=true`);
-  }
-
   /** By name and a few at a time, since a cluster may forbid deleting by a wildcard, and hundreds at once outlast its patience. */
-  async drop(role: Role): Promise<void> {
+  async drop(set: IndexSet): Promise<void> {
     const indices = await this.call<{ index: string }[]>(
       'GET',
-      `/_cat/indices/*${prefixOf(role)}*?format=json&h=index`,
+      `/_cat/indices/*${prefixOf(set)}*?format=json&h=index`,
     );
     for (let from = 0; from < indices.length; from += 40)
       await this.call(
@@ -87,7 +97,7 @@ export class OpenSearch implements Metered {
           .map(({ index }) => index)
           .join()}`,
       );
-    await this.call('DELETE', `/_index_template/*${prefixOf(role)}*`).catch((error: Error) => {
+    await this.call('DELETE', `/_index_template/*${prefixOf(set)}*`).catch((error: Error) => {
       if (!error.message.includes('answered 404')) throw error;
     });
   }

@@ -2,7 +2,7 @@ import { autocannon } from './autocannon.ts';
 import type { Call } from './call.ts';
 import type { Burst, Report } from './generator.ts';
 import { Tally } from './tally.ts';
-import { crowd } from './users.ts';
+import { runUsers } from './users.ts';
 import { wrk } from './wrk.ts';
 
 export const GENERATORS = { wrk, autocannon };
@@ -37,7 +37,8 @@ export async function flood(tally: Tally, load: Flood): Promise<ReadonlyMap<numb
   let asked = 0;
   const next = (): Call => questions.at(-1 - (asked++ % questions.length)) as Call;
   if (questions.length === 0) await hold();
-  else await crowd(checker, { targets: [target], users: 1, pauseMs: CHECK_EVERY_MS, next, statuses, hold });
+  else
+    await runUsers(checker, { targets: [target], users: 1, pauseMs: CHECK_EVERY_MS, next, statuses, hold });
 
   tally.checked += checker.checked;
   tally.takeFailures(checker);

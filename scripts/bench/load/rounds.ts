@@ -1,3 +1,5 @@
+// Compares servers on a machine whose speed drifts. Each gets many short turns, interleaved with the others', and
+// the result is the ratio of their rates.
 import type { Figure, Run } from '../report/results.ts';
 import { type Metered, Tally } from './tally.ts';
 
@@ -48,13 +50,18 @@ export async function alternate<const Sides extends readonly Side[]>(
 const MOST_PROCESSES = 4;
 
 /**
- * One side made of several servers that take the rounds in turn. Two processes of the same code can differ by a
- * quarter for all their lives, which more rounds on one would never show.
+ * A process for each round, up to four. Two processes of the same code can differ by a quarter for all their lives,
+ * which more rounds on one of them would never show.
  */
-export async function inSeveralProcesses(rounds: number, start: () => Promise<Side>): Promise<Side> {
-  const sides: [Side, ...Side[]] = [await start()];
-  while (sides.length < Math.min(rounds, MOST_PROCESSES)) sides.push(await start());
-  let current = sides[0];
+export async function startSeveral<T>(rounds: number, start: () => Promise<T>): Promise<T[]> {
+  const started: T[] = [];
+  while (started.length < Math.min(rounds, MOST_PROCESSES)) started.push(await start());
+  return started;
+}
+
+/** One side made of several alike, which are all warmed up and then take the rounds in turn. */
+export function inTurns(sides: readonly Side[]): Side {
+  let current = sides[0] as Side;
   return {
     name: current.name,
     servers: current.servers.map((_, at) => ({ usage: () => (current.servers[at] as Metered).usage() })),

@@ -37,7 +37,7 @@ export function send(connection: Dispatcher, target: Target, call: Call): Promis
   });
 }
 
-export interface Crowd {
+export interface Users {
   /** Each user keeps one connection to one of them. */
   readonly targets: readonly Target[];
   readonly users: number;
@@ -56,7 +56,7 @@ export interface Crowd {
 const MOST_SAMPLES = 200;
 
 /** Users who each send, wait for the reply, pause and send again. No request is abandoned at the end. */
-export async function crowd(tally: Tally, load: Crowd): Promise<void> {
+export async function runUsers(tally: Tally, load: Users): Promise<void> {
   const { targets, users, rampSeconds = 0, hold, pauseMs, next, statuses, onDone } = load;
   const samples: [Call, Reply][] = [];
   let over = false;

@@ -1,50 +1,69 @@
+import { ORIGINAL, originalBasket, originalSearch, pick, searchPath } from '../../../loadtest/workload.ts';
 import { openSearch } from '../cluster/opensearch.ts';
-import { backlogOf, settingsOf, shipped, startBeside } from '../cluster/sidecars.ts';
+import { ship, startMirror, verifyFollowing } from '../cluster/sidecars.ts';
+import { asJson, idsOf, seeded } from '../dataset.ts';
+import { ANSWERED, type Call } from '../load/call.ts';
 import { Tally } from '../load/tally.ts';
-import { OriginalTests } from '../original-tests.ts';
+import { runUsers } from '../load/users.ts';
+import { PlainCount } from '../plain-count.ts';
 import type { Part } from '../plan.ts';
-import { sampleDuring } from '../server.ts';
-import { type Service, verifyBaskets } from '../sidecar.ts';
+import { failedIn } from '../report/results.ts';
+import { stopServers } from '../server.ts';
+import { verifyBaskets } from '../sidecar.ts';
 
-/** A sidecar beside each node, with its default cache. The searches start once every basket has been shipped. */
+/**
+ * Relateit's searching test on the run's baskets, through a sidecar beside each node. As in that test, a basket has
+ * one of three channels, and a search asks about any item alike, with a filter for one of four channels.
+ */
 export const clusterOriginal: Part = async (plan) => {
+  const { dataset } = plan;
+  const random = seeded(0);
+  const counts = new Map<string | undefined, PlainCount>();
+  const countIn = (channel: string | undefined): PlainCount => {
+    if (!counts.has(channel)) counts.set(channel, new PlainCount());
+    return counts.get(channel) as PlainCount;
+  };
+  const baskets = [...dataset.copies(1)].map((basket) => {
+    const { channel } = originalBasket(random);
+    countIn(channel).add(idsOf(basket));
+    return asJson({ ...basket, properties: new Map([...basket.properties, ['channel', channel]]) });
+  });
+
   const cluster = await openSearch(plan);
-  await cluster.drop('users');
+  await cluster.drop('channels');
+  await ship(plan, cluster, 'channels', baskets);
+  await cluster.settle('channels');
   const sidecars = await Promise.all(
-    cluster.nodes.map((_, node) => startBeside(plan, cluster, 'users', node)),
+    cluster.nodes.map((_, node) => startMirror(plan, cluster, 'channels', { node })),
   );
-  const tests = new OriginalTests(sidecars, { checked: true });
-  const where = `${sidecars.length}-node cluster, ${settingsOf(plan, 'users').layout} layout`;
+  for (const sidecar of sidecars) await verifyBaskets(sidecar, baskets.length);
 
-  const indexing = new Tally(`the original's indexing test, ${where}`, [...sidecars, cluster]);
-  const backlogs = await sampleDuring(
-    1000,
-    () => backlogOf(sidecars),
-    () => tests.indexing(indexing, plan),
-  );
-  const ended = performance.now();
-  await shipped(sidecars);
-  const catchUp = (performance.now() - ended) / 1000;
-  await cluster.refresh('users');
-  await verifyBaskets(sidecars[0] as Service, tests.accepted);
-
-  const searching = new Tally(`the original's searching test, ${where}`, [...sidecars, cluster]);
-  await tests.searching(searching, plan);
-  await Promise.all(sidecars.map((sidecar) => sidecar.stop()));
-  await cluster.drop('users');
-
-  const most = (key: 'baskets' | 'oldestSeconds'): number =>
-    Math.max(...backlogs.map((backlog) => backlog[key]));
+  const items = dataset.count.byPopularity();
+  const next = (): Call => {
+    const search = { ...originalSearch(random), id: pick(items, random) };
+    return {
+      path: searchPath(search),
+      verify: (reply) => countIn(search.channel).verifyClassic(search.id, reply),
+    };
+  };
+  const tally = new Tally(`Relateit's searching test, ${sidecars.length}-node cluster`, [
+    ...sidecars,
+    cluster,
+  ]);
+  await runUsers(tally, {
+    targets: sidecars.map(({ reader }) => reader),
+    users: plan.users,
+    rampSeconds: plan.ramp,
+    hold: plan.hold,
+    pauseMs: ORIGINAL.searchingPauseMs,
+    next,
+    statuses: ANSWERED,
+  });
+  for (const sidecar of sidecars) await verifyFollowing(sidecar);
+  await stopServers();
+  await cluster.drop('channels');
   return {
-    runs: [indexing.toRun(), searching.toRun()],
-    figures: [
-      {
-        name: `the original's indexing test, ${where}: most baskets waiting to be shipped`,
-        value: most('baskets'),
-        unit: '',
-      },
-      { name: 'the longest that one waited', value: most('oldestSeconds'), unit: 's' },
-      { name: 'time to catch up after the last post', value: catchUp, unit: 's' },
-    ],
+    runs: [tally.toRun()],
+    figures: [{ name: `${tally.name}: failed searches`, value: failedIn(tally), unit: '', atMost: 0 }],
   };
 };

@@ -3,7 +3,7 @@ import { INDEX_PATH, originalBasket, pick, type Random } from '../../../loadtest
 import { asNewOrder, seeded } from '../dataset.ts';
 import { ACCEPTED } from '../load/call.ts';
 import { flood } from '../load/flood.ts';
-import { alternate, inSeveralProcesses, ratio, type Side } from '../load/rounds.ts';
+import { alternate, inTurns, ratio, type Side, startSeveral } from '../load/rounds.ts';
 import type { Part, Plan } from '../plan.ts';
 import type { Findings } from '../report/results.ts';
 import { stopServers } from '../server.ts';
@@ -28,13 +28,11 @@ async function compare(
       if (counted) accepted.set(server, (accepted.get(server) ?? 0) + (replies.get(202) ?? 0));
     },
   });
+  const bareRoutes = await startSeveral(plan.rounds, startBare);
+  const sidecars = await startSeveral(plan.rounds, () => startSidecar(plan));
   const [bare, product] = await alternate(plan.rounds, [
-    await inSeveralProcesses(plan.rounds, async () =>
-      posting(`bare route that parses ${kind}`, await startBare(), false),
-    ),
-    await inSeveralProcesses(plan.rounds, async () =>
-      posting(`indexing ${kind}, fsync on`, await startSidecar(plan), true),
-    ),
+    inTurns(bareRoutes.map((server) => posting(`bare route that parses ${kind}`, server, false))),
+    inTurns(sidecars.map((server) => posting(`indexing ${kind}, fsync on`, server, true))),
   ]);
 
   // The end of a round may cut off one reply on each connection.

@@ -8,8 +8,8 @@ import { startBare, startSidecar, verifyBaskets } from '../sidecar.ts';
 /** The bare routes are held for as long as the sidecar: half just before and half just after, so that drift cancels. */
 export const original: Part = async (plan) => {
   const [bareRoutes, sidecar] = [await startBare(), await startSidecar(plan)];
-  const onBare = new OriginalTests([bareRoutes], { checked: false });
-  const onSidecar = new OriginalTests([sidecar], { checked: true });
+  const onBare = new OriginalTests(bareRoutes, { checked: false });
+  const onSidecar = new OriginalTests(sidecar, { checked: true });
   const stint = {
     users: plan.users,
     ramp: Math.min(plan.ramp, 5),

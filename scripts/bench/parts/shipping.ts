@@ -1,12 +1,10 @@
 import { strictEqual } from 'node:assert';
-import { templateOf } from '../../../sidecar/store/opensearch/indices/spec.ts';
-import { itemsSpec } from '../../../sidecar/store/opensearch/items/line-documents.ts';
-import { bulkRequests, sendBulks } from '../cluster/direct.ts';
-import { openSearch } from '../cluster/opensearch.ts';
+import { bulkRequests, sendBulks, sidecarDocuments } from '../cluster/direct.ts';
+import { INDEX_SETS, type IndexSet, openSearch, prefixOf } from '../cluster/opensearch.ts';
 import { settingsOf, shipped, startBeside } from '../cluster/sidecars.ts';
 import { alternate, ratio, type Side } from '../load/rounds.ts';
 import type { Part } from '../plan.ts';
-import { load, type Service, verifyBaskets } from '../sidecar.ts';
+import { load, type Service, untilHolds } from '../sidecar.ts';
 
 /**
  * Each round ships the next slice of the baskets, by every route, and so leaves both layouts loaded for the other
@@ -15,19 +13,18 @@ import { load, type Service, verifyBaskets } from '../sidecar.ts';
 export const shipping: Part = async (plan) => {
   const { baskets } = plan.dataset;
   const cluster = await openSearch(plan);
-  for (const role of ['items', 'baskets', 'direct'] as const) await cluster.drop(role);
+  // A node takes 1,000 shards, so what earlier runs left could leave no room.
+  for (const set of Object.keys(INDEX_SETS)) await cluster.drop(set as IndexSet);
   const slice = <T>(all: readonly T[], round: number): T[] =>
     all.slice(...[round, round + 1].map((edge) => Math.round((all.length * edge) / (plan.rounds + 1))));
 
-  const settings = settingsOf(plan, 'direct');
-  const spec = itemsSpec(settings);
-  await cluster.call('PUT', `/_index_template/${spec.name}`, templateOf(spec));
+  const documents = await sidecarDocuments(cluster, settingsOf(plan, 'direct'));
   const directly: Side = {
     name: '_bulk of the same documents, sent directly',
     servers: [cluster],
     async round(tally, round) {
-      const calls = bulkRequests(settings, slice(baskets, round));
-      await tally.time(() => sendBulks(cluster, calls));
+      const calls = [...bulkRequests(documents, slice(baskets, round))];
+      await tally.time(() => sendBulks(cluster, calls.values()));
       tally.done += slice(baskets, round).length;
       await cluster.settle('direct');
     },
@@ -40,7 +37,7 @@ export const shipping: Part = async (plan) => {
     async round(tally, round) {
       await tally.time(async () => {
         await load(sidecar, slice(json, round));
-        await shipped([sidecar]);
+        await shipped(sidecar);
       });
       tally.done += slice(json, round).length;
       await cluster.settle(layout);
@@ -57,13 +54,9 @@ export const shipping: Part = async (plan) => {
     through(sidecars[1], 'baskets'),
   ]);
 
-  for (const sidecar of sidecars) await verifyBaskets(sidecar, baskets.length);
-  const { count } = await cluster.call<{ count: number }>('GET', `/${spec.pattern}/_count`);
-  strictEqual(
-    count,
-    baskets.reduce((lines, { items }) => lines + items.length, 0),
-    'the baseline lost documents',
-  );
+  for (const sidecar of sidecars) await untilHolds(sidecar, baskets.length);
+  const { count } = await cluster.call<{ count: number }>('GET', `/${prefixOf('direct')}-*/_count`);
+  strictEqual(count, plan.dataset.lineCount, 'the baseline lost documents');
   await cluster.drop('direct');
   return {
     runs: [direct.run, items.run, whole.run],

@@ -1,14 +1,14 @@
 import { type Figure, meetsTarget } from './results.ts';
 import { round } from './tables.ts';
 
-const [WIDTH, LEFT, RIGHT, TOP, ROW] = [900, 370, 775, 52, 40];
+const [WIDTH, LEFT, RIGHT, TOP, ROW] = [960, 430, 835, 52, 40];
 
 function text(x: number, y: number, style: string, words: string): string {
   const escaped = words.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
   return `<text x="${x.toFixed(1)}" y="${y}" class="${style}">${escaped}</text>`;
 }
 
-/** A dot for each ratio and a tick for its target. The scale is logarithmic, as ratios run from tenths to tens. */
+/** A dot for each ratio and a tick for its target. The scale is logarithmic, as ratios run from tenths to thousands. */
 export function ratioChart(figures: readonly Figure[]): string {
   const ratios = figures.filter(
     ({ beside, atLeast, value }) => beside !== undefined && atLeast !== undefined && value > 0,

@@ -26,7 +26,7 @@ export interface Run {
 export interface Figure {
   readonly name: string;
   readonly value: number;
-  readonly unit: '×' | 'ms' | 's' | 'MB' | 'a second' | '';
+  readonly unit: '×' | 'ms' | 's' | 'MB' | '%' | 'a second' | '';
   /** What a ratio is measured beside. */
   readonly beside?: string;
   /** The lowest and the highest of the rounds. */
@@ -47,6 +47,8 @@ export interface PartResult extends Findings {
   /** The flags that shaped the measurement. */
   readonly flags: string;
   readonly date: string;
+  /** Of the code that was measured. */
+  readonly commit?: string;
 }
 
 const FORMAT = 1;
@@ -76,9 +78,12 @@ export function readResults(file: string): PartResult[] {
   }
 }
 
-/** Merges the results into the file, which keeps its other parts. */
-export function saveResults(file: string, results: readonly PartResult[]): void {
-  const parts = merge([...(existsSync(file) ? readResults(file) : []), ...results]);
+export function writeResults(file: string, parts: readonly PartResult[]): void {
   mkdirSync(dirname(file), { recursive: true });
   writeFileSync(file, `${JSON.stringify({ format: FORMAT, parts }, null, 2)}\n`);
+}
+
+/** Merges the results into the file, which keeps its other parts. */
+export function saveResults(file: string, results: readonly PartResult[]): void {
+  writeResults(file, merge([...(existsSync(file) ? readResults(file) : []), ...results]));
 }

@@ -40,9 +40,12 @@ export function runTable(runs: readonly Run[]): string {
   );
 }
 
-function measured({ value, unit, spread }: Figure): string {
-  const amount = unit === '×' ? `${round(value)}×` : `${round(value)} ${unit}`.trim();
-  return spread ? `${amount} (${spread.map(round).join(' to ')})` : amount;
+export function amount({ value, unit }: Pick<Figure, 'value' | 'unit'>): string {
+  return unit === '×' || unit === '%' ? round(value) + unit : `${round(value)} ${unit}`.trim();
+}
+
+function measured(figure: Figure): string {
+  return figure.spread ? `${amount(figure)} (${figure.spread.map(round).join(' to ')})` : amount(figure);
 }
 
 function target(figure: Figure): string {
@@ -51,15 +54,20 @@ function target(figure: Figure): string {
   return figure.atMost === undefined ? '' : `at most ${round(figure.atMost)}: ${verdict}`;
 }
 
-export function figureTable(figures: readonly Figure[]): string {
-  const compared = figures.some(({ beside }) => beside !== undefined);
-  const row = (name: string, beside: string, ...rest: string[]): string[] => [
-    name,
-    ...(compared ? [beside] : []),
-    ...rest,
-  ];
+/** A column that would be empty throughout is left out. */
+export function figureTable(figures: readonly (Figure & { part?: string; day?: string })[]): string {
+  const head = ['part', 'work', 'beside', 'measured', 'target', 'date'];
+  const rows = figures.map((figure) => [
+    figure.part ? `\`${figure.part}\`` : '',
+    figure.name,
+    figure.beside ?? '',
+    measured(figure),
+    target(figure),
+    figure.day ?? '',
+  ]);
+  const used = (_: string, column: number): boolean => rows.some((row) => row[column] !== '');
   return table(
-    row('work', 'beside', 'measured', 'target'),
-    figures.map((figure) => row(figure.name, figure.beside ?? '', measured(figure), target(figure))),
+    head.filter(used),
+    rows.map((row) => row.filter(used)),
   );
 }

@@ -24,8 +24,8 @@ function wideFilter({ baskets }: Dataset): Record<string, string[]> {
   return key === undefined ? {} : { [key]: commonest.map(([value]) => value) };
 }
 
-/** Which request is dearest depends on the store, so three are tried, each at every limit and on a cold start. */
-export const dearest: Part = async (plan) => {
+/** Which request is heaviest depends on the store, so three are tried, each at every limit and on a cold start. */
+export const heaviest: Part = async (plan) => {
   const { dataset } = plan;
   const items = dataset.count.byPopularity();
   const filters = wideFilter(dataset);
@@ -64,7 +64,7 @@ export const dearest: Part = async (plan) => {
     );
     // Running out of time is an allowed end for such a request. Being refused would mean that it did no work.
     if (reply && reply.status !== 200 && reply.status !== 504)
-      throw new Error(`the dearest request got ${reply.status}: ${reply.body}`);
+      throw new Error(`the heaviest request got ${reply.status}: ${reply.body}`);
     if (reply?.status === 200 && kind === 'weighted') {
       const [first] = JSON.parse(reply.body) as [{ results: { fallback?: true }[] }];
       const body = JSON.stringify({ results: first.results.filter(({ fallback }) => !fallback) });
@@ -72,7 +72,7 @@ export const dearest: Part = async (plan) => {
     }
     runs.push(bystander.toRun());
     figures.push({
-      name: `the dearest request, ${kind}: ${reply ? `time to its ${reply.status}` : 'not yet answered after'}`,
+      name: `the heaviest request, ${kind}: ${reply ? `time to its ${reply.status}` : 'not yet answered after'}`,
       value: tookMs / 1000,
       unit: 's',
     });
@@ -81,7 +81,7 @@ export const dearest: Part = async (plan) => {
   return {
     runs,
     figures: [
-      { name: 'hold-up by the dearest request', value: longest, unit: 'ms', atMost: MOST_HOLD_UP_MS },
+      { name: 'hold-up by the heaviest request', value: longest, unit: 'ms', atMost: MOST_HOLD_UP_MS },
       ...figures,
     ],
   };
