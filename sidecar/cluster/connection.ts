@@ -1,41 +1,107 @@
+/**
+ * Speaks HTTP to one host, over sockets that are kept alive. It adds the host's path prefix and credentials, and
+ * follows no redirect, so credentials go nowhere else. It knows nothing of retries or of other hosts.
+ */
 import type { IncomingHttpHeaders } from 'node:http';
 import { type Dispatcher, Pool } from 'undici';
 import { keyOf } from '../settings/table.ts';
-import type { Address } from './address.ts';
+import type { HostAddress, TlsFiles } from './connection-settings.ts';
 
-export interface Request {
+export interface HostRequest {
   readonly method: string;
-  /** With its query string, and without the host's prefix. */
+  /** With its query string. */
   readonly path: string;
   readonly headers?: Readonly<Record<string, string>>;
   readonly body?: string | Buffer;
 }
 
-export interface Reply {
+export interface HostReply {
+  readonly from: HostAddress;
   readonly statusCode: number;
   readonly headers: IncomingHttpHeaders;
   readonly body: Buffer;
 }
 
-/** One request on its way to one host. */
-export class Call implements Dispatcher.DispatchHandler {
-  readonly reply: Promise<Reply>;
-  #resolve!: (reply: Reply) => void;
+export type RequestSigner = (request: HostRequest, host: string) => Promise<HostRequest>;
+
+export interface ConnectionOptions {
+  readonly connectTimeoutMs: number;
+  readonly tls: TlsFiles;
+  readonly sign: RequestSigner | undefined;
+}
+
+export class Connection {
+  readonly address: HostAddress;
+  readonly #sockets: Pool;
+  readonly #host: string;
+  readonly #prefix: string;
+  readonly #sign: RequestSigner | undefined;
+
+  constructor(address: HostAddress, { connectTimeoutMs, tls, sign }: ConnectionOptions) {
+    const { origin, host } = new URL(address.url);
+    this.address = address;
+    this.#host = host;
+    this.#prefix = address.url.slice(origin.length);
+    this.#sign = sign;
+    this.#sockets = new Pool(origin, {
+      connect: { timeout: connectTimeoutMs, ...tls },
+      // Callers set the deadlines.
+      headersTimeout: 0,
+      bodyTimeout: 0,
+      // Below the minute after which load balancers commonly drop an idle connection.
+      keepAliveTimeout: 30_000,
+    });
+  }
+
+  send({ method, path, headers, body }: HostRequest): Exchange {
+    const { authorization } = this.address;
+    const exchange = new Exchange(this.address);
+    const request = {
+      method,
+      path: this.#prefix + path,
+      headers: authorization ? { ...headers, authorization } : headers,
+      body,
+    };
+    if (this.#sign)
+      this.#sign(request, this.#host).then(
+        (signed) => this.#sockets.dispatch(signed, exchange),
+        (error) => exchange.abort(error),
+      );
+    else this.#sockets.dispatch(request, exchange);
+    return exchange;
+  }
+
+  /** Lets the requests that are under way finish. */
+  close(): void {
+    this.#sockets.close().catch(() => {});
+  }
+
+  destroy(): Promise<void> {
+    return this.#sockets.destroy();
+  }
+}
+
+/** One request to one host, and its reply. The `on…` methods are called by undici. */
+export class Exchange implements Dispatcher.DispatchHandler {
+  readonly reply: Promise<HostReply>;
+  readonly #address: HostAddress;
+  readonly #chunks: Buffer[] = [];
+  #resolve!: (reply: HostReply) => void;
   #reject!: (error: Error) => void;
   #controller: Dispatcher.DispatchController | undefined;
   #abortedBy: Error | undefined;
   #statusCode = 0;
   #headers: IncomingHttpHeaders = {};
-  readonly #chunks: Buffer[] = [];
 
-  constructor() {
+  constructor(address: HostAddress) {
+    this.#address = address;
     this.reply = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
     });
   }
 
-  /** Whether the host may have seen any of it. */
+  /** Whether the host may have seen any of the request. */
   get sent(): boolean {
     return this.#controller !== undefined;
   }
@@ -62,7 +128,7 @@ export class Call implements Dispatcher.DispatchHandler {
 
   onResponseEnd(): void {
     const body = this.#chunks.length === 1 ? (this.#chunks[0] as Buffer) : Buffer.concat(this.#chunks);
-    this.#resolve({ statusCode: this.#statusCode, headers: this.#headers, body });
+    this.#resolve({ from: this.#address, statusCode: this.#statusCode, headers: this.#headers, body });
   }
 
   onResponseError(_: unknown, error: Error): void {
@@ -70,57 +136,15 @@ export class Call implements Dispatcher.DispatchHandler {
   }
 }
 
-/** The kept-alive sockets to one host. It follows no redirect, so credentials go nowhere else. */
-export class Connection {
-  readonly #pool: Pool;
-  readonly #prefix: string;
-  readonly #authorization: string | undefined;
-
-  constructor({ url, authorization }: Address, connectTimeoutMs: number, ca: string[] | undefined) {
-    const { origin } = new URL(url);
-    this.#prefix = url.slice(origin.length);
-    this.#authorization = authorization;
-    this.#pool = new Pool(origin, {
-      connect: { timeout: connectTimeoutMs, ca },
-      // Callers set the deadlines.
-      headersTimeout: 0,
-      bodyTimeout: 0,
-      // Below the minute after which load balancers commonly drop an idle connection.
-      keepAliveTimeout: 30_000,
-    });
-  }
-
-  send({ method, path, headers, body }: Request): Call {
-    const call = new Call();
-    const authorization = this.#authorization;
-    this.#pool.dispatch(
-      {
-        method,
-        path: this.#prefix + path,
-        headers: authorization ? { ...headers, authorization } : headers,
-        body,
-      },
-      call,
-    );
-    return call;
-  }
-
-  /** Lets the calls that are under way finish. */
-  retire(): void {
-    this.#pool.close().catch(() => {});
-  }
-
-  destroy(): Promise<void> {
-    return this.#pool.destroy();
-  }
-}
-
-/** Why a call failed, in a few words. */
-export function causeOf(error: Error & { code?: string }): string {
+/** Why an exchange failed, in a few words, with the cure where one is known. */
+export function explainNetworkError(error: Error & { code?: string }): string {
+  const { code = '' } = error;
   // A name with several addresses fails with one error for each, and no message of its own.
-  if (error instanceof AggregateError) return error.errors.map(causeOf).join(', ');
-  if (error.code?.startsWith('ERR_SSL_')) return `TLS failed (${error.code}); does it speak plain http?`;
-  if (/^UNABLE_TO_(GET_ISSUER|VERIFY)|SELF_SIGNED/.test(error.code ?? ''))
-    return `its certificate is not trusted (${error.code}): put its authority in ${keyOf('caFile')}`;
+  if (error instanceof AggregateError) return error.errors.map(explainNetworkError).join(', ');
+  if (/^ERR_SSL_.*ALERT_.*(CERTIFICATE|UNKNOWN_CA)/.test(code))
+    return `it wants a client certificate that it trusts (${code}): check ${keyOf('clientCertFile')}`;
+  if (code.startsWith('ERR_SSL_')) return `TLS failed (${code}); does it speak plain http?`;
+  if (/^UNABLE_TO_(GET_ISSUER|VERIFY)|SELF_SIGNED/.test(code))
+    return `its certificate is not trusted (${code}): put its authority in ${keyOf('caFile')}`;
   return error.message;
 }

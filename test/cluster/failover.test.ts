@@ -12,7 +12,7 @@ import { eventually, open, upUrls } from './open.ts';
 const ask = async ({ client }: Cluster, options = {}) =>
   (await client.transport.request({ method: 'POST', path: '/work', body: '{}' }, options)).body;
 
-/** The first node gets every request while it is well. */
+/** The first node gets every request while it is up. */
 async function pair(settings = {}) {
   const [a, b] = await Promise.all([faultyNode('a'), faultyNode('b')]);
   const cluster = open({ hosts: [a.url, b.url], hostPolicy: 'prefer-local', sniffing: false, ...settings });
@@ -26,7 +26,7 @@ async function single(routes = {}, settings = {}) {
 }
 
 describe('with another host', () => {
-  test('a host that is gone is left at no cost in retries, and is probed back in', async () => {
+  test('a host that is gone is left at no cost in retries, and returns after a health check', async () => {
     const { a, cluster } = await pair({ retries: 0 });
     a.stop();
     await eventually(async () => expect(await ask(cluster)).toEqual({ from: 'b' }));
@@ -169,6 +169,21 @@ describe('which cluster', () => {
     await b.start();
     await eventually(() => expect(ask(cluster)).rejects.toThrow('another cluster'));
     expect(b.count('/work')).toBe(0);
+  });
+
+  test.each([
+    [{ number: '1.0.1' }, false],
+    [{ number: '6.8.23' }, false],
+    [{ number: '7.9.3' }, false],
+    [{ number: '7.10.2' }, true],
+    [{ number: '8.0.0' }, true],
+    [{ number: '1.3.20', distribution: 'opensearch' }, true],
+  ])('whether a node of the version %j is used: %s', async (version, used) => {
+    const { node, cluster } = await single({ '/': json({ cluster_name: 'shop', version }) });
+    const outcome = await ask(cluster).catch((error) => error.message);
+    const refusal = `it runs Elasticsearch ${version.number}, which is too old: use OpenSearch, or Elasticsearch 7.10`;
+    expect(outcome).toEqual(used ? { from: 'a' } : expect.stringContaining(refusal));
+    expect(node.count('/work')).toBe(used ? 1 : 0);
   });
 
   test.each([403, 404])('a host that answers %i to / is used, unless a name is required', async (status) => {

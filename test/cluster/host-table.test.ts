@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { HostTable } from '../../sidecar/cluster/host-table.ts';
+import { HostTable } from '../../sidecar/cluster/connection-pool.ts';
 
 test('for any number of hosts it is a power of two long, and a lap gives shares within 2%', () => {
   for (let count = 1; count <= 200; count++) {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ClusterUnreadableError } from '../../sidecar/cluster/errors.ts';
-import { readNodeList } from '../../sidecar/cluster/node-list.ts';
+import { readNodeList } from '../../sidecar/cluster/sniffer.ts';
 
 const authorityOf = (info: unknown) => readNodeList({ nodes: { id: info } }).nodes[0]?.authority;
 
@@ -10,6 +10,10 @@ test.each([
   ['/127.0.0.1:9203', '127.0.0.1:9203'],
   ['[::1]:9200', '[::1]:9200'],
   ['node_1.shop/[::1]:9200', 'node_1.shop:9200'],
+  ['inet[/127.0.0.1:9200]', '127.0.0.1:9200'],
+  ['inet[localhost/127.0.0.1:9201]', 'localhost:9201'],
+  ['inet[/0:0:0:0:0:0:0:1:9200]', '[0:0:0:0:0:0:0:1]:9200'],
+  ['inet[/127.0.0.1]', undefined],
   ['127.0.0.1', undefined],
   ['127.0.0.1:99999', undefined],
   ['me@127.0.0.1:9200', undefined],

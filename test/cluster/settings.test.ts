@@ -3,8 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { rootCertificates } from 'node:tls';
 import { expect, onTestFinished, test } from 'vitest';
-import { configuredAddresses } from '../../sidecar/cluster/address.ts';
-import { readAuthorities } from '../../sidecar/cluster/authorities.ts';
+import { configuredAddresses, readTlsFiles } from '../../sidecar/cluster/connection-settings.ts';
 import { SettingsError } from '../../sidecar/settings/errors.ts';
 import { DEFAULTS, type Settings } from '../../sidecar/settings/table.ts';
 
@@ -65,7 +64,7 @@ test('the file of authorities is read whole, or stops the start', () => {
   const folder = mkdtempSync(join(tmpdir(), 'relateit-ca-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const file = join(folder, 'ca.pem');
-  const authorities = () => readAuthorities(file, read('https://a'));
+  const authorities = () => readTlsFiles({ ...DEFAULTS, caFile: file }, read('https://a')).ca;
   expect(authorities).toThrow(/ca\.file can't be read: ENOENT/);
 
   const broken = '-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----';
@@ -76,5 +75,17 @@ test('the file of authorities is read whole, or stops the start', () => {
 
   writeFileSync(file, `\ufeff# Ours\n${rootCertificates.slice(0, 2).join('\n')}`.replaceAll('\n', '\r\n'));
   expect(authorities()).toHaveLength(2);
-  expect(() => readAuthorities(file, read('a'))).toThrow(/ca\.file is set, but no host .* https/);
+  expect(() => readTlsFiles({ ...DEFAULTS, caFile: file }, read('a')).ca).toThrow(
+    /ca\.file is set, but no host .* https/,
+  );
+});
+
+test("a host of Amazon's is on port 443, takes no password, and is not Serverless", () => {
+  const signing = { awsRegion: 'eu-west-1' };
+  expect(read('https://a,https://b:9200', signing).map(({ url }) => url)).toEqual([
+    'https://a',
+    'https://b:9200',
+  ]);
+  expect(() => read('https://a', { ...signing, username: 'me' })).toThrow(/aws\.region signs requests/);
+  expect(() => read('https://abc.eu-west-1.aoss.amazonaws.com', signing)).toThrow(/Serverless, which lacks/);
 });

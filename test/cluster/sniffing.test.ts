@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { sniffDelayMs } from '../../sidecar/cluster/sniffer.ts';
+import { loadSettings } from '../../sidecar/settings/load.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
 import { faultyNode, json, listing } from './faulty-node.ts';
 import { eventually, open, upUrls } from './open.ts';
@@ -10,6 +11,18 @@ test('sniffs thin out from a second to the interval, however long that is', () =
   expect([0, 30_000, 1e9].map((calm) => sniffDelayMs(calm, DEFAULTS))).toEqual([1000, 10_000, 900_000]);
   expect(sniffDelayMs(0, { ...DEFAULTS, ...often })).toBe(20);
   expect(sniffDelayMs(1e12, { ...DEFAULTS, sniffInterval: 99, sniffIntervalUnit: 'days' })).toBe(2 ** 31 - 1);
+});
+
+test.each([
+  ['milli', 2],
+  ['s', 2000],
+  ['M', 120_000],
+  ['h', 7_200_000],
+  ['d', 172_800_000],
+])('an interval of 2 %s is %i ms', (unit, ms) => {
+  const key = 'RELATED_ITEM_ELASTIC_SEARCH_HTTP_NODESNIFFING_RETRY_INTERVAL';
+  const { settings } = loadSettings([], { [key]: '2', [`${key}_UNIT`]: unit });
+  expect(sniffDelayMs(1e12, settings)).toBe(ms);
 });
 
 test('only a listed node that answers as our cluster gets requests, with the same credentials', async () => {
@@ -98,4 +111,10 @@ test("a search that waits on a frozen node's shards is asked again of the other 
   await cluster.client.search({});
   const searches = a.seen.filter((request) => request.path === '/_search');
   expect(searches.map(({ query }) => query.get('preference'))).toEqual([null, '_prefer_nodes:a']);
+
+  const preference = '_shards:0|_only_nodes:b';
+  await cluster.client.search({ preference });
+  expect(a.seen.findLast(({ path }) => path === '/_search')?.query.getAll('preference')).toEqual([
+    preference,
+  ]);
 });

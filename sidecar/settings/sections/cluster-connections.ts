@@ -4,12 +4,17 @@ import { count, flag, integer, list, matching, oneOf, text } from '../types.ts';
 const path = matching(/^\/\S*$/, 'a path that starts with /');
 const timeUnit = oneOf(['millis', 'secs', 'mins', 'hours', 'days'], {
   ms: 'millis',
+  milli: 'millis',
   milliseconds: 'millis',
+  s: 'secs',
   sec: 'secs',
   seconds: 'secs',
+  m: 'mins',
   min: 'mins',
   minutes: 'mins',
+  h: 'hours',
   hour: 'hours',
+  d: 'days',
   day: 'days',
 });
 
@@ -30,7 +35,7 @@ export const CLUSTER_CONNECTIONS_SETTINGS = {
     'elastic.search.http.host.policy',
     oneOf(['round-robin', 'prefer-local']),
     'round-robin',
-    '`prefer-local` uses the first configured host while it is well.',
+    '`prefer-local` uses the first configured host while it is up.',
   ),
   username: setting('elastic.search.http.username', text, '', 'The user, for basic authentication.'),
   password: setting('elastic.search.http.password', text, '', "That user's password."),
@@ -39,6 +44,30 @@ export const CLUSTER_CONNECTIONS_SETTINGS = {
     text,
     '',
     "A PEM file of the authorities that signed the nodes' certificates.",
+  ),
+  clientCertFile: setting(
+    'elastic.search.http.client.cert.file',
+    text,
+    '',
+    'A PEM file of the certificate that the sidecar shows to the nodes, with any intermediate ones.',
+  ),
+  clientKeyFile: setting(
+    'elastic.search.http.client.key.file',
+    text,
+    '',
+    "A PEM file of that certificate's private key, unless the certificate's file holds it.",
+  ),
+  clientKeyPassphrase: setting(
+    'elastic.search.http.client.key.passphrase',
+    text,
+    '',
+    'The passphrase of that key, if it is encrypted.',
+  ),
+  awsRegion: setting(
+    'elastic.search.http.aws.region',
+    matching(/^([a-z]+(-[a-z]+)+-\d+)?$/, 'an AWS region such as eu-west-1'),
+    '',
+    'Setting it signs requests for Amazon OpenSearch Service in that region, and turns sniffing off.',
   ),
   requestTimeoutMs: setting(
     'elastic.search.http.request.timeout.ms',
