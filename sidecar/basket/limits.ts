@@ -84,7 +84,7 @@ export class BasketLimits {
   #cut(what: string, text: string, name: LengthLimit): string {
     const limit = this.#settings[name];
     this.#refuseOrWarn(tooLong(what, name, limit), `: ${excerpt(text)}`, 'It was cut to that length.');
-    return [...text.slice(0, 2 * limit)].slice(0, limit).join('');
+    return asStored(text, name, this.#settings);
   }
 
   /** A warning leaves out the quoted text, so that a bulk load can count the same warning over many baskets. */
@@ -93,6 +93,13 @@ export class BasketLimits {
       throw new InvalidBasketError('limit_exceeded', `${excess}${quoted}.`);
     this.#warnings.add(`${excess}. ${outcome}`);
   }
+}
+
+/** An id, key or value as a basket would have kept it, so that a client can search for the text that it sent. */
+export function asStored(text: string, name: LengthLimit, settings: Settings): string {
+  const limit = settings[name];
+  if (settings.overLimit === 'refuse' || text.length <= limit) return text;
+  return [...text.slice(0, 2 * limit)].slice(0, limit).join('');
 }
 
 function tooLong(what: string, name: LengthLimit, limit: number): string {
