@@ -1,5 +1,9 @@
+// The engine's data: baskets in columns, with an inverted index from each item to its baskets. It is append-only.
+// A removed basket is only marked with the version that removed it, so a paused search or export still reads the
+// moment at which it began (multi-version concurrency control). `rebuild.ts` gives the removed baskets' memory back.
 import type { Basket, Item } from '../basket/basket.ts';
-import { Column, integers } from './column.ts';
+import { BasketTotal } from './basket-total.ts';
+import { bytesOf, floats, integers } from './column.ts';
 import { Dictionary } from './dictionary.ts';
 import { Postings } from './postings.ts';
 import { PropertySets } from './property-sets.ts';
@@ -12,39 +16,78 @@ export interface Snapshot {
   readonly version: number;
 }
 
-/**
- * Baskets and items by number, in columns. A basket that is replaced or deleted stays, marked with the version
- * that removed it, so the lists only grow. `removeItem` alone alters what is there.
- */
+/** What is missing from a partial basket: one of which only some lines are stored. */
+export interface Gaps {
+  /** The basket's members that have no line. They can be asked about, but are never counted. */
+  readonly absent: readonly string[];
+  /** What the basket adds to the number of baskets, where a whole one adds 1. */
+  readonly share: number;
+}
+
+/** A basket whose items and sets of properties have their numbers in the index. */
+export interface NumberedBasket {
+  readonly id: string;
+  readonly seq: number;
+  readonly date: number;
+  readonly share: number;
+  readonly sharedSet: number;
+  /** The items that have a line, then the absent ones. */
+  readonly members: readonly number[];
+  /** One for each line. */
+  readonly lineSets: readonly number[];
+}
+
+// About what one of each takes in the columns.
+const BASKET_BYTES = 64;
+const LINE_BYTES = 16;
+/** Besides its id: a string, its entry in a map, and its place in a search's scratch space. */
+const ITEM_BYTES = 160;
+
+let generations = 0;
+
 export class BasketIndex {
+  /** Tells this index from its rebuilt copies, whose numbers differ, without keeping it in memory. */
+  readonly generation = ++generations;
   version = 0;
-  /** How often `removeItem` has run. Counts that were made before it last did are void. */
-  epoch = 0;
+  /** The version at which a basket was last removed, or 0. */
   lastRemoval = 0;
-  liveBaskets = 0;
+  /** Whether a partial basket was ever added. Until then, counting skips all that concerns them. */
+  hasGaps = false;
+  readonly liveBaskets = new BasketTotal();
   liveItems = 0;
+  /** About how much memory serves live baskets, and how much served those that are gone. */
+  liveBytes = 0;
+  deadBytes = 0;
   readonly sets = new PropertySets();
 
   // By item.
   readonly itemIds: string[] = [];
+  /** The baskets of which it is a member, with a line or absent. */
   readonly postings = new Postings();
-  /** The live baskets that hold it. */
+  /** The live baskets in which it has a line. */
   readonly popularity = integers();
-  /** The version at which a basket that holds it was last added, removed or altered. */
-  readonly changedAt = new Column<Float64Array>(Float64Array);
-  /** The version at which a basket that holds it was last removed. */
-  readonly lostAt = new Column<Float64Array>(Float64Array);
+  /** The live baskets from which it is absent. */
+  readonly absences = integers();
+  /** The version at which one of its baskets was last added or removed. */
+  readonly changedAt = floats();
+  /** The version at which one of its baskets was last removed. */
+  readonly lostAt = floats();
 
   // By basket.
   readonly firstLine = integers();
+  /** How many lines it has. Its absent members follow them in `lineItems`. */
   readonly sizes = integers();
-  readonly dates = new Column<Float64Array>(Float64Array);
+  readonly absentCounts = integers();
+  readonly shares = floats();
+  readonly dates = floats();
   readonly sharedSets = integers();
-  /** 0 while it is live. */
+  /** The version that removed it, or 0 while it is live. */
   readonly removedAt = integers();
-  /** Its row in the journal. */
-  readonly seqs = new Column<Float64Array>(Float64Array);
-  readonly #idOf = integers();
+  /** The handle that the store gave it. These rise. */
+  readonly seqs = floats();
+  readonly #idNumbers = integers();
+  /** Its part of `liveBytes`, which includes the texts that it was the first to use. */
+  readonly #costs = integers();
 
   // By line.
   readonly lineItems = integers();
@@ -54,9 +97,27 @@ export class BasketIndex {
   readonly #basketIds = new Dictionary();
   /** By the number of a basket id: the last basket that was added under it. */
   readonly #latest = integers();
+  #itemBytes = 0;
+  /** How many bytes of texts are already part of some basket's cost. */
+  #chargedBytes = 0;
+
+  get byteSize(): number {
+    return (
+      this.#itemBytes +
+      bytesOf(this.postings, this.popularity, this.absences, this.changedAt, this.lostAt) +
+      bytesOf(this.firstLine, this.sizes, this.absentCounts, this.shares, this.dates, this.sharedSets) +
+      bytesOf(this.removedAt, this.seqs, this.#idNumbers, this.#costs, this.#basketIds, this.#latest) +
+      bytesOf(this.lineItems, this.lineSets, this.sets)
+    );
+  }
+
+  /** How many baskets were added, those since removed included. They are numbered from 0 in that order. */
+  get length(): number {
+    return this.sizes.length;
+  }
 
   snapshot(): Snapshot {
-    return { baskets: this.sizes.length, version: this.version };
+    return { baskets: this.length, version: this.version };
   }
 
   findItem(id: string): number | undefined {
@@ -70,15 +131,15 @@ export class BasketIndex {
     return basket !== undefined && this.isLive(basket) ? basket : undefined;
   }
 
-  /** The live basket with this sequence number, by binary search. */
+  /** The live basket with this handle, by binary search. */
   findSeq(seq: number): number | undefined {
     let low = 0;
-    for (let high = this.seqs.length; low < high; ) {
+    for (let high = this.length; low < high; ) {
       const middle = (low + high) >>> 1;
       if (this.seqs.at(middle) < seq) low = middle + 1;
       else high = middle;
     }
-    return low < this.seqs.length && this.seqs.at(low) === seq && this.isLive(low) ? low : undefined;
+    return low < this.length && this.seqs.at(low) === seq && this.isLive(low) ? low : undefined;
   }
 
   isLive(basket: number): boolean {
@@ -91,72 +152,117 @@ export class BasketIndex {
   }
 
   /** Any live basket with the same id must have been removed. Returns the basket's number. */
-  add({ id, date, properties, items }: Basket, seq: number): number {
-    const basket = this.sizes.length;
+  add({ id, date, properties, items }: Basket, seq: number, gaps?: Gaps): number {
+    const members = items.map((item) => this.internItem(item.id));
+    for (const absent of gaps?.absent ?? []) members.push(this.internItem(absent));
+    const lineSets = items.map((item) => this.sets.intern(item.properties, 'item'));
+    const sharedSet = this.sets.intern(properties, 'basket');
+    return this.append({ id, seq, date, share: gaps?.share ?? 1, sharedSet, members, lineSets });
+  }
+
+  append({ id, seq, date, share, sharedSet, members, lineSets }: NumberedBasket): number {
+    const basket = this.length;
     const idNumber = this.#basketIds.intern(id);
     if (idNumber === this.#latest.length) this.#latest.extend(1);
     this.#latest.set(idNumber, basket);
-    this.#idOf.push(idNumber);
+    this.#idNumbers.push(idNumber);
     this.firstLine.push(this.lineItems.length);
-    this.sizes.push(items.length);
+    this.sizes.push(lineSets.length);
+    this.absentCounts.push(members.length - lineSets.length);
+    this.shares.push(share);
     this.dates.push(date);
-    this.sharedSets.push(this.sets.intern(properties, 'basket'));
+    this.sharedSets.push(sharedSet);
     this.removedAt.push(0);
     this.seqs.push(seq);
     this.version++;
-    this.liveBaskets++;
-    for (const line of items) {
-      const item = this.internItem(line.id);
+    this.liveBaskets.add(share);
+    this.hasGaps ||= share !== 1 || members.length > lineSets.length;
+    for (let at = 0; at < members.length; at++) {
+      const item = members[at] as number;
+      const present = at < lineSets.length;
       this.lineItems.push(item);
-      this.lineSets.push(this.sets.intern(line.properties, 'item'));
+      this.lineSets.push(present ? (lineSets[at] as number) : 0);
       this.postings.append(item, basket);
-      this.#adjust(item, 1);
+      this.#countMember(item, present, 1);
     }
+    const textBytes = this.#itemBytes + this.#basketIds.usedBytes + this.sets.usedBytes;
+    const cost = BASKET_BYTES + LINE_BYTES * members.length + textBytes - this.#chargedBytes;
+    this.#chargedBytes = textBytes;
+    this.#costs.push(cost);
+    this.liveBytes += cost;
     return basket;
   }
 
   remove(basket: number): void {
     this.lastRemoval = ++this.version;
     this.removedAt.set(basket, this.version);
-    this.liveBaskets--;
-    for (const item of this.itemsOf(basket)) {
+    this.liveBaskets.add(-this.shares.at(basket));
+    this.#writeOff(basket, this.#costs.at(basket));
+    const [first, size] = [this.firstLine.at(basket), this.sizes.at(basket)];
+    for (let at = 0, end = this.memberCount(basket); at < end; at++) {
+      const item = this.lineItems.at(first + at);
       this.lostAt.set(item, this.version);
-      this.#adjust(item, -1);
+      this.#countMember(item, at < size, -1);
     }
   }
 
-  /** Takes the item's line out of every basket, and returns the live ones among them. Some may now be empty. */
+  /**
+   * Takes the item out of every basket, and returns the live ones among them. Some may now be empty.
+   * This alone changes baskets in place, so every count that was made or begun before it is void.
+   */
   removeItem(item: number): number[] {
-    this.epoch++;
     this.version++;
     const altered: number[] = [];
     for (const basket of this.postings.of(item)) {
-      const [line, size] = [this.lineOf(basket, item), this.sizes.at(basket)];
-      const end = this.firstLine.at(basket) + size;
+      const [first, line] = [this.firstLine.at(basket), this.lineOf(basket, item)];
+      const present = line < first + this.sizes.at(basket);
+      if (this.isLive(basket)) {
+        altered.push(basket);
+        this.#countMember(item, present, -1);
+        this.#writeOff(basket, LINE_BYTES + this.sets.textBytes(this.lineSets.at(line)));
+      }
+      const end = first + this.memberCount(basket);
       this.lineItems.values.copyWithin(line, line + 1, end);
       this.lineSets.values.copyWithin(line, line + 1, end);
-      this.sizes.set(basket, size - 1);
-      if (this.isLive(basket)) altered.push(basket);
+      const counts = present ? this.sizes : this.absentCounts;
+      counts.set(basket, counts.at(basket) - 1);
     }
     this.postings.clear(item);
-    if (altered.length > 0) this.#adjust(item, -altered.length);
     return altered;
   }
 
+  /** The basket's lines and its absent members together. */
+  memberCount(basket: number): number {
+    return this.sizes.at(basket) + (this.hasGaps ? this.absentCounts.at(basket) : 0);
+  }
+
+  /** The items that have a line in the basket. */
   itemsOf(basket: number): Uint32Array {
     const first = this.firstLine.at(basket);
     return this.lineItems.values.subarray(first, first + this.sizes.at(basket));
   }
 
-  /** The basket must hold the item. */
+  isAbsent(basket: number, item: number): boolean {
+    const first = this.firstLine.at(basket) + this.sizes.at(basket);
+    for (let line = first, end = first + this.absentCounts.at(basket); line < end; line++) {
+      if (this.lineItems.at(line) === item) return true;
+    }
+    return false;
+  }
+
+  /** The item must be a member of the basket. */
   lineOf(basket: number, item: number): number {
     return this.lineItems.values.indexOf(item, this.firstLine.at(basket));
+  }
+
+  idOf(basket: number): string {
+    return this.#basketIds.text(this.#idNumbers.at(basket));
   }
 
   basket(basket: number): Basket {
     const first = this.firstLine.at(basket);
     return {
-      id: this.#basketIds.text(this.#idOf.at(basket)),
+      id: this.idOf(basket),
       date: this.dates.at(basket),
       properties: this.sets.get(this.sharedSets.at(basket)),
       items: Array.from({ length: this.sizes.at(basket) }, (_, at) => this.item(first + at)),
@@ -170,22 +276,31 @@ export class BasketIndex {
     };
   }
 
+  /** The item's number, which is made if it has none. */
   internItem(id: string): number {
     const known = this.#itemNumbers.get(id);
     if (known !== undefined) return known;
     // A copy, because a piece of a request's text would keep all of that text in memory.
     const copy = Buffer.from(id).toString();
     this.#itemNumbers.set(copy, this.itemIds.length);
+    this.#itemBytes += ITEM_BYTES + 2 * copy.length;
     this.postings.addItem();
-    for (const column of [this.popularity, this.changedAt, this.lostAt]) column.extend(1);
+    for (const column of [this.popularity, this.absences, this.changedAt, this.lostAt]) column.extend(1);
     return this.itemIds.push(copy) - 1;
   }
 
-  #adjust(item: number, by: number): void {
-    const before = this.popularity.at(item);
-    this.popularity.set(item, before + by);
+  #countMember(item: number, present: boolean, by: 1 | -1): void {
     this.changedAt.set(item, this.version);
-    if (before === 0) this.liveItems++;
-    else if (before + by === 0) this.liveItems--;
+    const counts = present ? this.popularity : this.absences;
+    const before = counts.at(item);
+    counts.set(item, before + by);
+    if (present && (before === 0 || before + by === 0)) this.liveItems += by;
+  }
+
+  #writeOff(basket: number, bytes: number): void {
+    const freed = Math.min(bytes, this.#costs.at(basket));
+    this.#costs.set(basket, this.#costs.at(basket) - freed);
+    this.liveBytes -= freed;
+    this.deadBytes += freed;
   }
 }

@@ -1,5 +1,5 @@
 /** A list of numbers that grows, held outside the JavaScript heap. Places never written read as 0. */
-export class Column<Values extends Uint32Array | Float64Array> {
+class Column<Values extends Uint32Array | Float64Array> {
   /** Replaced when the column grows, so don't keep it across a write. */
   values: Values;
   length = 0;
@@ -10,6 +10,10 @@ export class Column<Values extends Uint32Array | Float64Array> {
   constructor(Type: new (length: number) => Values) {
     this.#Type = Type;
     this.values = new Type(256);
+  }
+
+  get byteSize(): number {
+    return this.values.byteLength;
   }
 
   at(position: number): number {
@@ -42,4 +46,12 @@ export type Integers = Column<Uint32Array>;
 
 export function integers(): Integers {
   return new Column<Uint32Array>(Uint32Array);
+}
+
+export function floats(): Column<Float64Array> {
+  return new Column<Float64Array>(Float64Array);
+}
+
+export function bytesOf(...parts: { readonly byteSize: number }[]): number {
+  return parts.reduce((sum, part) => sum + part.byteSize, 0);
 }

@@ -1,18 +1,18 @@
 import { randomInt } from 'node:crypto';
-import { integers } from './column.ts';
+import { bytesOf, integers } from './column.ts';
 
 /**
- * Numbers texts from 0 in order of arrival. A `Map` would do, but it stops at 2²⁴ entries, and millions of
- * basket ids on the heap make every garbage collection slow.
+ * Interns texts: it numbers them from 0 in order of arrival. It is a hash table with linear probing, over one buffer
+ * of UTF-8. A `Map` stops at 2²⁴ entries, and millions of basket ids on the heap would slow every garbage collection.
  */
 export class Dictionary {
   #bytes = Buffer.allocUnsafeSlow(4096);
   /** Text n is the bytes from `#starts[n]` to `#starts[n + 1]`. */
   readonly #starts = integers();
   readonly #hashes = integers();
-  /** Open addressing. A slot holds a text's number plus one. */
+  /** A slot holds a text's number plus one, or 0 when it is free. */
   #slots = new Uint32Array(256);
-  /** So that nobody can prepare texts that share a slot. */
+  /** Random, so that nobody can prepare texts that collide. */
   readonly #seed = randomInt(2 ** 31);
 
   constructor() {
@@ -21,6 +21,19 @@ export class Dictionary {
 
   get size(): number {
     return this.#hashes.length;
+  }
+
+  get byteSize(): number {
+    return this.#bytes.length + this.#slots.byteLength + bytesOf(this.#starts, this.#hashes);
+  }
+
+  /** The part of `byteSize` that the texts need, without the room to grow. */
+  get usedBytes(): number {
+    return this.#starts.at(this.size) + 16 * this.size;
+  }
+
+  textBytes(number: number): number {
+    return this.#starts.at(number + 1) - this.#starts.at(number);
   }
 
   text(number: number): string {
@@ -56,7 +69,7 @@ export class Dictionary {
     this.#starts.push(end);
     this.#hashes.push(hash);
     this.#slots[slot] = this.size;
-    if (this.size * 2 > this.#slots.length) this.#spread();
+    if (this.size * 2 > this.#slots.length) this.#rehash();
     return this.size - 1;
   }
 
@@ -73,12 +86,12 @@ export class Dictionary {
   #equals(number: number, start: number, end: number): boolean {
     const bytes = this.#bytes;
     const known = this.#starts.at(number);
-    if (this.#starts.at(number + 1) - known !== end - start) return false;
+    if (this.textBytes(number) !== end - start) return false;
     for (let at = 0; at < end - start; at++) if (bytes[known + at] !== bytes[start + at]) return false;
     return true;
   }
 
-  #spread(): void {
+  #rehash(): void {
     const slots = new Uint32Array(this.#slots.length * 2);
     const mask = slots.length - 1;
     for (let number = 0; number < this.size; number++) {

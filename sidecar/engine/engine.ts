@@ -1,135 +1,216 @@
+// Holds baskets in memory and answers every kind of search from them, for both stores. It knows no disk and no
+// network. This file joins the parts: writes go to the index, searches go through the scheduler, and expiring and
+// rebuilding run in the background in short slices.
 import type { Basket } from '../basket/basket.ts';
 import type { ItemSearch, PopularQuery, Query, Result } from '../query/query.ts';
-import { Answers } from './answers.ts';
-import { BasketIndex } from './basket-index.ts';
-import { Scheduler, type SchedulerOptions } from './scheduler.ts';
-import { type ItemSources, Searcher } from './searcher.ts';
+import { BasketIndex, type Gaps } from './basket-index.ts';
+import { wholeBaskets } from './basket-total.ts';
+import { IndexRebuild, needsRebuild } from './rebuild.ts';
+import { type SchedulerOptions, SearchScheduler, SLICE_MS } from './scheduler.ts';
+import { IndexSearcher, type ItemSources } from './searcher.ts';
 
-export type { ItemSources };
+export type { Gaps, ItemSources };
 
-/** What is missing from a basket of which only some lines are stored. */
-export interface Gaps {
-  /** The members of the basket that have no line. */
-  readonly absent: readonly string[];
-  /** How much of a basket this counts for in the number of baskets. */
-  readonly share: number;
-}
+/** `trimmed` is a basket that lost a deleted item and is still live. */
+export type BasketFate = 'replaced' | 'removed' | 'expired' | 'trimmed';
 
 export interface EngineOptions extends SchedulerOptions {
   readonly sources: ItemSources;
-  readonly onRemoved?: (basket: number, erases: boolean) => void;
+  /** Told of each basket that goes or shrinks. The number stays valid in the index that comes with it. */
+  readonly onChange?: (fate: BasketFate, index: BasketIndex, basket: number) => void;
 }
 
 type Answer = readonly Result[] | Promise<readonly Result[]>;
 
-/** Holds baskets in memory and answers every kind of search from them. It knows no disk and no network. */
+// How much is done between two looks at the clock: a fraction of a millisecond each.
+const EXPIRY_STEP_LINES = 10_000;
+const REBUILD_STEP_BYTES = 30_000;
+
+/** During a rebuild each write copies this many times the size of the one before, so the copy catches up under any load. */
+const REBUILD_PACE = 4;
+
 export class Engine {
-  readonly index = new BasketIndex();
   cacheHits = 0;
   cacheMisses = 0;
   readonly #options: EngineOptions;
-  readonly #searcher: Searcher;
-  readonly #scheduler: Scheduler;
-  readonly #answers = new Answers(this.index);
+  readonly #scheduler: SearchScheduler;
+  #index = new BasketIndex();
+  #searcher: IndexSearcher;
+  #rebuild: IndexRebuild | undefined;
+  #lastAddedBytes = 0;
   #cutoff = Number.NEGATIVE_INFINITY;
+  /** The next basket to check against the cutoff, while that has not been done for all. */
+  #expiring: number | undefined;
+  #upkeep: NodeJS.Immediate | undefined;
+  #closed = false;
 
   constructor(options: EngineOptions) {
     this.#options = options;
-    this.#searcher = new Searcher(this.index, options.sources);
-    this.#scheduler = new Scheduler(this.index, options);
+    this.#scheduler = new SearchScheduler(options);
+    this.#searcher = new IndexSearcher(this.#index, options.sources);
   }
 
-  /** @param seq higher with each call */
-  add(basket: Basket, seq: number, _gaps?: Gaps): void {
-    const replaced = basket.anonymous ? undefined : this.index.findBasket(basket.id);
-    if (replaced !== undefined) this.remove(replaced, false);
-    const added = this.index.add(basket, seq);
-    if (this.#isExpired(basket.date)) this.remove(added, true);
+  /** For reading. A rebuild replaces it, and numbers baskets, items and sets of properties anew. */
+  get index(): BasketIndex {
+    return this.#index;
   }
 
+  /** An estimate of the memory that the data takes, with a rebuild's copy and without the bounded caches. */
+  get byteSize(): number {
+    return this.#index.byteSize + (this.#rebuild?.copy.byteSize ?? 0);
+  }
+
+  /**
+   * Replaces the live basket of the same id, unless this one is anonymous. Afterwards it is the last in `index`.
+   * A date of NaN means undated: such a basket is outside every date range, and any cutoff expires it.
+   * @param seq higher with each call. It is the basket's lasting handle.
+   */
+  add(basket: Basket, seq: number, gaps?: Gaps): void {
+    this.#continueRebuild(REBUILD_PACE * this.#lastAddedBytes);
+    const index = this.#index;
+    const replaced = basket.anonymous ? undefined : index.findBasket(basket.id);
+    if (replaced !== undefined) this.#remove(replaced, 'replaced');
+    const before = index.liveBytes;
+    const added = index.add(basket, seq, gaps);
+    this.#lastAddedBytes = index.liveBytes - before;
+    if (this.#isExpired(basket.date)) this.#remove(added, 'expired');
+  }
+
+  /** Nothing happens if the basket is already replaced, removed or expired. */
   removeAt(seq: number): void {
-    const basket = this.index.findSeq(seq);
-    if (basket !== undefined) this.remove(basket, true);
+    const basket = this.#index.findSeq(seq);
+    if (basket !== undefined) this.#remove(basket, 'removed');
   }
 
+  /** A live basket, without its absent members. */
   basketAt(seq: number): Basket | undefined {
-    const basket = this.index.findSeq(seq);
-    return basket === undefined ? undefined : this.index.basket(basket);
+    const basket = this.#index.findSeq(seq);
+    return basket === undefined ? undefined : this.#index.basket(basket);
   }
 
-  remove(basket: number, erases: boolean): void {
-    this.index.remove(basket);
-    this.#options.onRemoved?.(basket, erases);
+  /** The handle of the live basket with this id. */
+  seqOf(id: string): number | undefined {
+    const basket = this.#index.findBasket(id);
+    return basket === undefined ? undefined : this.#index.seqs.at(basket);
   }
 
-  /** Removes the baskets dated before the cutoff, those that come later too. */
+  /** Takes an item out of every basket. A basket that held nothing else is removed. */
+  removeItem(id: string): void {
+    const index = this.#index;
+    const item = index.findItem(id);
+    if (item === undefined) return;
+    this.#rebuild?.removeItem(id);
+    for (const basket of index.removeItem(item)) {
+      if (index.sizes.at(basket) === 0) this.#remove(basket, 'removed');
+      else this.#options.onChange?.('trimmed', index, basket);
+    }
+    this.#searcher = new IndexSearcher(index, this.#options.sources);
+    this.#scheduler.restartAll();
+    this.#planUpkeep();
+  }
+
+  /** Removes the baskets dated before the cutoff, and those that come later. Very many take a moment to go. */
   expire(cutoff: number): void {
     if (cutoff <= this.#cutoff) return;
     this.#cutoff = cutoff;
-    const { index } = this;
-    for (let basket = 0; basket < index.dates.length; basket++) {
-      if (this.#isExpired(index.dates.at(basket)) && index.isLive(basket)) this.remove(basket, true);
-    }
+    this.#expiring = 0;
+    this.#continueExpiry();
+    this.#planUpkeep();
   }
 
   related(query: Query): Answer {
-    // A cart seldom comes twice, and would only push out answers that do.
-    const item = query.items.length === 1 ? this.index.findItem(query.items[0] as string) : undefined;
-    const kept = item === undefined ? undefined : this.#answers.get(item, query);
-    if (kept !== undefined) {
-      this.cacheHits++;
-      return query.source ? this.#withSources(kept) : kept;
-    }
-    this.cacheMisses++;
-    const { version, epoch } = this.index;
-    return then(
-      this.#scheduler.run((workspace) => this.#searcher.related(query, workspace)),
-      (results) => {
-        if (item !== undefined && epoch === this.index.epoch)
-          this.#answers.set(item, query, results, version);
-        return query.source ? this.#withSources(results) : results;
-      },
-    );
+    const cached = this.#searcher.answers.get(query);
+    if (cached === undefined) this.cacheMisses++;
+    else this.cacheHits++;
+    const answer = cached ?? this.#scheduler.run((workspace) => this.#searcher.related(query, workspace));
+    return query.source ? this.#withSources(answer) : answer;
   }
 
   popular(query: PopularQuery): Answer {
     const answer = this.#scheduler.run((workspace) => this.#searcher.popular(query, workspace));
-    return query.source ? then(answer, (results) => this.#withSources(results)) : answer;
+    return query.source ? this.#withSources(answer) : answer;
   }
 
   items(search: ItemSearch): Answer {
-    const answer = this.#scheduler.run((workspace) => this.#searcher.items(search, workspace));
-    return then(answer, (results) => this.#withSources(results));
+    return this.#withSources(this.#scheduler.run((workspace) => this.#searcher.items(search, workspace)));
+  }
+
+  /** The baskets that were live at the start, in the order of their arrival. Items deleted since may be missing. */
+  *baskets(): Iterable<Basket> {
+    const index = this.#index;
+    const snapshot = index.snapshot();
+    for (let basket = 0; basket < snapshot.baskets; basket++) {
+      if (index.wasLive(basket, snapshot) && index.sizes.at(basket) > 0) yield index.basket(basket);
+    }
   }
 
   count(): { baskets: number; items: number } {
-    return { baskets: this.index.liveBaskets, items: this.index.liveItems };
+    return { baskets: wholeBaskets(this.#index.liveBaskets.value), items: this.#index.liveItems };
   }
 
-  /** An estimate of the memory that the baskets take, without the caches. */
-  get byteSize(): number {
-    const { sizes, lineItems, itemIds } = this.index;
-    return 80 * sizes.length + 20 * lineItems.length + 150 * itemIds.length;
-  }
-
+  /** Stops the background work, so that the engine can be collected. Searches under way still finish. */
   close(): void {
-    this.forgetCounts();
+    this.#closed = true;
+    this.#rebuild = undefined;
+    clearImmediate(this.#upkeep);
   }
 
-  forgetCounts(): void {
-    this.#answers.clear();
-    this.#searcher.forgetCounts();
+  #remove(basket: number, fate: BasketFate): void {
+    this.#index.remove(basket);
+    this.#rebuild?.remove(this.#index.seqs.at(basket));
+    this.#options.onChange?.(fate, this.#index, basket);
+    this.#planUpkeep();
   }
 
   #isExpired(date: number): boolean {
-    return this.#cutoff > Number.NEGATIVE_INFINITY && !(date >= this.#cutoff);
+    return date < this.#cutoff || (Number.isNaN(date) && this.#cutoff > Number.NEGATIVE_INFINITY);
   }
 
-  #withSources(results: readonly Result[]): Result[] {
-    return results.map((result) => ({ ...result, source: this.#options.sources.sourceOf(result.id) }));
+  #planUpkeep(): void {
+    if (this.#closed) return;
+    // An expiry goes first, so that nothing is copied only to be removed.
+    if (this.#expiring === undefined && needsRebuild(this.#index))
+      this.#rebuild ??= new IndexRebuild(this.#index);
+    if (this.#isBusy()) this.#upkeep ??= setImmediate(() => this.#runUpkeep());
   }
-}
 
-function then(answer: Answer, next: (results: readonly Result[]) => readonly Result[]): Answer {
-  return answer instanceof Promise ? answer.then(next) : next(answer);
+  #isBusy(): boolean {
+    return this.#expiring !== undefined || this.#rebuild !== undefined;
+  }
+
+  #runUpkeep(): void {
+    const until = performance.now() + SLICE_MS;
+    do {
+      if (this.#expiring !== undefined) this.#continueExpiry();
+      else this.#continueRebuild(REBUILD_STEP_BYTES);
+    } while (this.#isBusy() && performance.now() < until);
+    this.#upkeep = undefined;
+    this.#planUpkeep();
+  }
+
+  #continueExpiry(): void {
+    const index = this.#index;
+    let basket = this.#expiring as number;
+    for (let lines = 0; basket < index.length && lines < EXPIRY_STEP_LINES; basket++, lines++) {
+      if (!this.#isExpired(index.dates.at(basket)) || !index.isLive(basket)) continue;
+      this.#remove(basket, 'expired');
+      lines += index.sizes.at(basket);
+    }
+    this.#expiring = basket < index.length ? basket : undefined;
+  }
+
+  /** Searches and exports under way go on reading the old index, which nothing changes from here on. */
+  #continueRebuild(bytes: number): void {
+    if (!this.#rebuild?.step(bytes)) return;
+    this.#index = this.#rebuild.copy;
+    this.#rebuild = undefined;
+    this.#searcher = new IndexSearcher(this.#index, this.#options.sources);
+    this.#scheduler.dropWorkspaces();
+    if (this.#expiring !== undefined) this.#expiring = 0;
+  }
+
+  #withSources(answer: Answer): Answer {
+    if (answer instanceof Promise) return answer.then((results) => this.#withSources(results));
+    return answer.map((result) => ({ ...result, source: this.#options.sources.sourceOf(result.id) }));
+  }
 }

@@ -1,11 +1,11 @@
 import { NO_PROPERTIES, type Properties, type PropertyValue, valuesOf } from '../basket/basket.ts';
 import type { Filter } from '../query/query.ts';
-import { integers } from './column.ts';
+import { bytesOf, integers } from './column.ts';
 import { Dictionary } from './dictionary.ts';
 import { RecentSets } from './recent-sets.ts';
 
 /** Decides filters from the set of an item's own properties and that of its basket. */
-export interface Matcher {
+export interface FilterMatcher {
   /** False when a filter names only values that nothing has had. */
   readonly satisfiable: boolean;
   /** False when no item can match in a basket with this set, whatever its own. */
@@ -18,7 +18,10 @@ interface Condition {
   readonly terms: ReadonlySet<number>;
 }
 
-/** Numbers each different set of properties, so that an order line holds one number for all of its own. */
+/**
+ * Interns sets of properties, so that an order line holds one number for all of its own. Each set is also kept as
+ * numbered keys and values, so that a filter compares numbers and reads no text.
+ */
 export class PropertySets {
   readonly #sets = new Dictionary();
   readonly #recent = new RecentSets();
@@ -36,6 +39,19 @@ export class PropertySets {
   constructor() {
     this.#starts.push(0);
     this.#add(NO_PROPERTIES);
+  }
+
+  get byteSize(): number {
+    return bytesOf(this.#sets, this.#keys, this.#terms, this.#pairs, this.#starts, this.#seenAsOwn);
+  }
+
+  /** The part of `byteSize` that the sets need, without the room to grow. */
+  get usedBytes(): number {
+    return this.#sets.usedBytes + this.#keys.usedBytes + this.#terms.usedBytes + 4 * this.#pairs.length;
+  }
+
+  textBytes(set: number): number {
+    return this.#sets.textBytes(set);
   }
 
   intern(properties: Properties, holder: 'item' | 'basket'): number {
@@ -58,8 +74,8 @@ export class PropertySets {
     return set === 0 ? NO_PROPERTIES : new Map(JSON.parse(this.#sets.text(set)) as [string, PropertyValue][]);
   }
 
-  /** Good for the sets that exist now. */
-  matcher(filters: readonly Filter[]): Matcher {
+  /** The matcher is valid for the sets that exist now, and not for later ones. */
+  matcher(filters: readonly Filter[]): FilterMatcher {
     const conditions = filters.map((filter): Condition => {
       const key = this.#keys.find(filter.key);
       const terms = new Set(filter.values.map((value) => this.#terms.find(`${key} ${value}`)));
@@ -83,7 +99,7 @@ export class PropertySets {
     };
   }
 
-  /** Nothing when the set lacks the key. */
+  /** Whether the set has one of the condition's values, or nothing when it lacks the key. */
   #verdict(set: number, { key, terms }: Condition): boolean | undefined {
     const pairs = this.#pairs.values;
     let verdict: boolean | undefined;

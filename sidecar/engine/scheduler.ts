@@ -1,14 +1,16 @@
+// Keeps long searches from holding up the event loop, by cooperative multitasking. A search is a generator. It runs
+// at once for one time slice, which is enough for nearly all. The others take turns, a few at a time, until they are
+// done or time out.
 import { setImmediate } from 'node:timers/promises';
 import { Scoreboard } from '../query/scoreboard.ts';
-import type { BasketIndex } from './basket-index.ts';
-import { Counter } from './counter.ts';
+import { PairCounter } from './pair-counter.ts';
 
 /** Work that may be paused wherever it yields. */
 export type Steps<T> = Generator<void, T, void>;
 
 /** Scratch space, as large as the catalogue. Work that runs to its end leaves it empty. */
 export interface Workspace {
-  readonly counter: Counter;
+  readonly counter: PairCounter;
   readonly scoreboard: Scoreboard;
 }
 
@@ -20,24 +22,34 @@ export interface SchedulerOptions {
 }
 
 /** How long a new count, or all the long ones together, may keep the event loop before others get a turn. */
-const SLICE_MS = 4;
+export const SLICE_MS = 4;
 
-/** Runs short counts at once, and long ones in slices, a few at a time. */
-export class Scheduler {
-  readonly #index: BasketIndex;
-  readonly #timeoutMs: number;
-  readonly #timedOut: () => Error;
-  readonly #idle: Workspace[] = [];
+interface Attempt<T> {
+  readonly workspace: Workspace;
+  readonly steps: Steps<T>;
+  /** How often `restartAll` had been called when it began. */
+  readonly restarts: number;
+}
+
+export class SearchScheduler {
+  readonly #options: SchedulerOptions;
+  #idle: Workspace[] = [];
   readonly #waiting: (() => void)[] = [];
-  readonly #turns: number;
-  #freeTurns: number;
+  #running = 0;
+  #restarts = 0;
 
-  constructor(index: BasketIndex, settings: SchedulerOptions) {
-    this.#index = index;
-    this.#timeoutMs = settings.searchTimeoutMs;
-    this.#timedOut = settings.timedOut;
-    this.#turns = settings.searchConcurrency;
-    this.#freeTurns = settings.searchConcurrency;
+  constructor(options: SchedulerOptions) {
+    this.#options = options;
+  }
+
+  /** Makes every paused search start over. */
+  restartAll(): void {
+    this.#restarts++;
+  }
+
+  /** Lets go of scratch space that was sized for a larger catalogue. */
+  dropWorkspaces(): void {
+    this.#idle = [];
   }
 
   /** @param start may be called again, so the work must have no effect that can't be repeated */
@@ -47,7 +59,11 @@ export class Scheduler {
     const step = this.#slice(attempt, began + SLICE_MS);
     if (step.done) return step.value;
     // Work that has to wait gives its workspace up, or a long queue would hold one each.
-    return this.#finish(start, this.#freeTurns > 0 ? attempt : undefined, began + this.#timeoutMs);
+    return this.#finish(
+      start,
+      this.#hasFreeTurn() ? attempt : undefined,
+      began + this.#options.searchTimeoutMs,
+    );
   }
 
   async #finish<T>(
@@ -55,29 +71,31 @@ export class Scheduler {
     begun: Attempt<T> | undefined,
     deadline: number,
   ): Promise<T> {
-    if (this.#freeTurns > 0) this.#freeTurns--;
+    if (this.#hasFreeTurn()) this.#running++;
     else await new Promise<void>((resolve) => this.#waiting.push(resolve));
     try {
       for (let attempt = begun; ; ) {
         await setImmediate();
         const now = performance.now();
-        if (now > deadline) throw this.#timedOut();
-        if (attempt?.epoch !== this.#index.epoch) attempt = this.#begin(start);
-        const step = this.#slice(attempt, now + SLICE_MS / (this.#turns - this.#freeTurns));
+        if (now > deadline) throw this.#options.timedOut();
+        if (attempt?.restarts !== this.#restarts) attempt = this.#begin(start);
+        const step = this.#slice(attempt, now + SLICE_MS / this.#running);
         if (step.done) return step.value;
       }
     } finally {
       const next = this.#waiting.shift();
-      if (next === undefined) this.#freeTurns++;
+      if (next === undefined) this.#running--;
       else next();
     }
   }
 
+  #hasFreeTurn(): boolean {
+    return this.#running < this.#options.searchConcurrency;
+  }
+
   #begin<T>(start: (workspace: Workspace) => Steps<T>): Attempt<T> {
-    const workspace = this.#idle.pop() ?? { counter: new Counter(), scoreboard: new Scoreboard() };
-    workspace.counter.reserve(this.#index.itemIds.length);
-    workspace.scoreboard.reserve(this.#index.itemIds.length);
-    return { workspace, steps: start(workspace), epoch: this.#index.epoch };
+    const workspace = this.#idle.pop() ?? { counter: new PairCounter(), scoreboard: new Scoreboard() };
+    return { workspace, steps: start(workspace), restarts: this.#restarts };
   }
 
   #slice<T>({ steps, workspace }: Attempt<T>, until: number): IteratorResult<void, T> {
@@ -86,10 +104,4 @@ export class Scheduler {
     if (step.done) this.#idle.push(workspace);
     return step;
   }
-}
-
-interface Attempt<T> {
-  readonly workspace: Workspace;
-  readonly steps: Steps<T>;
-  readonly epoch: number;
 }

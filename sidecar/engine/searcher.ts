@@ -1,12 +1,24 @@
-import { NEEDS } from '../query/formulas.ts';
-import { type ItemSearch, type PopularQuery, type Query, type Result, scopeKey } from '../query/query.ts';
+// Works out each kind of answer from one index, as of the moment at which the search starts. The general way is to
+// tally each asked item's baskets and score every pair. The two commonest queries first try the top-k lists.
+
+import {
+  type ItemSearch,
+  type PopularQuery,
+  type Query,
+  type Result,
+  scopeKey,
+  variantKey,
+} from '../query/query.ts';
+import { RANKINGS } from '../query/rankings.ts';
 import type { Scoreboard, Tally, Totals } from '../query/scoreboard.ts';
+import { ItemAnswerCache } from './answer-cache.ts';
 import type { BasketIndex } from './basket-index.ts';
-import { type Counter, NO_WEIGHTS, type Scope } from './counter.ts';
-import { LeaderCache, type Leaders } from './leaders.ts';
+import { wholeBaskets } from './basket-total.ts';
+import { type CountScope, EVERY_BASKET, NO_WEIGHTS, type PairCounter } from './pair-counter.ts';
 import type { Steps, Workspace } from './scheduler.ts';
 import { MAX_SHORT_CART, Shortlist } from './shortlist.ts';
-import { EVERY_BASKET, Tallies } from './tallies.ts';
+import { TallyCache } from './tally-cache.ts';
+import { type TopK, TopKCache } from './top-k.ts';
 
 /** What a store knows of items besides their baskets. */
 export interface ItemSources {
@@ -19,58 +31,60 @@ export interface ItemSources {
 const NO_TOTALS: Totals = { baskets: 0, byItem: new Uint32Array(0) };
 const BY_COUNT = { rank: 'frequency', minFrequency: 1 } as const;
 
-/** Works out each kind of answer from the index, as of the moment that the work starts. */
-export class Searcher {
+export class IndexSearcher {
+  readonly answers: ItemAnswerCache;
   readonly #index: BasketIndex;
   readonly #sources: ItemSources;
-  readonly #tallies: Tallies;
-  readonly #leaders: LeaderCache;
+  readonly #tallies: TallyCache;
+  readonly #topK: TopKCache;
   readonly #shortlist: Shortlist;
 
   constructor(index: BasketIndex, sources: ItemSources) {
     this.#index = index;
     this.#sources = sources;
-    this.#tallies = new Tallies(index);
-    this.#leaders = new LeaderCache(index);
+    this.answers = new ItemAnswerCache(index);
+    this.#tallies = new TallyCache(index);
+    this.#topK = new TopKCache(index);
     this.#shortlist = new Shortlist(index);
   }
 
-  forgetCounts(): void {
-    this.#tallies.clear();
-    this.#leaders.clear();
-  }
-
-  *related(query: Query, { counter, scoreboard }: Workspace): Steps<Result[]> {
+  *related(query: Query, workspace: Workspace): Steps<Result[]> {
+    const { counter, scoreboard } = this.#reserve(workspace);
     const cart = this.#numbersOf(query.items);
     if (cart.length === 0) return [];
-    const scope = this.#scope(query, NEEDS[query.rank].weight);
+    const needs = RANKINGS[query.rank].needs;
+    const scope = this.#scope(query, needs.weight);
     if (scope.matcher?.satisfiable === false) return [];
     const key = scopeKey(query);
-    const totals = NEEDS[query.rank].b ? yield* this.#totals(query, scope, counter) : NO_TOTALS;
-    const short = suitsShortlist(query, key)
-      ? yield* this.#shortTallies(query, cart, scope, counter)
-      : undefined;
+    const totals = needs.b || needs.n ? yield* this.#totals(query, scope, counter) : NO_TOTALS;
+    const short = suitsShortlist(query) ? yield* this.#shortTallies(query, cart, scope, counter) : undefined;
     for (const [at, item] of cart.entries()) {
-      scoreboard.add(query, short?.[at] ?? (yield* this.#tallies.of(item, scope, key, counter)), totals);
+      const tally = short?.[at] ?? (yield* this.#tallies.of(item, scope, key, counter));
+      scoreboard.add(query, ...this.#reconciled(item, tally, totals, query.minFrequency));
       if (short === undefined && cart.length > 1) yield;
     }
     for (const item of cart) scoreboard.exclude(item);
-    return this.#top(query, scoreboard);
+    const results = this.#top(query, scoreboard);
+    this.answers.set(query, { item: cart[0] as number, results, version: scope.snapshot.version });
+    return results;
   }
 
-  *popular(query: PopularQuery, { counter, scoreboard }: Workspace): Steps<Result[]> {
+  *popular(query: PopularQuery, workspace: Workspace): Steps<Result[]> {
+    const { counter, scoreboard } = this.#reserve(workspace);
     const tally = yield* this.#tallies.of(EVERY_BASKET, this.#scope(query, false), scopeKey(query), counter);
     scoreboard.add(BY_COUNT, tally, NO_TOTALS);
     return this.#top(query, scoreboard);
   }
 
-  *items({ prefix, size }: ItemSearch, { scoreboard }: Workspace): Steps<Result[]> {
+  *items({ prefix, size }: ItemSearch, workspace: Workspace): Steps<Result[]> {
+    const { scoreboard } = this.#reserve(workspace);
     const { itemIds, popularity } = this.#index;
     const folded = foldCase(prefix);
     const starts = (text: string): boolean => foldCase(text.slice(0, 2 * prefix.length)).startsWith(folded);
     const found: number[] = [];
     for (let item = 0, end = itemIds.length; item < end; item++) {
       if (item % 256 === 255) yield;
+      if (popularity.at(item) === 0) continue;
       const id = itemIds[item] as string;
       if (starts(id) || [...this.#sources.textsOf(id)].some(starts)) found.push(item);
     }
@@ -81,23 +95,47 @@ export class Searcher {
     return scoreboard.top(size, itemIds);
   }
 
+  /**
+   * With partial baskets, a pair can be seen in more baskets than its asked item has lines in. So a and N are raised
+   * to what the other counts prove, as a direct search of the cluster does.
+   */
+  #reconciled(item: number, tally: Tally, totals: Totals, minFrequency: number): [Tally, Totals] {
+    if (!this.#index.hasGaps) return [tally, totals];
+    const { length, others, frequencies } = tally;
+    const { byItem } = totals;
+    let [a, n] = [tally.baskets, totals.baskets];
+    for (let at = 0; at < length; at++) {
+      const [other, c] = [others[at] as number, frequencies[at] as number];
+      if (other === item || c < minFrequency) continue;
+      a = Math.max(a, c);
+      if (byItem.length > 0) n = Math.max(n, byItem[other] as number);
+    }
+    return [
+      { ...tally, baskets: a },
+      { byItem, baskets: Math.max(n, a) },
+    ];
+  }
+
+  /** Each cart item's tally of the shortlisted items alone, or nothing when the top-k lists don't settle the top. */
   *#shortTallies(
     query: Query,
     cart: readonly number[],
-    scope: Scope,
-    counter: Counter,
+    scope: CountScope,
+    counter: PairCounter,
   ): Steps<Tally[] | undefined> {
     const { snapshot, weighted } = scope;
     const barred = [...cart, ...this.#numbersOf(query.exclude)];
+    // Lists that have caught up with new baskets have looser bounds, so a second try makes those anew.
     for (let second = false; ; second = true) {
-      const all: Leaders[] = [];
+      const all: TopK[] = [];
       for (const item of cart) {
-        const kept = this.#leaders.get(item, weighted);
+        const kept = this.#topK.get(item, weighted);
         if (kept !== undefined && !(second && kept.drifted)) all.push(kept);
-        else
-          all.push(
-            this.#leaders.keep(item, weighted, yield* this.#tallies.of(item, scope, '', counter), snapshot),
-          );
+        else {
+          const counted = yield* this.#tallies.of(item, scope, '', counter);
+          const [tally] = this.#reconciled(item, counted, NO_TOTALS, 1);
+          all.push(this.#topK.keep(item, weighted, tally, snapshot));
+        }
       }
       // The shortlist reads the index as it is now, which after a pause may not be as it was.
       if (this.#index.version !== snapshot.version) return undefined;
@@ -107,20 +145,29 @@ export class Searcher {
   }
 
   /** b and N, which a date range narrows and a filter does not. */
-  *#totals(query: Query, scope: Scope, counter: Counter): Steps<Totals> {
+  *#totals(query: Query, scope: CountScope, counter: PairCounter): Steps<Totals> {
     const { liveBaskets, popularity } = this.#index;
     if (query.since === undefined && query.until === undefined) {
-      return { baskets: liveBaskets, byItem: popularity.values.slice(0, popularity.length) };
+      return {
+        baskets: wholeBaskets(liveBaskets.value),
+        byItem: popularity.values.slice(0, popularity.length),
+      };
     }
     const byItem = new Uint32Array(popularity.length);
     const key = scopeKey({ ...query, filters: [] });
     const tally = yield* this.#tallies.of(EVERY_BASKET, { ...scope, matcher: undefined }, key, counter);
     for (let at = 0; at < tally.length; at++)
       byItem[tally.others[at] as number] = tally.frequencies[at] as number;
-    return { baskets: tally.baskets, byItem };
+    return { baskets: wholeBaskets(tally.baskets), byItem };
   }
 
-  #scope({ filters, since, until }: PopularQuery, weighted: boolean): Scope {
+  #reserve(workspace: Workspace): Workspace {
+    workspace.counter.reserve(this.#index.itemIds.length);
+    workspace.scoreboard.reserve(this.#index.itemIds.length);
+    return workspace;
+  }
+
+  #scope({ filters, since, until }: PopularQuery, weighted: boolean): CountScope {
     const matcher = filters.length === 0 ? undefined : this.#index.sets.matcher(filters);
     return { snapshot: this.#index.snapshot(), since, until, matcher, weighted };
   }
@@ -136,12 +183,13 @@ export class Searcher {
 }
 
 /** The two queries that a shop makes all day: the classic one, and the default one for an item or a cart. */
-function suitsShortlist({ rank, minFrequency, items, size }: Query, scope: string): boolean {
-  if (minFrequency !== 1 || scope !== '' || size > 32) return false;
+function suitsShortlist(query: Query): boolean {
+  const { rank, items, size } = query;
+  if (size > 32 || variantKey(query, 'exclude') !== '') return false;
   return rank === 'weighted' ? items.length <= MAX_SHORT_CART : rank === 'frequency' && items.length === 1;
 }
 
-/** Greek has a second small sigma for the end of a word, where a prefix ends and its match may not. */
+/** Lower-casing gives a Greek prefix the final sigma, which the same letter in the middle of a word lacks. */
 function foldCase(text: string): string {
   return text.toLowerCase().replaceAll('ς', 'σ');
 }

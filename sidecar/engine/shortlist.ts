@@ -1,7 +1,10 @@
-import { pairWeight } from '../query/formulas.ts';
+// Finds the few items that can be in a cart's top, by the threshold algorithm of Fagin, Lotem and Naor. The cart
+// items' top-k lists give each candidate a lowest and a highest possible score. A candidate whose highest is below
+// the lowest score of the last place is out. The others are counted exactly, so the answer is that of a full count.
+import { pairWeight } from '../query/rankings.ts';
 import type { Tally } from '../query/scoreboard.ts';
 import type { BasketIndex } from './basket-index.ts';
-import type { Leaders } from './leaders.ts';
+import type { TopK } from './top-k.ts';
 
 export const MAX_SHORT_CART = 16;
 const MAX_LISTED = 512;
@@ -18,16 +21,12 @@ const MARGIN = 1 - 1e-9;
 /** Past this many baskets to look through for one cart item, its full tally is cheaper. */
 const MAX_LOOK_UP = 30_000;
 
-/**
- * Finds the few items that can still be in a cart's top, by the threshold algorithm of Fagin, Lotem
- * and Naor. The leaders give each item a least score and, with their bounds, a most. An item whose most is below the
- * least of the last place is out, and the others are counted in full, so the answer is the one that all pairs give.
- */
 export class Shortlist {
   readonly #index: BasketIndex;
   // By item, and 0 between calls.
+  /** Its lowest possible score: that from the lists which name it. */
   #least = new Float64Array(0);
-  /** What its known weights have over the bounds. */
+  /** How much more it can score than an item that no list names. */
   #surplus = new Float64Array(0);
   /** Its place on the shortlist, from 1. */
   #places = new Uint32Array(0);
@@ -47,9 +46,9 @@ export class Shortlist {
 
   /**
    * For each cart item, its tally of the shortlisted items alone, which lasts until the next call. Nothing when the
-   * leaders don't settle the top.
+   * top-k lists don't settle the top.
    */
-  tallies(cart: readonly Leaders[], barred: readonly number[], size: number): Tally[] | undefined {
+  tallies(cart: readonly TopK[], barred: readonly number[], size: number): Tally[] | undefined {
     this.#reserve();
     const listed = this.#choose(cart, barred, size);
     if (listed === undefined || listed.length > MAX_LISTED) return undefined;
@@ -57,16 +56,16 @@ export class Shortlist {
       this.#places[item] = at + 1;
       this.#listed[at] = item;
     });
-    const tallies = cart.map((leaders, at) => this.#complete(leaders, listed, this.#slots[at] as Slot));
+    const tallies = cart.map((topK, at) => this.#complete(topK, listed, this.#slots[at] as Slot));
     for (const item of listed) this.#places[item] = 0;
     return tallies.every((tally) => tally !== undefined) ? tallies : undefined;
   }
 
-  #choose(cart: readonly Leaders[], barred: readonly number[], size: number): number[] | undefined {
+  #choose(cart: readonly TopK[], barred: readonly number[], size: number): number[] | undefined {
     const least = this.#least;
     const surplus = this.#surplus;
     const seen: number[] = [];
-    /** The most that an item which leads nowhere can score. */
+    /** The highest possible score of an item that no list names. */
     let unseen = 0;
     for (const { baskets, others, weights, bound } of cart) {
       if (baskets === 0) continue;
@@ -90,25 +89,25 @@ export class Shortlist {
     return unseen === 0 || unseen < bar ? listed : undefined;
   }
 
-  #complete(leaders: Leaders, listed: readonly number[], slot: Slot): Tally | undefined {
+  #complete(topK: TopK, listed: readonly number[], slot: Slot): Tally | undefined {
     const { frequencies, weights } = slot;
     const { length } = listed;
     frequencies.fill(0, 0, length);
     const places = this.#places;
-    const { others } = leaders;
+    const { others } = topK;
     let known = 0;
     for (let at = 0; at < others.length; at++) {
       const place = places[others[at] as number] as number;
       if (place === 0) continue;
-      frequencies[place - 1] = leaders.frequencies[at] as number;
-      weights[place - 1] = leaders.weights[at] as number;
+      frequencies[place - 1] = topK.frequencies[at] as number;
+      weights[place - 1] = topK.weights[at] as number;
       known++;
     }
-    if (leaders.bound > 0 && known < length && !this.#lookUp(leaders.item, listed, slot)) return undefined;
-    return { baskets: leaders.baskets, length, others: this.#listed, frequencies, weights };
+    if (topK.bound > 0 && known < length && !this.#lookUp(topK.item, listed, slot)) return undefined;
+    return { baskets: topK.baskets, length, others: this.#listed, frequencies, weights };
   }
 
-  /** Counts the pairs that don't lead from the items' lists of baskets. False when those are too long. */
+  /** Counts the pairs that the top-k list lacks, by intersecting posting lists. False when those are too long. */
   #lookUp(item: number, listed: readonly number[], { frequencies, weights }: Slot): boolean {
     const index = this.#index;
     const marks = this.#marks;
@@ -121,20 +120,26 @@ export class Shortlist {
     }
     for (let place = 0; place < listed.length && budget >= 0; place++) {
       if (frequencies[place] !== 0) continue;
-      const baskets = index.postings.of(listed[place] as number);
+      const other = listed[place] as number;
+      const baskets = index.postings.of(other);
       budget -= baskets.length;
       if (budget < 0) break;
-      const shared = this.#marked(baskets);
-      let weight = 0;
-      for (let at = 0; at < shared; at++) weight += pairWeight(index.sizes.at(this.#shared[at] as number));
-      frequencies[place] = shared;
+      const mayBeAbsent = index.absences.at(other) > 0;
+      let [frequency, weight] = [0, 0];
+      for (let at = 0, shared = this.#marked(baskets); at < shared; at++) {
+        const basket = this.#shared[at] as number;
+        if (mayBeAbsent && index.isAbsent(basket, other)) continue;
+        frequency++;
+        weight += pairWeight(index.memberCount(basket));
+      }
+      frequencies[place] = frequency;
       weights[place] = weight;
     }
     for (let at = 0; at < own.length; at++) marks[own[at] as number] = 0;
     return budget >= 0;
   }
 
-  /** Gathers the marked ones in `#shared`, with no branch to guess wrong, and returns how many. */
+  /** Gathers the marked baskets in `#shared` and returns how many. It avoids a branch, which would often be mispredicted. */
   #marked(baskets: Uint32Array): number {
     const marks = this.#marks;
     const shared = this.#shared;
@@ -148,7 +153,7 @@ export class Shortlist {
   }
 
   #reserve(): void {
-    const [items, baskets] = [this.#index.itemIds.length, this.#index.sizes.length];
+    const [items, baskets] = [this.#index.itemIds.length, this.#index.length];
     if (baskets > this.#marks.length) this.#marks = new Uint8Array(2 * baskets);
     if (items <= this.#places.length) return;
     this.#least = new Float64Array(2 * items);

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import Sqlite, { type Database } from 'better-sqlite3';
 import { JournalRefusedError } from './errors.ts';
-import { APPLICATION_ID, checksum, FORMAT_VERSION, SCHEMA, type StoreKind, TABLES } from './format.ts';
+import { APPLICATION_ID, checksum, FORMAT_VERSION, SCHEMA, type StoreKind, TABLES } from './schema.ts';
 
 export interface OpenFolder {
   readonly database: Database;

@@ -11,7 +11,7 @@ import {
   type KeptDocument,
 } from './change.ts';
 import { JournalUnavailableError, shuttingDown } from './errors.ts';
-import type { StoreKind, Table } from './format.ts';
+import type { StoreKind, Table } from './schema.ts';
 import type { Page, Row } from './tables.ts';
 import { JournalThread } from './thread.ts';
 

@@ -1,6 +1,6 @@
 import type { Database, Statement } from 'better-sqlite3';
 import { openFolder } from './folder.ts';
-import { checksum, type StoreKind, type Table } from './format.ts';
+import { checksum, type StoreKind, type Table } from './schema.ts';
 
 export interface Row {
   readonly seq: number;

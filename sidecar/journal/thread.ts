@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { JournalRefusedError, JournalUnavailableError, shuttingDown } from './errors.ts';
-import type { StoreKind } from './format.ts';
+import type { StoreKind } from './schema.ts';
 import type { Tables } from './tables.ts';
 import type { Call, Outcome } from './worker.ts';
 

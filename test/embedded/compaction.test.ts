@@ -79,9 +79,44 @@ it('replays to the same state wherever tidying was cut off', async () => {
     const changes = Array.from({ length: 120 }, () => next(random(100)));
     for (const change of changes) model.apply(change);
     await place.write(...changes);
-    allowed = 1 + (round % 4) * 2;
+    allowed = round % 5;
     await place.restart();
     await expectAgreement(place.store, model, [query('i0', { source: true, rank: 'weighted' })]);
   }
   expect(cutOffs).toBeGreaterThan(3);
+});
+
+it('copies the journal for a delete only when it found something', async () => {
+  const place = await openPlace(embedded);
+  await place.write(put({ id: 'o', items: ['a', 'b'] }), put({ id: 'p', items: ['a', 'c'] }));
+  const revise = vi.spyOn(Journal.prototype, 'revise');
+  const erases = async (change) => {
+    revise.mockClear();
+    await place.write(change);
+    await place.restart();
+    expect(revise).toHaveBeenCalled();
+    return revise.mock.calls.some(([revision]) => revision.erases);
+  };
+  expect(await erases(deleteBasket('unknown'))).toBe(false);
+  expect(await erases(deleteItem('unknown'))).toBe(false);
+  expect(await erases(deleteBasket('o'))).toBe(true);
+  expect(await erases(deleteBasket('o'))).toBe(false);
+  expect(await erases(deleteItem('c'))).toBe(true);
+  expect(await erases(deleteItem('c'))).toBe(false);
+});
+
+it('tidies the right rows when the engine has rebuilt its index since the change', async () => {
+  const [place, model] = [await openPlace(embedded), new Model()];
+  const bulky = (n) => put({ id: 'bulky', note: `${n}`.padEnd(2000, '.'), items: ['a', 'z'] });
+  const changes = [
+    put({ id: 'gone', items: ['x', 'y'] }),
+    put({ id: 'kept', items: ['a', 'b', 'c'] }),
+    deleteBasket('gone'),
+    deleteItem('b'),
+    ...Array.from({ length: 400 }, (_, n) => bulky(n)),
+  ];
+  for (const change of changes) model.apply(change);
+  await place.write(...changes);
+  await place.restart();
+  await expectAgreement(place.store, model, [query('a', { source: true })]);
 });

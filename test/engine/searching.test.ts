@@ -2,56 +2,25 @@ import fc from 'fast-check';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { Dictionary } from '../../sidecar/engine/dictionary.ts';
 import { Shortlist } from '../../sidecar/engine/shortlist.ts';
-import { RANKS } from '../../sidecar/query/formulas.ts';
-import { DEFAULTS } from '../../sidecar/settings/table.ts';
-import { MemoryStore } from '../../sidecar/store/embedded/memory.ts';
+import { RANKS } from '../../sidecar/query/rankings.ts';
 import { StoreTimeoutError } from '../../sidecar/store/errors.ts';
 import { brief, deleteBasket, deleteItem, put, query, seeded } from '../support/baskets.ts';
 import { anyQuery, change, expectSameResults } from '../support/histories.ts';
-import { Model } from '../support/model.ts';
-
-function pair(settings = {}) {
-  const [memory, model] = [new MemoryStore({ ...DEFAULTS, ...settings }), new Model()];
-  const apply = (one) => {
-    memory.apply(one, memory.seq + 1);
-    model.apply(one);
-  };
-  return { memory, model, apply };
-}
-
-/** Enough baskets that counts are worth keeping. */
-function busyShop(settings = {}) {
-  const [shop, random] = [pair(settings), seeded(7)];
-  const order = (id) => {
-    const items = Array.from({ length: 1 + random(30) }, () => ({
-      id: `i${random(1 + random(40))}`,
-      type: `t${random(2)}`,
-    }));
-    return put({ id: `o${id}`, date: `2024-03-0${1 + random(5)}`, items });
-  };
-  for (let id = 0; id < 600; id++) shop.apply(order(id));
-  return { ...shop, random, order };
-}
-
-/** Time seems to fly, so a count pauses wherever it can. */
-function pauseAtEveryStep() {
-  let now = 0;
-  vi.spyOn(performance, 'now').mockImplementation(() => (now += 5));
-}
+import { busyShop, pair, pauseAtEveryStep } from './shop.ts';
 
 afterEach(() => vi.restoreAllMocks());
 
-describe('the index in memory', () => {
+describe("the engine's searches", () => {
   it('agrees with a plain count after every single change', () => {
     const property = fc.property(
       fc.array(change, { minLength: 10, maxLength: 30 }),
       fc.array(anyQuery, { minLength: 5, maxLength: 5 }),
       (changes, queries) => {
         vi.spyOn(performance, 'now').mockReturnValue(0);
-        const { memory, model, apply } = pair();
+        const { engine, model, apply } = pair();
         for (const one of changes) {
           apply(one);
-          for (const asked of queries) expectSameResults(memory.engine.related(asked), model.related(asked));
+          for (const asked of queries) expectSameResults(engine.related(asked), model.related(asked));
         }
       },
     );
@@ -60,7 +29,7 @@ describe('the index in memory', () => {
 
   it('never gives one query the kept answer of another', () => {
     vi.spyOn(performance, 'now').mockReturnValue(0);
-    const { memory, model } = busyShop();
+    const { engine, model } = busyShop();
     const type = (...values) => ({ key: 'type', values });
     const variants = [
       ...RANKS.map((rank) => ({ rank })),
@@ -78,12 +47,13 @@ describe('the index in memory', () => {
     ];
     const queries = ['i0', 'i1'].flatMap((id) => variants.map((one) => query(id, { size: 5, ...one })));
     for (const asked of [...queries, ...queries])
-      expectSameResults(memory.engine.related(asked), model.related(asked));
-    expect(memory.engine.cacheHits).toBe(queries.length);
+      expectSameResults(engine.related(asked), model.related(asked));
+    // Two variants filter by a value that nothing has, and are answered without counting or caching.
+    expect(engine.cacheHits).toBe(queries.length - 4);
   });
 
   it('brings kept counts up to date with new, replaced and deleted baskets', async () => {
-    const { memory, model, apply, random, order } = busyShop();
+    const { engine, model, apply, random, order } = busyShop();
     const scopes = [{}, { filters: [{ key: 'type', values: ['t0'] }] }, { since: Date.UTC(2024, 2, 2) }];
     for (let round = 0; round < 40; round++) {
       if (round % 13 === 12) apply(deleteItem(`i${5 + random(9)}`));
@@ -92,14 +62,14 @@ describe('the index in memory', () => {
         for (let added = 0; added < (round % 7 === 0 ? 400 : 2); added++) apply(order(`${round}-${added}`));
       for (const scope of scopes) {
         const asked = query(['i0', `i${1 + random(2)}`], { ...scope, rank: RANKS[random(6)], size: 8 });
-        expectSameResults(await memory.engine.related(asked), model.related(asked));
-        expectSameResults(await memory.engine.popular(asked), model.popular(asked));
+        expectSameResults(await engine.related(asked), model.related(asked));
+        expectSameResults(await engine.popular(asked), model.popular(asked));
       }
     }
   });
 
   it('gives a cart the same top from a shortlist as from all pairs', async () => {
-    const [{ memory, model, apply }, random] = [pair(), seeded(12)];
+    const [{ engine, model, apply }, random] = [pair(), seeded(12)];
     const shortlists = vi.spyOn(Shortlist.prototype, 'tallies');
     const item = () => `i${random(1 + random(1 + random(700)))}`;
     const order = (id) =>
@@ -113,26 +83,23 @@ describe('the index in memory', () => {
       const items =
         rank === 'frequency' ? [`i${random(12)}`] : [...new Set(Array.from({ length: 1 + random(8) }, item))];
       const asked = query(items, { rank, size: 1 + random(32), exclude: [item()] });
-      const answer = await memory.engine.related(asked);
+      const answer = await engine.related(asked);
       // A date range, even one that holds every basket, takes the way through all pairs.
-      expectSameResults(answer, await memory.engine.related({ ...asked, since: 0 }));
+      expectSameResults(answer, await engine.related({ ...asked, since: 0 }));
       if (round % 201 === 0) expectSameResults(answer, model.related(asked));
     }
-    // An item that was no leader overtakes them all, a basket at a time.
+    // An item outside the top-k list overtakes them all, a basket at a time.
     for (let round = 0; round < 150; round++) {
       apply(put({ items: ['i30', 'newcomer'] }));
       for (const rank of ['weighted', 'frequency']) {
         const asked = query('i30', { rank, size: 2 });
-        expectSameResults(
-          await memory.engine.related(asked),
-          await memory.engine.related({ ...asked, since: 0 }),
-        );
+        expectSameResults(await engine.related(asked), await engine.related({ ...asked, since: 0 }));
       }
     }
-    expect((await memory.engine.related(query('i30', { size: 1 })))[0].id).toBe('newcomer');
-    // Where all pairs weigh the same, none leads.
+    expect((await engine.related(query('i30', { size: 1 })))[0].id).toBe('newcomer');
+    // Where all pairs weigh the same, the top-k list is empty.
     apply(put({ items: Array.from({ length: 400 }, (_, n) => `flat${n}`) }));
-    expect(brief(await memory.engine.related(query('flat0', { rank: 'weighted', size: 2 })))).toEqual([
+    expect(brief(await engine.related(query('flat0', { rank: 'weighted', size: 2 })))).toEqual([
       'flat99:1',
       'flat98:1',
     ]);
@@ -144,38 +111,38 @@ describe('the index in memory', () => {
   const cart = (rank) => query(['i0', 'i1', 'i2', 'i3'], { rank, size: 8, since: 0 });
 
   it('answers a long count as of its start, though baskets change while it is paused', async () => {
-    const { memory, model, apply, order } = busyShop();
+    const { engine, model, apply, order } = busyShop();
     const expected = model.related(cart('llr'));
     pauseAtEveryStep();
-    const answer = memory.engine.related(cart('llr'));
+    const answer = engine.related(cart('llr'));
     expect(answer).toBeInstanceOf(Promise);
     for (let id = 590; id < 610; id++) apply(order(id));
-    const later = memory.engine.related(query('i3', { size: 8 }));
+    const later = engine.related(query('i3', { size: 8 }));
     expectSameResults(await answer, expected);
     expectSameResults(await later, model.related(query('i3', { size: 8 })));
-    expectSameResults(await memory.engine.related(cart('llr')), model.related(cart('llr')));
+    expectSameResults(await engine.related(cart('llr')), model.related(cart('llr')));
   });
 
   it('starts long counts over when an item is deleted, those that wait for a turn too', async () => {
-    const { memory, model, apply } = busyShop({ searchConcurrency: 1 });
+    const { engine, model, apply } = busyShop({ searchConcurrency: 1 });
     pauseAtEveryStep();
-    const answers = RANKS.map((rank) => memory.engine.related(cart(rank)));
+    const answers = RANKS.map((rank) => engine.related(cart(rank)));
     apply(deleteItem('i4'));
     for (const [at, rank] of RANKS.entries()) expectSameResults(await answers[at], model.related(cart(rank)));
   });
 
   it('gives a count up at the time-out, and is sound afterwards', async () => {
-    const { memory, model } = busyShop({ searchTimeoutMs: 8 });
+    const { engine, model } = busyShop({ searchTimeoutMs: 8 });
     pauseAtEveryStep();
-    await expect(memory.engine.related(cart('weighted'))).rejects.toThrow(StoreTimeoutError);
+    await expect(engine.related(cart('weighted'))).rejects.toThrow(StoreTimeoutError);
     vi.spyOn(performance, 'now').mockReturnValue(0);
-    expectSameResults(memory.engine.related(cart('weighted')), model.related(cart('weighted')));
+    expectSameResults(engine.related(cart('weighted')), model.related(cart('weighted')));
   });
 
   it('exports each basket once while they are being replaced', () => {
-    const { memory, apply, order } = busyShop();
+    const { engine, apply, order } = busyShop();
     const ids = [];
-    for (const { id } of memory.baskets()) apply(order(599 - ids.push(id)));
+    for (const { id } of engine.baskets()) apply(order(599 - ids.push(id)));
     expect([ids.length, new Set(ids).size]).toEqual([600, 600]);
   });
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { RANKS } from '../../sidecar/query/formulas.ts';
+import { RANKS } from '../../sidecar/query/rankings.ts';
 import { collect, deleteBasket, deleteItem, put } from './baskets.ts';
 import { Model } from './model.ts';
 

@@ -47,13 +47,15 @@ export class Model {
     const all = this.#within(query);
     const n = all.length;
     const totals = new Map();
+    const holding = new Map();
+    for (const { lines } of all) for (const id of lines.keys()) holding.set(id, (holding.get(id) ?? 0) + 1);
     for (const item of query.items) {
       const withItem = all.filter(({ lines }) => lines.has(item));
       const a = withItem.length;
       for (const id of new Set(withItem.flatMap(({ lines }) => [...lines.keys()]))) {
         const shared = withItem.filter(({ lines }) => matches(lines.get(id), query.filters));
         const c = shared.length;
-        const b = all.filter(({ lines }) => lines.has(id)).length;
+        const b = holding.get(id);
         if (query.items.includes(id) || c < query.minFrequency || (query.rank === 'llr' && c * n <= a * b))
           continue;
         const score = {

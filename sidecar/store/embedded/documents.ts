@@ -1,98 +1,128 @@
+// The embedded store's item documents. They are not stored as they change: replaying the journal builds them again.
+// Only a document that the journal's rows would no longer build is saved there, with the last change that is in it,
+// and the replay then skips the changes up to that one.
 import { LRUCache } from 'lru-cache';
-import { propertiesOf } from '../../basket/basket.ts';
-import { documentOf, type ItemDocument, mergeDocument, withoutErased } from '../../basket/document.ts';
+import { type Basket, propertiesOf, valuesOf } from '../../basket/basket.ts';
+import {
+  documentOf,
+  type ItemDocument,
+  mergeDocument,
+  sourceOf,
+  withoutErased,
+} from '../../basket/document.ts';
 import type { BasketIndex } from '../../engine/basket-index.ts';
+import type { ItemSources } from '../../engine/engine.ts';
 import type { KeptDocument } from '../../journal/change.ts';
+import type { Settings } from '../../settings/table.ts';
 
 interface Slot {
   document: ItemDocument | undefined;
-  /** Changes up to this one were in the document when it was read from the journal. */
+  /** The changes up to this one were in the document when it was read from the journal. */
   readonly keptSeq: number;
-  /** The sets of properties that were merged in last. Most lines of an item repeat them, and cost nothing. */
+  /** The sets of properties that were merged in last. Most lines of an item repeat them, and are skipped. */
   own: number;
   shared: number;
 }
 
-/** The item documents, by the items' numbers in the index. */
-export class Documents {
-  readonly #index: BasketIndex;
+const NO_SET = -1;
+
+export class EmbeddedDocuments implements ItemSources {
+  readonly #hashKey: string;
+  /** Where a document holds its basket's date, if it does. */
   readonly #dateKey: string | undefined;
-  readonly #slots: Slot[] = [];
+  readonly #slots = new Map<string, Slot>();
+  #limit: { maxProperties: number; onFull: (item: string, leftOut: readonly string[]) => void } | undefined;
+
+  // Two caches that go by the numbers of one index, and start over when the engine has rebuilt it.
+  #generation = 0;
+  #slotsByNumber: (Slot | undefined)[] = [];
   /** Hashing costs more than the rest of a line, and many lines have the same properties. */
   readonly #recent = new LRUCache<number, ItemDocument & { own: number; shared: number }>({ max: 256 });
 
-  /** @param dateKey where a document holds its basket's date, if it does */
-  constructor(index: BasketIndex, dateKey: string | undefined) {
-    this.#index = index;
-    this.#dateKey = dateKey;
+  constructor(settings: Settings) {
+    this.#hashKey = settings.hashKey;
+    this.#dateKey = settings.removeDocumentDate ? undefined : settings.dateKey;
   }
 
-  get(item: number): ItemDocument | undefined {
-    return this.#slots[item]?.document;
+  get(item: string): ItemDocument | undefined {
+    return this.#slots.get(item)?.document;
+  }
+
+  sourceOf(item: string): Record<string, unknown> {
+    const document = this.get(item);
+    return document === undefined ? {} : sourceOf(document, this.#hashKey);
+  }
+
+  *textsOf(item: string): Iterable<string> {
+    for (const value of this.get(item)?.properties.values() ?? []) yield* valuesOf(value);
   }
 
   restore({ item, seq, properties, hash }: KeptDocument): void {
-    this.#slots[this.#index.internItem(item)] = {
-      document: { properties, hash },
-      keptSeq: seq,
-      own: -1,
-      shared: -1,
-    };
+    this.#slots.set(item, { document: { properties, hash }, keptSeq: seq, own: NO_SET, shared: NO_SET });
   }
 
-  merge(basket: number, seq: number): void {
-    const index = this.#index;
+  /** Bounds the merges from now on. A replay comes before this, so that a larger document opens whole. */
+  limit(maxProperties: number, onFull: (item: string, leftOut: readonly string[]) => void): void {
+    this.#limit = { maxProperties, onFull };
+  }
+
+  /** Merges in what the last basket of the index says of its items. */
+  mergeLast(index: BasketIndex, seq: number): void {
+    if (this.#generation !== index.generation) {
+      this.#generation = index.generation;
+      this.#slotsByNumber = [];
+      this.#recent.clear();
+    }
+    const basket = index.length - 1;
     const shared = index.sharedSets.at(basket);
     for (let line = index.firstLine.at(basket), end = line + index.sizes.at(basket); line < end; line++) {
-      const slot = this.#slot(index.lineItems.at(line));
+      const item = index.lineItems.at(line);
+      const slot = this.#slotsByNumber[item] ?? this.#openSlot(index, item);
       const own = index.lineSets.at(line);
-      if (seq <= slot.keptSeq || (slot.own === own && slot.shared === shared && this.#dateKey === undefined))
-        continue;
-      slot.document = mergeDocument(slot.document, this.#incoming(basket, line));
+      const repeats = slot.own === own && slot.shared === shared && this.#dateKey === undefined;
+      if (repeats || seq <= slot.keptSeq) continue;
+      slot.document = this.#merge(index.itemIds[item] as string, slot, this.#incoming(index, basket, line));
       slot.own = own;
       slot.shared = shared;
     }
   }
 
-  /** Call it once a deleted basket is no longer live. */
-  erase(basket: number, seq: number): void {
-    const erased = this.#index.basket(basket);
+  /** Takes out what only this basket gave. Call it once the basket has been removed from the index. */
+  erase(index: BasketIndex, erased: Basket, seq: number): void {
     for (const line of erased.items) {
-      const item = this.#index.internItem(line.id);
-      this.#rewrite(item, seq, (stored) =>
-        this.#index.popularity.at(item) === 0
-          ? undefined
-          : withoutErased(stored, propertiesOf(erased, line), (key, value) =>
-              this.#isGiven(item, key, value),
-            ),
-      );
+      const item = index.findItem(line.id) as number;
+      const slot = this.#slots.get(line.id);
+      if (index.popularity.at(item) === 0) this.remove(index, line.id, seq);
+      else if (slot?.document !== undefined && seq > slot.keptSeq) {
+        const stillGiven = (key: string, value: string): boolean => isGiven(index, item, key, value);
+        slot.document = withoutErased(slot.document, propertiesOf(erased, line), stillGiven);
+        slot.own = NO_SET;
+      }
     }
   }
 
-  remove(item: number, seq: number): void {
-    this.#rewrite(item, seq, () => undefined);
+  remove(index: BasketIndex, item: string, seq: number): void {
+    if (seq <= (this.#slots.get(item)?.keptSeq ?? seq)) return;
+    this.#slots.delete(item);
+    const number = this.#generation === index.generation ? index.findItem(item) : undefined;
+    if (number !== undefined) this.#slotsByNumber[number] = undefined;
   }
 
-  #rewrite(item: number, seq: number, rewrite: (stored: ItemDocument) => ItemDocument | undefined): void {
-    const slot = this.#slot(item);
-    if (seq <= slot.keptSeq || slot.document === undefined) return;
-    slot.document = rewrite(slot.document);
-    slot.own = -1;
+  #merge(item: string, { document }: Slot, incoming: ItemDocument): ItemDocument {
+    const limit = this.#limit;
+    return mergeDocument(document, incoming, limit?.maxProperties, (leftOut) => limit?.onFull(item, leftOut));
   }
 
-  #isGiven(item: number, key: string, value: string): boolean {
-    const index = this.#index;
-    const matcher = index.sets.matcher([{ key, values: [value] }]);
-    const gives = (basket: number): boolean => {
-      const shared = index.sharedSets.at(basket);
-      if (!index.isLive(basket) || !matcher.possible(shared)) return false;
-      return matcher.matches(index.lineSets.at(index.lineOf(basket, item)), shared);
-    };
-    return index.postings.of(item).findLastIndex(gives) >= 0;
+  #openSlot(index: BasketIndex, item: number): Slot {
+    const id = index.itemIds[item] as string;
+    const slot = this.#slots.get(id) ?? { document: undefined, keptSeq: 0, own: NO_SET, shared: NO_SET };
+    slot.own = NO_SET;
+    this.#slots.set(id, slot);
+    this.#slotsByNumber[item] = slot;
+    return slot;
   }
 
-  #incoming(basket: number, line: number): ItemDocument {
-    const index = this.#index;
+  #incoming(index: BasketIndex, basket: number, line: number): ItemDocument {
     const [own, shared] = [index.lineSets.at(line), index.sharedSets.at(basket)];
     const key = (Math.imul(own, 0x9e3779b1) ^ shared) & 0x3fffffff;
     const recent = this.#recent.get(key);
@@ -102,9 +132,15 @@ export class Documents {
     if (this.#dateKey === undefined) this.#recent.set(key, { ...document, own, shared });
     return document;
   }
+}
 
-  #slot(item: number): Slot {
-    this.#slots[item] ??= { document: undefined, keptSeq: 0, own: -1, shared: -1 };
-    return this.#slots[item];
-  }
+/** Whether a live basket gives the item this value under this key. */
+function isGiven(index: BasketIndex, item: number, key: string, value: string): boolean {
+  const matcher = index.sets.matcher([{ key, values: [value] }]);
+  const gives = (basket: number): boolean => {
+    const shared = index.sharedSets.at(basket);
+    if (!index.isLive(basket) || !matcher.possible(shared)) return false;
+    return matcher.matches(index.lineSets.at(index.lineOf(basket, item)), shared);
+  };
+  return index.postings.of(item).findLastIndex(gives) >= 0;
 }

@@ -1,17 +1,20 @@
-import type { Basket } from '../../basket/basket.ts';
-import type { Change } from '../../journal/change.ts';
+// The store of a sidecar that runs alone. The journal is the database: a write is appended to it and then applied in
+// memory, and a start replays it. Every two seconds, rows that are no longer needed are tidied away.
+import { type Basket, NO_PROPERTIES } from '../../basket/basket.ts';
+import type { Change, KeptDocument } from '../../journal/change.ts';
 import { Journal } from '../../journal/journal.ts';
 import type { Logs } from '../../log/logs.ts';
 import type { ItemSearch, PopularQuery, Query } from '../../query/query.ts';
-import type { Settings } from '../../settings/table.ts';
+import { keyOf, type Settings } from '../../settings/table.ts';
 import { retentionCutoff } from '../retention.ts';
 import type { Answer, SetAside, Store, Vitals } from '../store.ts';
-import { Compactor } from './compactor.ts';
-import { MemoryStore } from './memory.ts';
+import { JournalCompactor } from './compactor.ts';
+import { EmbeddedState } from './state.ts';
 
 const TIDY_INTERVAL_MS = 2000;
+const WARNING_INTERVAL_MS = 60_000;
 
-/** Scrubbing holds writes up, so it rests this many times as long as it took, up to an hour. */
+/** Scrubbing holds writes up, so the next one waits this many times as long as it took, up to an hour. */
 const SCRUB_REST = 20;
 
 export async function openEmbeddedStore(settings: Settings, logs: Logs): Promise<Store> {
@@ -26,32 +29,35 @@ export async function openEmbeddedStore(settings: Settings, logs: Logs): Promise
   }
 }
 
-/** The journal is the database, and an index in memory answers from it. */
 class EmbeddedStore implements Store {
   readonly #journal: Journal;
   readonly #settings: Settings;
   readonly #logs: Logs;
-  readonly #compactor: Compactor;
-  readonly #memory: MemoryStore;
+  readonly #compactor: JournalCompactor;
+  readonly #state: EmbeddedState;
   #timer: NodeJS.Timeout | undefined;
   #tidying: Promise<void> | undefined;
   #tidyFailed = false;
   #nextScrub = 0;
+  #nextWarning = 0;
 
   constructor(journal: Journal, settings: Settings, logs: Logs) {
     this.#journal = journal;
     this.#settings = settings;
     this.#logs = logs;
-    this.#compactor = new Compactor(journal);
-    this.#memory = new MemoryStore(settings, (leftover) => this.#compactor.note(leftover));
+    this.#compactor = new JournalCompactor(journal);
+    this.#state = new EmbeddedState(settings, this.#compactor);
   }
 
   async load(): Promise<void> {
     this.#expire();
-    for await (const document of this.#journal.keptDocuments()) this.#memory.documents.restore(document);
+    for await (const document of this.#journal.keptDocuments()) this.#state.documents.restore(document);
     for await (const entries of this.#journal.replay()) {
-      for (const { change, seq } of entries) this.#memory.apply(change, seq);
+      for (const { change, seq } of entries) this.#state.apply(change, seq);
     }
+    this.#state.documents.limit(this.#settings.maxDocumentProperties, (item, leftOut) =>
+      this.#documentIsFull(item, leftOut),
+    );
     this.#timer = setInterval(() => {
       this.#tidying ??= this.#tidy().finally(() => {
         this.#tidying = undefined;
@@ -60,28 +66,30 @@ class EmbeddedStore implements Store {
   }
 
   async write(changes: readonly Change[]): Promise<void> {
-    let seq = await this.#journal.append(changes);
-    for (const change of changes) this.#memory.apply(change, seq++);
+    const cutoff = retentionCutoff(this.#settings.retentionDays);
+    const taken = cutoff === undefined ? changes : changes.map((change) => emptiedIfExpired(change, cutoff));
+    let seq = await this.#journal.append(taken);
+    for (const change of taken) this.#state.apply(change, seq++);
   }
 
   related(query: Query): Answer {
-    return this.#memory.engine.related(query);
+    return this.#state.engine.related(query);
   }
 
   popular(query: PopularQuery): Answer {
-    return this.#memory.engine.popular(query);
+    return this.#state.engine.popular(query);
   }
 
   items(search: ItemSearch): Answer {
-    return this.#memory.engine.items(search);
+    return this.#state.engine.items(search);
   }
 
   async *baskets(): AsyncIterable<Basket> {
-    yield* this.#memory.baskets();
+    yield* this.#state.engine.baskets();
   }
 
   async count(): Promise<{ baskets: number; items: number }> {
-    return this.#memory.engine.count();
+    return this.#state.engine.count();
   }
 
   lagSeconds(): number {
@@ -89,7 +97,7 @@ class EmbeddedStore implements Store {
   }
 
   vitals(): Vitals {
-    const { cacheHits, cacheMisses } = this.#memory.engine;
+    const { cacheHits, cacheMisses } = this.#state.engine;
     return {
       store: 'embedded',
       pending: 0,
@@ -117,18 +125,36 @@ class EmbeddedStore implements Store {
     await this.#tidying;
     this.#nextScrub = 0;
     await this.#tidy();
+    this.#state.engine.close();
     await this.#journal.close();
+  }
+
+  #documentIsFull(item: string, leftOut: readonly string[]): void {
+    // A replay knows no limit, so the document has to be saved as it is.
+    this.#compactor.noteDocument(item);
+    if (performance.now() < this.#nextWarning) return;
+    this.#nextWarning = performance.now() + WARNING_INTERVAL_MS;
+    this.#logs.indexing.warn(
+      { item, leftOut },
+      `An item's document takes no new keys, because it would have more than the ${this.#settings.maxDocumentProperties} properties ` +
+        `that ${keyOf('maxDocumentProperties')} allows. The basket is kept whole. This is logged at most once a minute.`,
+    );
+  }
+
+  #keptDocument(item: string): KeptDocument | undefined {
+    const document = this.#state.documents.get(item);
+    return document && { item, seq: this.#state.seq, properties: document.properties, hash: document.hash };
   }
 
   #expire(): void {
     const cutoff = retentionCutoff(this.#settings.retentionDays);
-    if (cutoff !== undefined) this.#memory.engine.expire(cutoff);
+    if (cutoff !== undefined) this.#state.engine.expire(cutoff);
   }
 
   async #tidy(): Promise<void> {
     try {
       this.#expire();
-      await this.#compactor.run(this.#memory);
+      await this.#compactor.run((item) => this.#keptDocument(item));
       const began = performance.now();
       if (began >= this.#nextScrub) {
         await this.#journal.scrub();
@@ -145,4 +171,10 @@ class EmbeddedStore implements Store {
       this.#tidyFailed = true;
     }
   }
+}
+
+/** A basket that is already past the retention still replaces its earlier version, but nothing of it is kept. */
+function emptiedIfExpired(change: Change, cutoff: number): Change {
+  if (change.kind !== 'put' || change.basket.date >= cutoff) return change;
+  return { kind: 'put', basket: { ...change.basket, properties: NO_PROPERTIES, items: [] } };
 }

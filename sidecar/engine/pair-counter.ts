@@ -1,25 +1,34 @@
-import { pairWeight } from '../query/formulas.ts';
+// The engine's inner loop: it walks a list of baskets and counts the items in them. The counts go into a sparse
+// accumulator: arrays indexed by item, with a list of the items that were touched, so that reading and clearing
+// them costs as much as the result and not as much as the catalogue.
+
 import type { DateRange } from '../query/query.ts';
+import { pairWeight } from '../query/rankings.ts';
 import type { Tally } from '../query/scoreboard.ts';
 import type { BasketIndex, Snapshot } from './basket-index.ts';
-import type { Matcher } from './property-sets.ts';
+import { BasketTotal } from './basket-total.ts';
+import type { FilterMatcher } from './property-sets.ts';
 
 /** Which lines count, and how. */
-export interface Scope extends DateRange {
+export interface CountScope extends DateRange {
   readonly snapshot: Snapshot;
-  readonly matcher: Matcher | undefined;
+  readonly matcher: FilterMatcher | undefined;
   readonly weighted: boolean;
 }
 
+/** In place of an item: count every basket. */
+export const EVERY_BASKET = -1;
+
+/** About how many lines are read between two chances to pause. */
 const EFFORT_PER_STEP = 40_000;
 
 export const NO_WEIGHTS = new Float64Array(0);
 
-/** Scratch space in which the items of some baskets are counted. It is empty again after `take`. */
-export class Counter {
+/** It is empty again after `take`. */
+export class PairCounter {
   /** The baskets and lines read since the last `take`. */
   effort = 0;
-  #baskets = 0;
+  #baskets = new BasketTotal();
   #length = 0;
   #others = new Uint32Array(0);
   #frequencyOf = new Uint32Array(0);
@@ -42,18 +51,18 @@ export class Counter {
   resume({ baskets, length, others, frequencies, weights }: Tally): void {
     const frequencyOf = this.#frequencyOf;
     const weightOf = this.#weightOf;
-    this.#baskets = baskets;
+    this.#baskets.add(baskets);
     this.#length = length;
     this.#others.set(others);
     for (let at = 0; at < length; at++) frequencyOf[others[at] as number] = frequencies[at] as number;
     for (let at = 0; at < weights.length; at++) weightOf[others[at] as number] = weights[at] as number;
   }
 
-  /**
-   * Counts part of a list of baskets, for a fraction of a millisecond, and returns how far it got.
-   * @param list nothing for the list of all baskets
-   */
-  count(index: BasketIndex, list: Uint32Array | undefined, from: number, end: number, scope: Scope): number {
+  /** Counts part of an item's baskets, for a fraction of a millisecond, and returns how far it got. */
+  count(index: BasketIndex, asked: number, from: number, end: number, scope: CountScope): number {
+    const list = asked === EVERY_BASKET ? undefined : index.postings.of(asked);
+    const { hasGaps } = index;
+    let baskets = 0;
     const { snapshot, since, until, matcher, weighted } = scope;
     const items = index.lineItems.values;
     const sets = index.lineSets.values;
@@ -67,27 +76,32 @@ export class Counter {
       const basket = list === undefined ? position : (list[position] as number);
       effort += 8;
       if (index.lastRemoval > 0 && !index.wasLive(basket, snapshot)) continue;
-      if (since !== undefined && index.dates.at(basket) < since) continue;
-      if (until !== undefined && index.dates.at(basket) >= until) continue;
-      this.#baskets++;
+      // Written so that an undated basket, whose date is NaN, is outside every range.
+      if (since !== undefined && !(index.dates.at(basket) >= since)) continue;
+      if (until !== undefined && !(index.dates.at(basket) < until)) continue;
+      if (!hasGaps) baskets++;
+      else if (list === undefined) this.#baskets.add(index.shares.at(basket));
+      else if (!index.isAbsent(basket, asked)) baskets++;
       const shared = matcher === undefined ? 0 : index.sharedSets.at(basket);
       if (matcher !== undefined && !matcher.possible(shared)) continue;
       const size = index.sizes.at(basket) | 0;
       const first = index.firstLine.at(basket) | 0;
-      const weight = weighted && size > 1 ? pairWeight(size) : 0;
+      const members = hasGaps ? index.memberCount(basket) : size;
+      const weight = weighted && members > 1 ? pairWeight(members) : 0;
       for (let line = first; line < first + size; line++) {
         if (matcher !== undefined && !matcher.matches(sets[line] as number, shared)) continue;
         const item = items[line] as number;
         const before = frequencyOf[item] as number;
         frequencyOf[item] = before + 1;
         (weightOf[item] as number) += weight;
-        // Listed always, and kept only if new: a branch here would be guessed wrong too often.
+        // Adds the item to the list if it is new, without a branch, which the processor would often mispredict.
         others[length] = item;
         length += (before - 1) >>> 31;
       }
-      effort += matcher === undefined ? size : size * 4;
+      effort += matcher === undefined ? members : members * 4;
     }
     this.#length = length;
+    this.#baskets.add(baskets);
     this.effort += effort;
     return position;
   }
@@ -96,7 +110,7 @@ export class Counter {
   take(weighted: boolean): Tally {
     const length = this.#length;
     const others = this.#others;
-    const baskets = this.#baskets;
+    const baskets = this.#baskets.value;
     const frequencyOf = this.#frequencyOf;
     const frequencies = this.#frequencies;
     const weightOf = this.#weightOf;
@@ -108,7 +122,8 @@ export class Counter {
       weights[at] = weightOf[item] as number;
       weightOf[item] = 0;
     }
-    this.#length = this.#baskets = this.effort = 0;
+    this.#baskets = new BasketTotal();
+    this.#length = this.effort = 0;
     return { baskets, length, others, frequencies, weights: weighted ? weights : NO_WEIGHTS };
   }
 }

@@ -1,12 +1,11 @@
+// An item's tally says how often every other item shares a basket with it. Tallies that took effort are cached, and
+// since the index is append-only, a cached one is brought up to date by counting only the baskets added since.
 import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import type { Tally } from '../query/scoreboard.ts';
 import type { BasketIndex } from './basket-index.ts';
-import { type Counter, NO_WEIGHTS, type Scope } from './counter.ts';
+import { type CountScope, EVERY_BASKET, NO_WEIGHTS, type PairCounter } from './pair-counter.ts';
 import type { Steps } from './scheduler.ts';
-
-/** In place of an item: count every basket. */
-export const EVERY_BASKET = -1;
 
 interface KeptTally {
   readonly tally: Tally;
@@ -16,9 +15,10 @@ interface KeptTally {
 }
 
 const MAX_BYTES = 32 * 2 ** 20;
+/** A tally that took fewer lines than this to count is as quick to count again. */
+const MIN_EFFORT = 4000;
 
-/** Counts what goes with an item. Counts that took effort are kept, and later catch up with the new baskets alone. */
-export class Tallies {
+export class TallyCache {
   readonly #index: BasketIndex;
   readonly #kept = new LRUCache<string, KeptTally>({
     maxSize: MAX_BYTES,
@@ -29,7 +29,7 @@ export class Tallies {
       tally.frequencies.byteLength +
       tally.weights.byteLength,
   });
-  /** The hashes of keys; a collision only delays or hastens keeping a count. */
+  /** The hashes of the keys that were counted lately. A collision only changes when a tally gets cached. */
   readonly #madeOnce = new Uint32Array(2 ** 16);
   #offers = 0;
 
@@ -37,12 +37,8 @@ export class Tallies {
     this.#index = index;
   }
 
-  clear(): void {
-    this.#kept.clear();
-  }
-
   /** @param scopeKey the same for scopes with the same filters and dates */
-  *of(item: number, scope: Scope, scopeKey: string, counter: Counter): Steps<Tally> {
+  *of(item: number, scope: CountScope, scopeKey: string, counter: PairCounter): Steps<Tally> {
     const index = this.#index;
     const { snapshot, weighted } = scope;
     const baskets = item === EVERY_BASKET ? undefined : index.postings.of(item);
@@ -59,14 +55,14 @@ export class Tallies {
 
     if (kept !== undefined) counter.resume(kept.tally);
     for (let position = kept?.position ?? 0; position < end; ) {
-      position = counter.count(index, baskets, position, end, scope);
+      position = counter.count(index, item, position, end, scope);
       if (position < end) yield;
     }
     const effort = counter.effort;
     const tally = counter.take(weighted);
-    if (effort > 4000 + tally.length && this.#admits(key)) {
+    if (effort > MIN_EFFORT + tally.length && this.#admits(key)) {
       this.#kept.set(key, {
-        tally: copy(tally, index.itemIds.length),
+        tally: copy(tally, index.itemIds.length, end),
         position: end,
         version: snapshot.version,
       });
@@ -75,8 +71,8 @@ export class Tallies {
   }
 
   /**
-   * Most counts are needed once, since their answer is kept, so a count gets in when it is made again. A full
-   * cache takes one newcomer in many: popular items still get in, and the rest make little garbage.
+   * Most tallies are needed once, since their answer is cached, so one is admitted when it is counted again (the
+   * doorkeeper of TinyLFU). A full cache admits one in 32: popular items still get in, with little garbage.
    */
   #admits(key: string): boolean {
     if (this.#kept.has(key)) return true;
@@ -88,13 +84,20 @@ export class Tallies {
   }
 }
 
-/** In 16 bits where the numbers fit, so that more tallies are kept. */
-function copy({ baskets, length, others, frequencies, weights }: Tally, items: number): Tally {
+/**
+ * Copies in 16 bits where the numbers fit, so that more tallies are kept.
+ * @param counted how many baskets were read, which no frequency can pass
+ */
+function copy(
+  { baskets, length, others, frequencies, weights }: Tally,
+  items: number,
+  counted: number,
+): Tally {
   return {
     baskets,
     length,
     others: new (items < 2 ** 16 ? Uint16Array : Uint32Array)(others.subarray(0, length)),
-    frequencies: new (baskets < 2 ** 16 ? Uint16Array : Uint32Array)(frequencies.subarray(0, length)),
+    frequencies: new (counted < 2 ** 16 ? Uint16Array : Uint32Array)(frequencies.subarray(0, length)),
     weights: weights.length === 0 ? NO_WEIGHTS : weights.slice(0, length),
   };
 }

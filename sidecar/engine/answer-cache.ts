@@ -1,0 +1,40 @@
+import { LRUCache } from 'lru-cache';
+import { answerKey, type Query, type Result } from '../query/query.ts';
+import { RANKINGS } from '../query/rankings.ts';
+import type { BasketIndex } from './basket-index.ts';
+
+interface CachedAnswer {
+  readonly item: number;
+  readonly results: readonly Result[];
+  /** The version of the index when the counting began. */
+  readonly version: number;
+}
+
+/**
+ * Caches the answers about single items, without their sources. An entry has no time limit: it is used until a
+ * basket that it depends on changes. Carts are left out, since they seldom repeat and would push out what does.
+ */
+export class ItemAnswerCache {
+  readonly #index: BasketIndex;
+  readonly #cached = new LRUCache<string, CachedAnswer>({
+    maxSize: 24 * 2 ** 20,
+    sizeCalculation: ({ results }, key) => 250 + 2 * key.length + 72 * results.length,
+  });
+
+  constructor(index: BasketIndex) {
+    this.#index = index;
+  }
+
+  get(query: Query): readonly Result[] | undefined {
+    const cached = query.items.length === 1 ? this.#cached.get(answerKey(query)) : undefined;
+    if (cached === undefined) return undefined;
+    // A ranking that reads other items' totals depends on every basket, and not only on the item's own.
+    const { b, n } = RANKINGS[query.rank].needs;
+    const changedAt = b || n ? this.#index.version : this.#index.changedAt.at(cached.item);
+    return changedAt <= cached.version ? cached.results : undefined;
+  }
+
+  set(query: Query, answer: CachedAnswer): void {
+    if (query.items.length === 1) this.#cached.set(answerKey(query), answer);
+  }
+}
