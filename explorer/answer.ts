@@ -10,7 +10,7 @@ import { showHeading } from './heading.ts';
 import { currentKey } from './key.ts';
 import { counted } from './numbers.ts';
 import { showOptions } from './options.ts';
-import { RANKINGS } from './rankings.ts';
+import { DEFAULT_RANK, RANKINGS } from './rankings.ts';
 import { isNarrowed, subjectOf, type View } from './view.ts';
 
 let loading = new AbortController();
@@ -81,8 +81,7 @@ function whyNothing(view: View, baskets: number | undefined): string {
   if (isNarrowed(view))
     return 'Nothing matches these dates and filters. A filter’s value must match exactly.';
   if (subjectOf(view).length === 0) return 'No baskets can be searched yet.';
-  if (view.rank === 'lift' || view.rank === 'llr')
-    return 'No pair is frequent enough for this ranking. Try another.';
+  if (view.rank !== DEFAULT_RANK) return 'No pair is frequent enough for this ranking. Try another.';
   return 'Nothing else has been bought with this yet.';
 }
 

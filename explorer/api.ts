@@ -25,6 +25,12 @@ export interface Host {
   readonly reason?: string;
 }
 
+export interface Mirror {
+  readonly state: 'loading' | 'following' | 'off';
+  readonly lagSeconds: number;
+  readonly reason?: string;
+}
+
 export interface Stats {
   readonly baskets: number | null;
   readonly items: number | null;
@@ -33,6 +39,10 @@ export interface Stats {
   readonly setAside?: number;
   readonly hosts?: readonly Host[];
   readonly problem?: string;
+  readonly mirror?: Mirror;
+  readonly shippingProblem?: string;
+  /** Addresses and causes are left out, as no key was sent. */
+  readonly withheld?: true;
 }
 
 export class KeyNeededError extends Error {}

@@ -96,6 +96,11 @@ byId('unlock').addEventListener('submit', (event) => {
   keepKey(entered);
   void poll();
 });
+byId('enter-key').addEventListener('click', () => {
+  clearTimeout(nextPoll);
+  polling.abort();
+  lock();
+});
 byId('forget-key').addEventListener('click', () => {
   keepKey('');
   location.reload();

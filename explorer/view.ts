@@ -1,3 +1,5 @@
+import { DEFAULT_RANK } from './rankings.ts';
+
 export type Filter = readonly [key: string, value: string];
 
 /** All that the page shows follows from this. It lives in the URL's fragment, which no server sees. */
@@ -12,7 +14,7 @@ export interface View {
   readonly filters: readonly Filter[];
 }
 
-export const DEFAULT_OPTIONS = { rank: 'weighted', size: 10, since: '', until: '', filters: [] } as const;
+export const DEFAULT_OPTIONS = { rank: DEFAULT_RANK, size: 10, since: '', until: '', filters: [] } as const;
 
 export const FILTER_PREFIX = 'filter.';
 

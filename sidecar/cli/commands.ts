@@ -1,12 +1,12 @@
 // The flags of the commands other than `serve`. Each loads its work only when it is run.
-import { Command, Option } from 'commander';
-import { RANKS } from '../query/rankings.ts';
-import { repeated, wholeNumber, withReading, withUrl } from './flags.ts';
+import { Command } from 'commander';
+import { repeated, withReading, withUrl } from './flags.ts';
+import { withQueryFlags } from './query-flags.ts';
 
 export function importCommand(): Command {
   const command = new Command('import')
     .description('send order files to a running sidecar')
-    .argument('<file...>', 'CSV, .xlsx, JSON or NDJSON, gzipped or not; - is standard input');
+    .argument('<file...>', 'CSV, Excel, Parquet, ARFF or JSON, gzipped or not; - is standard input');
   return withReading(withUrl(command))
     .option('--dry-run', 'show how the files are read, and send nothing')
     .option('--id-prefix <text>', "put before a table's order ids, to keep two shops' numbers apart")
@@ -18,16 +18,8 @@ export function relatedCommand(): Command {
   const command = new Command('related')
     .description('show what goes with an item, or with a cart')
     .argument('<id...>', 'one item, or the items of a cart');
-  return withUrl(command)
-    .addOption(new Option('--rank <rank>', 'how to score (default: weighted)').choices(RANKS))
-    .option('--size <count>', 'the most results to show', wholeNumber, 10)
+  return withQueryFlags(withUrl(command))
     .option('--filter <key=value>', 'only items with this property; may be repeated', repeated)
-    .option('--since <date>', 'count only baskets from this date on')
-    .option('--until <date>', 'count only baskets before this date')
-    .option('--exclude <id>', 'leave an item out; may be repeated', repeated)
-    .option('--min-frequency <count>', 'ignore pairs in fewer baskets', wholeNumber)
-    .option('--fallback', 'fill a short answer with popular items')
-    .option('--source', "with --json, add each item's document")
     .option('--json', 'print the answer of POST /v1/related')
     .action(async (items, options) => (await import('./related.ts')).runRelated(items, options));
 }

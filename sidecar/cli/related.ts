@@ -1,20 +1,19 @@
 import type { Result } from '../query/query.ts';
-import type { Rank } from '../query/rankings.ts';
 import { SidecarClient } from './client.ts';
 import { printable, table } from './terminal.ts';
 
-interface RelatedOptions {
+interface RelatedFlags {
   readonly url: string;
   readonly json?: boolean;
   readonly filter?: readonly string[];
-  readonly rank?: Rank;
+  readonly rank?: string;
   readonly source?: boolean;
 }
 
-/** The options that are not named here go into the query as they are. */
+/** The flags that are not named here go into the query as they are. */
 export async function runRelated(
   items: string[],
-  { url, json, filter, ...rest }: RelatedOptions,
+  { url, json, filter, ...rest }: RelatedFlags,
 ): Promise<void> {
   const client = new SidecarClient(url);
   const query = { items, ...rest, filters: filter && filtersOf(filter) };
@@ -23,10 +22,11 @@ export async function runRelated(
   const { results } = await client.related({ ...query, source: true }).catch(() => client.related(query));
   if (results.length === 0) return console.log(`Nothing is related to ${printable(items.join(', '))}.`);
   const named = results.some(nameOf);
+  const decimals = rest.rank === 'frequency' ? 0 : 4;
   const rows = results.map((result) => [
     result.id,
     ...(named ? [nameOf(result)] : []),
-    result.fallback ? 'popular' : showScore(result.score, rest.rank),
+    result.fallback ? 'popular' : result.score.toFixed(decimals),
     String(result.frequency),
   ]);
   console.log(table([['item', ...(named ? ['name'] : []), 'score', 'baskets'], ...rows], named ? 2 : 1));
@@ -45,8 +45,4 @@ function filtersOf(pairs: readonly string[]): Record<string, string[]> {
 
 function nameOf({ source }: Result): string {
   return [source?.name ?? source?.title ?? source?.description ?? ''].flat().join(' / ');
-}
-
-function showScore(score: number, rank: Rank | undefined): string {
-  return rank === 'frequency' ? String(score) : score.toFixed(4);
 }

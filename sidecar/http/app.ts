@@ -1,4 +1,8 @@
+// Puts the HTTP interface together. Each route declares one schema, which gives its validation, its types and its
+// entry in /openapi.json, and one level of access, which the hook below enforces.
+
 import cors from '@fastify/cors';
+import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox';
 import Fastify, { type FastifyInstance, type HTTPMethods } from 'fastify';
 import { shuttingDown } from '../journal/errors.ts';
 import type { Logs } from '../log/logs.ts';
@@ -6,8 +10,8 @@ import type { Settings } from '../settings/table.ts';
 import type { Store } from '../store/store.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { leaveBodiesToRoutes } from './body.ts';
-import { contextFor } from './context.ts';
-import { Refusal } from './errors.ts';
+import { type App, contextFor } from './context.ts';
+import { HttpError } from './errors.ts';
 import { addExplorer } from './explorer/route.ts';
 import { failureHandler, MAX_HEADER_BYTES, refuseConnection } from './failures.ts';
 import { LAG_HEADER, lagHeader } from './lag.ts';
@@ -18,8 +22,8 @@ import { addClassicIndexing } from './routes/classic-indexing.ts';
 import { addClassicSearching } from './routes/classic-searching.ts';
 import { addQueries } from './routes/queries.ts';
 import { addStatus } from './routes/status.ts';
-import { accessGuard } from './security.ts';
 import { serverFor } from './server.ts';
+import { validateBySchema } from './validation.ts';
 
 const METHODS: HTTPMethods[] = ['GET', 'POST', 'PUT', 'DELETE'];
 
@@ -33,15 +37,14 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
     return503OnClosing: false,
     frameworkErrors: fail,
     clientErrorHandler: refuseConnection,
-    // Routes check their input in options.ts and write their own replies; their schemas here describe both.
+    // Naming both compilers keeps Fastify from loading its own, which is much of its start-up time.
     schemaController: {
       compilersFactory: {
-        buildValidator: () => () => () => true,
+        buildValidator: () => validateBySchema,
         buildSerializer: () => () => JSON.stringify,
       } as never,
     },
-  });
-  leaveBodiesToRoutes(app);
+  }).withTypeProvider<TypeBoxTypeProvider>();
   app.setErrorHandler(fail);
   app.setNotFoundHandler(({ method, url }, reply) => {
     const path = url.split('?')[0] as string;
@@ -49,13 +52,13 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
       ', ',
     );
     if (allowed === '')
-      throw new Refusal(
+      throw new HttpError(
         404,
         'no_such_route',
         `There is no route ${excerpt(path)}. /openapi.json lists them.`,
       );
     reply.header('allow', allowed);
-    throw new Refusal(405, 'method_not_allowed', `${excerpt(path)} takes ${allowed}, not ${method}.`);
+    throw new HttpError(405, 'method_not_allowed', `${excerpt(path)} takes ${allowed}, not ${method}.`);
   });
 
   if (settings.corsOrigins.length > 0) {
@@ -72,24 +75,24 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
   app.addHook('preClose', async () => {
     closing = true;
   });
-  const guard = accessGuard(settings);
   app.decorateRequest('arrivedAt', 0);
   // A hook for each route, because asking a request for its route's options builds them anew each time.
   app.addHook('onRoute', (route) => {
     const access = route.config?.access ?? 'admin';
     route.onRequest = (request, _reply, done) => {
       request.arrivedAt = performance.now();
-      done(closing ? shuttingDown() : guard(request, access));
+      done(closing ? shuttingDown() : context.guard.check(request, access));
     };
   });
 
   await addOpenApi(app);
   addMetrics(app, store);
   for (const add of [addClassicIndexing, addBaskets, addStatus]) add(app, context);
-  await app.register(async (searching) => {
+  await app.register(async (searching: App) => {
     searching.addHook('onSend', lagHeader(store));
     for (const add of [addClassicSearching, addQueries]) add(searching, context);
   });
   addExplorer(app);
+  leaveBodiesToRoutes(app);
   return app;
 }

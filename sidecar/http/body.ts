@@ -1,3 +1,5 @@
+// Reads request bodies. Clients send JSON under any Content-Type or none, compressed or in an old charset, and Fastify
+// would refuse much of that. So routes read their own bodies through this file, whole or as a stream.
 import type { IncomingMessage } from 'node:http';
 import { PassThrough, type Transform } from 'node:stream';
 import { brotliDecompressSync, createBrotliDecompress, createUnzip, unzipSync } from 'node:zlib';
@@ -5,7 +7,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { keyOf } from '../settings/table.ts';
 import { decodeText, TextReader } from '../text/decoder.ts';
 import { excerpt } from '../text/excerpt.ts';
-import { Refusal } from './errors.ts';
+import { HttpError } from './errors.ts';
 
 export interface BodyLimits {
   /** After decompression. */
@@ -14,14 +16,14 @@ export interface BodyLimits {
   tooLarge(): Error;
 }
 
-/** A body is JSON whatever its type says, so Fastify's parsers go, and routes read it through this module. */
+/** Call it once all routes are declared: after this, Fastify lets no route have a schema for its body. */
 export function leaveBodiesToRoutes(app: FastifyInstance): void {
   for (const method of ['POST', 'PUT', 'DELETE', 'PATCH', 'OPTIONS']) {
     app.addHttpMethod(method, { hasBody: false, overrideExisting: true });
   }
 }
 
-export async function readText(request: FastifyRequest, limits: BodyLimits): Promise<string> {
+export async function readBodyText(request: FastifyRequest, limits: BodyLimits): Promise<string> {
   let bytes = await readBytes(request.raw, limits);
   const compression = compressionOf(request, bytes);
   if (compression !== undefined && bytes.length > 0) {
@@ -63,32 +65,54 @@ function readBytes(raw: IncomingMessage, { maxBytes, timeoutMs, tooLarge }: Body
   });
 }
 
-/** The body's text as it arrives. Ending early leaves the connection open for the reply. */
-export async function* streamText(request: FastifyRequest): AsyncIterable<string> {
+/**
+ * The body's text as it arrives. Ending early leaves the connection open for the reply.
+ * @param timeoutMs the longest wait for more text. The time that the caller takes over a piece doesn't count.
+ */
+export async function* streamBodyText(request: FastifyRequest, timeoutMs: number): AsyncIterable<string> {
   const reader = new TextReader(charsetOf(request));
   const { raw } = request;
-  const first = await new Promise<Buffer | null>((resolve, reject) => {
-    const closed = (): void => (raw.readableEnded ? resolve(null) : reject(cutShort()));
-    const peek = (): void => {
-      const bytes: Buffer | null = raw.read(2);
-      if (bytes === null) return;
-      raw.off('readable', peek).off('close', closed);
-      resolve(bytes);
-    };
-    raw.on('readable', peek).once('end', closed).once('close', closed);
-  });
+  const first = await firstBytes(raw, timeoutMs);
   if (first === null) return;
   const compression = compressionOf(request, first);
   let plain: Transform = new PassThrough();
   if (compression !== undefined) plain = compression === 'br' ? createBrotliDecompress() : createUnzip();
   plain.write(first);
   raw.on('error', () => plain.destroy(cutShort())).pipe(plain);
+  const startWaiting = (): NodeJS.Timeout => setTimeout(() => plain.destroy(tooSlow(timeoutMs)), timeoutMs);
+  let timer = startWaiting();
   try {
-    for await (const bytes of plain) yield reader.read(bytes, false);
+    for await (const bytes of plain) {
+      clearTimeout(timer);
+      yield reader.read(bytes, false);
+      timer = startWaiting();
+    }
   } catch (error) {
     throw (error as NodeJS.ErrnoException).errno === undefined ? error : undecompressable(error);
+  } finally {
+    clearTimeout(timer);
   }
   yield reader.read(Buffer.alloc(0), true);
+}
+
+/** Enough of the body to recognise gzip by, or null if it is empty. */
+function firstBytes(raw: IncomingMessage, timeoutMs: number): Promise<Buffer | null> {
+  let stopWaiting: () => void;
+  return new Promise<Buffer | null>((resolve, reject) => {
+    const closed = (): void => (raw.readableEnded ? resolve(null) : reject(cutShort()));
+    const peek = (): void => {
+      const bytes: Buffer | null = raw.read(2);
+      if (bytes === null) return;
+      raw.off('readable', peek);
+      resolve(bytes);
+    };
+    const timer = setTimeout(() => reject(tooSlow(timeoutMs)), timeoutMs);
+    raw.on('readable', peek).on('end', closed).on('close', closed);
+    stopWaiting = () => {
+      clearTimeout(timer);
+      raw.off('readable', peek).off('end', closed).off('close', closed);
+    };
+  }).finally(() => stopWaiting());
 }
 
 /** Gzip is known by its first bytes, as `curl --data-binary @orders.ndjson.gz` declares nothing. */
@@ -99,7 +123,7 @@ function compressionOf({ headers }: FastifyRequest, start: Buffer): 'zlib' | 'br
   if (!declared || declared === 'identity' || /^utf-?8$/.test(declared)) return undefined;
   if (declared === 'br') return 'br';
   if (/^(x-)?gzip$|^deflate$/.test(declared)) return 'zlib';
-  throw new Refusal(
+  throw new HttpError(
     400,
     'bad_encoding',
     `The Content-Encoding ${excerpt(declared)} is not gzip, deflate or br.`,
@@ -110,16 +134,16 @@ function charsetOf({ headers }: FastifyRequest): string | undefined {
   return /charset\s*=\s*["']?([^\s;"']+)/i.exec(headers['content-type'] ?? '')?.[1];
 }
 
-function undecompressable(error: unknown): Refusal {
-  return new Refusal(400, 'bad_encoding', `The body can't be decompressed: ${(error as Error).message}.`);
+function undecompressable(error: unknown): HttpError {
+  return new HttpError(400, 'bad_encoding', `The body can't be decompressed: ${(error as Error).message}.`);
 }
 
-function cutShort(): Refusal {
-  return new Refusal(400, 'bad_request', 'The connection closed before the body was complete.');
+function cutShort(): HttpError {
+  return new HttpError(400, 'bad_request', 'The connection closed before the body was complete.');
 }
 
-export function tooSlow(timeoutMs: number): Refusal {
-  return new Refusal(
+export function tooSlow(timeoutMs: number): HttpError {
+  return new HttpError(
     408,
     'client_timeout',
     `The body took longer than the ${timeoutMs} ms that ${keyOf('clientTimeoutMs')} allows.`,

@@ -1,16 +1,37 @@
-import type { FastifyRequest } from 'fastify';
+import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox';
+import type {
+  FastifyBaseLogger,
+  FastifyInstance,
+  FastifyRequest,
+  RawReplyDefaultExpression,
+  RawRequestDefaultExpression,
+  RawServerDefault,
+} from 'fastify';
+import { RepeatedIds } from '../basket/repeated-ids.ts';
 import type { Logs } from '../log/logs.ts';
 import type { Settings } from '../settings/table.ts';
 import type { Store } from '../store/store.ts';
 import { SearchQueue } from './search-queue.ts';
+import { type Access, AccessGuard } from './security.ts';
+
+/** Fastify, with the types of each route's request and reply inferred from its schema. */
+export type App = FastifyInstance<
+  RawServerDefault,
+  RawRequestDefaultExpression,
+  RawReplyDefaultExpression,
+  FastifyBaseLogger,
+  TypeBoxTypeProvider
+>;
 
 /** What the routes work with. */
 export interface Context {
   readonly settings: Settings;
   readonly store: Store;
   readonly logs: Logs;
+  readonly guard: AccessGuard;
+  readonly repeatedIds: RepeatedIds;
   readonly searches: SearchQueue;
-  /** Only where the settings ask for replies to be logged. */
+  /** Present only where the settings ask for replies to be logged. */
   readonly logReply: ((request: FastifyRequest, reply: unknown) => void) | undefined;
 }
 
@@ -19,11 +40,9 @@ export function contextFor(settings: Settings, store: Store, logs: Logs): Contex
   const logReply: Context['logReply'] = settings.logReplies
     ? ({ url }, reply) => log.debug({ url, reply }, 'A search was answered')
     : undefined;
-  return { settings, store, logs, searches: new SearchQueue(settings), logReply };
+  const [guard, searches] = [new AccessGuard(settings), new SearchQueue(settings)];
+  return { settings, store, logs, guard, repeatedIds: new RepeatedIds(), searches, logReply };
 }
-
-/** Who may call a route. `admin` is for deleting and exporting. */
-export type Access = 'open' | 'read' | 'write' | 'admin';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -33,9 +52,5 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** A route that doesn't say is `admin`. */
     access?: Access;
-    /** The schema of the body. Fastify's own place for it is only for bodies that Fastify reads. */
-    body?: object;
   }
 }
-
-export const JSON_TYPE = 'application/json; charset=utf-8';

@@ -5,17 +5,22 @@ import { keyOf, type Settings } from '../settings/table.ts';
 import { StoreFailedError, StoreTimeoutError, StoreUnreadableError } from '../store/errors.ts';
 import { UnknownCharsetError } from '../text/decoder.ts';
 import { MalformedJsonError } from '../text/json.ts';
-import { JSON_TYPE } from './context.ts';
+import { JSON_TYPE } from './send.ts';
+
+/** Stands for a cause that may name the cluster's addresses. */
+export const WITHHELD_CAUSE = "The cause is in the sidecar's log, and is told to a request that has a key.";
 
 /** An error reply. */
-export class Refusal extends Error {
+export class HttpError extends Error {
   readonly status: number;
   readonly code: string;
   /** More members for the reply. */
   details: object = {};
+  /** Sent in place of a message that only the log may have. */
+  publicMessage: string | undefined;
 
   constructor(status: number, code: string, message: string) {
-    // A refusal is an answer, not a fault. Without a stack it is cheap, which matters most under overload.
+    // This is an answer and not a bug, so it needs no stack trace. That makes it cheap, which matters under overload.
     const { stackTraceLimit } = Error;
     Error.stackTraceLimit = 0;
     super(message);
@@ -25,8 +30,8 @@ export class Refusal extends Error {
   }
 }
 
-export function invalidQuery(message: string): Refusal {
-  return new Refusal(400, 'invalid_query', message);
+export function invalidQuery(message: string): HttpError {
+  return new HttpError(400, 'invalid_query', message);
 }
 
 export function basketTooLarge({ maxBodyBytes }: Settings): InvalidBasketError {
@@ -36,11 +41,11 @@ export function basketTooLarge({ maxBodyBytes }: Settings): InvalidBasketError {
   );
 }
 
-/** The one place where errors become status codes. Nothing for an error that is our own fault. */
-export function refusalOf(error: unknown, settings: Settings): Refusal | undefined {
-  if (error instanceof Refusal) return error;
-  const refuse = (status: number, code: string): Refusal =>
-    new Refusal(status, code, (error as Error).message);
+/** The one place where errors become status codes. It gives nothing for an error that is a bug. */
+export function httpErrorOf(error: unknown, settings: Settings): HttpError | undefined {
+  if (error instanceof HttpError) return error;
+  const refuse = (status: number, code: string): HttpError =>
+    new HttpError(status, code, (error as Error).message);
   if (error instanceof InvalidBasketError)
     return refuse(error.code === 'body_too_large' ? 413 : 400, error.code);
   if (error instanceof MalformedJsonError) return refuse(400, 'malformed_json');
@@ -54,11 +59,12 @@ export function refusalOf(error: unknown, settings: Settings): Refusal | undefin
   return statusCode < 500 ? refuse(400, 'bad_request') : undefined;
 }
 
-export function sendRefusal(reply: FastifyReply, { status, code, message, details }: Refusal): void {
+export function sendError(reply: FastifyReply, failure: HttpError): void {
+  const { status, code, message, publicMessage, details } = failure;
   if (status === 503) reply.header('retry-after', '1');
   if (status === 401) reply.header('www-authenticate', 'Bearer');
   reply
     .code(status)
     .type(JSON_TYPE)
-    .send(JSON.stringify({ error: code, message, ...details }));
+    .send(JSON.stringify({ error: code, message: publicMessage ?? message, ...details }));
 }

@@ -1,15 +1,19 @@
 import { InvalidBasketError } from '../basket/errors.ts';
-import { type Reading, readBasket } from '../basket/read.ts';
+import { type Reading, readBasket, type TopLevelId } from '../basket/read.ts';
 import type { Context } from './context.ts';
 
 /** Reads a basket that has just arrived, and logs what was wrong with it. */
-export function readAndLog(text: string, { settings, logs }: Context): Reading {
+export function readAndLog(text: string, context: Context, topLevelId?: TopLevelId): Reading {
+  const { settings, logs, repeatedIds } = context;
   try {
-    const reading = readBasket(text, settings, Date.now());
-    if (reading.warnings.length > 0)
-      logs.indexing.info({ warnings: reading.warnings }, 'A basket was kept in part');
-    logs.indexing.debug({ items: reading.basket.items.length }, 'A basket was read');
-    return reading;
+    const reading = readBasket(text, settings, Date.now(), topLevelId);
+    const { basket, warnings } = reading;
+    if (warnings.length > 0) logs.indexing.info({ warnings }, 'A basket was kept in part');
+    logs.indexing.debug({ items: basket.items.length }, 'A basket was read');
+    const overused = repeatedIds.check(basket);
+    if (overused === undefined) return reading;
+    logs.indexing.warn(settings.logBodies ? { id: basket.id } : {}, overused);
+    return { basket, warnings: [...warnings, overused] };
   } catch (error) {
     if (error instanceof InvalidBasketError) {
       // The message may quote the basket, so it too is logged only when that is said to be safe.

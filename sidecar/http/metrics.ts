@@ -3,7 +3,7 @@ import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import type { Store, Vitals } from '../store/store.ts';
 import { Durations } from './durations.ts';
 import { documentedPath } from './openapi.ts';
-import { replies } from './schemas.ts';
+import { textReply } from './schemas.ts';
 
 const GAUGES: readonly [name: string, help: string, read: (vitals: Vitals) => number][] = [
   ['pending_baskets', 'Changes accepted here and not yet in the store.', (vitals) => vitals.pending],
@@ -79,14 +79,13 @@ export function addMetrics(app: FastifyInstance, store: Store): void {
     route.onSend = [time, route.onSend ?? []].flat();
   });
 
-  const text = {
-    description: 'In the Prometheus text format.',
-    content: { 'text/plain': { schema: { type: 'string' } } },
-  };
-  app.get(
-    '/metrics',
-    { config: { access: 'read' }, schema: { summary: 'Metrics', response: replies({ 200: text }) } },
-    async (_request, reply) =>
+  app.get('/metrics', {
+    config: { access: 'read' },
+    schema: {
+      summary: 'Metrics',
+      response: { 200: textReply('text/plain', 'In the Prometheus text format.') },
+    },
+    handler: async (_request, reply) =>
       reply.type(registry.contentType).send(`${await registry.metrics()}\n${durations.text()}`),
-  );
+  });
 }

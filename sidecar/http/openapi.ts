@@ -1,15 +1,25 @@
 import swagger from '@fastify/swagger';
-import type { FastifyInstance } from 'fastify';
 import { description, version } from '../manifest.ts';
-import { replies } from './schemas.ts';
+import { ITEM_ID } from '../query/options.ts';
+import type { App } from './context.ts';
+import { ANY_OBJECT, objectOf, TEXT } from './schemas.ts';
 
-/** Routes take an id as `*`, since it may hold slashes. */
+const ERROR = { type: 'object', properties: { error: TEXT, message: TEXT }, required: ['error', 'message'] };
+const ERROR_REPLIES = {
+  '4xx': { ...ERROR, description: 'Refused.' },
+  '5xx': { ...ERROR, description: 'Try again later.' },
+};
+
+/** The path as the manual writes it. */
 export function documentedPath(url: string): string {
-  return url.endsWith('/*') ? `${url.slice(0, -1)}{id}` : url;
+  return url.replace(/\/\*$/, '/{id}');
 }
 
-/** Describes every route that is added after it. */
-export async function addOpenApi(app: FastifyInstance): Promise<void> {
+/**
+ * Describes every route that is added after it and has a summary. What routes have in common is added here: the id in
+ * the path, the error replies and the key.
+ */
+export async function addOpenApi(app: App): Promise<void> {
   await app.register(swagger, {
     convertConstToEnum: false,
     openapi: {
@@ -19,19 +29,19 @@ export async function addOpenApi(app: FastifyInstance): Promise<void> {
     },
     transform: ({ schema, url, route }) => ({
       url: url.replace(/\/\*$/, '/:id'),
-      // The empty choice says that a key is needed only when one is set.
       schema: {
         ...schema,
-        body: route.config?.body,
         hide: !schema?.summary,
+        params: url.endsWith('/*') ? objectOf({ id: ITEM_ID }, 'id') : undefined,
+        response: { ...ERROR_REPLIES, ...(schema?.response as object) },
+        // The empty choice says that a key is needed only when one is set.
         security: route.config?.access === 'open' ? [] : ([{}, { key: [] }] as Record<string, string[]>[]),
       },
     }),
   });
-  const response = replies({ 200: { type: 'object', additionalProperties: true } });
-  app.get(
-    '/openapi.json',
-    { config: { access: 'open' }, schema: { summary: 'This description', response } },
-    async () => app.swagger(),
-  );
+  app.get('/openapi.json', {
+    config: { access: 'open' },
+    schema: { summary: 'This description', response: { 200: ANY_OBJECT } },
+    handler: async () => ({ ...app.swagger() }),
+  });
 }

@@ -2,7 +2,7 @@ import type { Result } from '../query/query.ts';
 import { keyOf, type Settings } from '../settings/table.ts';
 import { searchTimedOut } from '../store/errors.ts';
 import type { Answer } from '../store/store.ts';
-import { Refusal } from './errors.ts';
+import { HttpError } from './errors.ts';
 
 /** Bounds how many searches wait for the store, and for how long. */
 export class SearchQueue {
@@ -17,7 +17,7 @@ export class SearchQueue {
     const { searchQueueSize, searchTimeoutMs } = this.#settings;
     if (this.#waiting >= searchQueueSize) {
       const message = `Too many searches are waiting (${keyOf('searchQueueSize')} is ${searchQueueSize}).`;
-      throw new Refusal(503, 'queue_full', message);
+      throw new HttpError(503, 'queue_full', message);
     }
     const answer = search();
     if (!(answer instanceof Promise)) return answer;

@@ -1,56 +1,115 @@
+// Decides who may call a route. Each route names a level of access, and a request is held against the two keys, the
+// listed origins and, for a sidecar that only loopback protects, the name under which it was called.
 import { timingSafeEqual } from 'node:crypto';
 import { BlockList, isIP } from 'node:net';
 import type { FastifyRequest } from 'fastify';
 import { keyOf, type Settings } from '../settings/table.ts';
 import { excerpt } from '../text/excerpt.ts';
-import type { Access } from './context.ts';
-import { Refusal } from './errors.ts';
+import { HttpError } from './errors.ts';
+
+/** `admin` is for deleting and exporting. */
+export type Access = 'open' | 'read' | 'write' | 'admin';
+
+const LOOPBACK = new BlockList();
+LOOPBACK.addSubnet('127.0.0.0', 8);
+LOOPBACK.addAddress('::1', 'ipv6');
 
 export function isLoopback(host: string): boolean {
   if (isIP(host) === 0) return host.toLowerCase() === 'localhost';
-  const loopback = new BlockList();
-  loopback.addSubnet('127.0.0.0', 8);
-  loopback.addAddress('::1', 'ipv6');
-  return loopback.check(host, isIP(host) === 6 ? 'ipv6' : 'ipv4');
+  return LOOPBACK.check(host, isIP(host) === 6 ? 'ipv6' : 'ipv4');
 }
 
-/** Gives the reason to refuse a request, if there is one. */
-export function accessGuard(
-  settings: Settings,
-): (request: FastifyRequest, access: Access) => Refusal | undefined {
-  const { writeKey, readKey, corsOrigins } = settings;
-  const [isWriteKey, isReadKey] = [comparisonWith(writeKey), comparisonWith(readKey)];
-  const exposed = !writeKey && !isLoopback(settings.host);
-  return ({ headers, method }, access) => {
+export class AccessGuard {
+  readonly #settings: Settings;
+  readonly #isWriteKey: (presented: string) => boolean;
+  readonly #isReadKey: (presented: string) => boolean;
+  readonly #beyondLoopback: boolean;
+
+  constructor(settings: Settings) {
+    this.#settings = settings;
+    this.#isWriteKey = comparisonWith(settings.writeKey);
+    this.#isReadKey = comparisonWith(settings.readKey);
+    this.#beyondLoopback = !isLoopback(settings.host);
+  }
+
+  /** The reason to refuse the request, if there is one. */
+  check(request: FastifyRequest, access: Access): HttpError | undefined {
+    const { writeKey, readKey } = this.#settings;
     if (access === 'open') return undefined;
-    const { origin, authorization } = headers;
-    // A page may post a form anywhere without asking first, so withholding CORS headers would not stop it.
-    const writes = access !== 'read' && method !== 'GET' && method !== 'HEAD';
-    if (writes && origin !== undefined && !corsOrigins.includes(origin) && !corsOrigins.includes('*')) {
-      const message = `Pages of ${excerpt(origin)} may not write here. ${keyOf('corsOrigins')} lists those that may.`;
-      return new Refusal(403, 'origin_not_allowed', message);
-    }
-    if (access === 'admin' && exposed) {
-      const message = `The sidecar listens beyond loopback, so deleting and exporting need ${keyOf('writeKey')} to be set.`;
-      return new Refusal(403, 'write_key_not_set', message);
-    }
-    const needsWriteKey = access !== 'read' && writeKey !== '';
-    if (!needsWriteKey && (access === 'write' || readKey === '')) return undefined;
-    const presented = /^bearer +(.*)$/i.exec(authorization ?? '')?.[1] ?? '';
-    if (needsWriteKey ? isWriteKey(presented) : isReadKey(presented) || isWriteKey(presented))
-      return undefined;
-    const needed = keyOf(needsWriteKey ? 'writeKey' : 'readKey');
-    if (isReadKey(presented)) return new Refusal(403, 'read_only_key', `This needs the key in ${needed}.`);
+    if (access === 'read') return readKey === '' ? undefined : this.#checkKey(request, 'readKey');
+    const foreign = this.#checkOrigin(request);
+    if (foreign !== undefined) return foreign;
+    if (writeKey !== '') return this.#checkKey(request, 'writeKey');
+    return access === 'admin' ? this.#checkKeylessAdmin(request) : undefined;
+  }
+
+  /** Whether the request carries either key. */
+  hasKey(request: FastifyRequest): boolean {
+    const presented = keyIn(request);
+    return this.#isReadKey(presented) || this.#isWriteKey(presented);
+  }
+
+  /**
+   * Whether the caller may be told the cluster's addresses, and the causes of its failures, which name them. That
+   * takes a key, unless the sidecar has none.
+   */
+  maySeeCluster(request: FastifyRequest): boolean {
+    const { writeKey, readKey } = this.#settings;
+    if (writeKey !== '' || readKey !== '') return this.hasKey(request);
+    return this.#beyondLoopback || this.#isOwnName(hostIn(request));
+  }
+
+  #checkKey(request: FastifyRequest, needed: 'readKey' | 'writeKey'): HttpError | undefined {
+    const presented = keyIn(request);
+    if (needed === 'readKey' ? this.hasKey(request) : this.#isWriteKey(presented)) return undefined;
+    if (this.#isReadKey(presented))
+      return new HttpError(403, 'read_only_key', `This needs the key in ${keyOf(needed)}.`);
     const fault = presented === '' ? 'No key was sent' : 'The key is wrong';
-    return new Refusal(
-      401,
-      'unauthorized',
-      `${fault}. Send the one in ${needed} as "Authorization: Bearer KEY".`,
-    );
-  };
+    const message = `${fault}. Send the one in ${keyOf(needed)} as "Authorization: Bearer KEY".`;
+    return new HttpError(401, 'unauthorized', message);
+  }
+
+  /** A page may post a form anywhere without asking first, so withholding CORS headers would not stop a write. */
+  #checkOrigin({ method, headers: { origin } }: FastifyRequest): HttpError | undefined {
+    const { corsOrigins } = this.#settings;
+    if (origin === undefined || method === 'GET' || method === 'HEAD') return undefined;
+    if (corsOrigins.includes(origin) || corsOrigins.includes('*')) return undefined;
+    const message = `Pages of ${excerpt(origin)} may not write here. ${keyOf('corsOrigins')} lists those that may.`;
+    return new HttpError(403, 'origin_not_allowed', message);
+  }
+
+  /** With no write key, deleting and exporting are for the people on this machine alone. */
+  #checkKeylessAdmin(request: FastifyRequest): HttpError | undefined {
+    if (this.#beyondLoopback || this.#settings.readKey !== '') {
+      const cause = this.#beyondLoopback ? 'The sidecar listens beyond loopback' : 'A read key only reads';
+      const message = `${cause}, so deleting and exporting need ${keyOf('writeKey')} to be set.`;
+      return new HttpError(403, 'write_key_not_set', message);
+    }
+    const host = hostIn(request);
+    if (this.#isOwnName(host)) return undefined;
+    const message = `Deleting and exporting are not allowed under the name ${excerpt(host)}. Set ${keyOf('writeKey')}, or list the name in ${keyOf('allowedHosts')}.`;
+    return new HttpError(403, 'host_not_allowed', message);
+  }
+
+  /** A web page can point its own name at 127.0.0.1 (DNS rebinding), but its requests still carry that name. */
+  #isOwnName(host: string): boolean {
+    return isLoopback(host) || host.endsWith('.localhost') || this.#settings.allowedHosts.includes(host);
+  }
 }
 
-/** It takes as long wherever the texts differ. An unset key matches nothing. */
+function keyIn({ headers }: FastifyRequest): string {
+  return /^bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? '';
+}
+
+/** The Host header without its port, brackets or final dot. A request without one comes from no browser. */
+function hostIn({ headers: { host = 'localhost' } }: FastifyRequest): string {
+  return host
+    .toLowerCase()
+    .replace(/\.?(:\d*)?$/, '')
+    .replace(/^\[(.*)\]$/, '$1');
+}
+
+/** A comparison in constant time, so that timing tells nothing of the key. An unset key matches nothing. */
 function comparisonWith(key: string): (presented: string) => boolean {
   const expected = Buffer.from(key, 'latin1');
   const given = Buffer.alloc(expected.length);

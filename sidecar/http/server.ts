@@ -27,19 +27,30 @@ export function serverFor(settings: Settings, handler: RequestListener): Server 
   return server;
 }
 
-/** Closes connections whose client has stopped taking its reply. Node's `server.timeout` costs a timer a request. */
+/** What a client must read in each time-out, on average. */
+const LEAST_READ_BYTES = 2 ** 16;
+/** The most that the network's buffers are taken to hold of one connection. */
+const BUFFERED_BYTES = 2 ** 23;
+
+/**
+ * Closes connections whose client has stopped reading its reply. The network buffers megabytes and asks for more only
+ * in large steps, so a slow reader looks stuck for minutes. Each connection therefore has a leaky bucket: what we write
+ * fills it, the least rate drains it, and a stuck client is dropped only once it should have read everything.
+ */
 function dropNonReaders(server: Server, event: string, timeoutMs: number): void {
-  /** How much each had been given to write when it was last seen stuck. */
-  const sockets = new Map<Socket, number | undefined>();
+  const sockets = new Map<Socket, { written: number; unread: number }>();
   server.on(event, (socket: Socket) => {
-    sockets.set(socket, undefined);
+    sockets.set(socket, { written: 0, unread: 0 });
     socket.once('close', () => sockets.delete(socket));
   });
+  // One timer for all, where Node's `server.timeout` would set one for each request.
   const sweep = setInterval(() => {
-    for (const [socket, before] of sockets) {
-      const now = socket.writableLength > 0 ? socket.bytesWritten : undefined;
-      if (now !== undefined && now === before) socket.destroy();
-      else sockets.set(socket, now);
+    for (const [socket, bucket] of sockets) {
+      const { bytesWritten, writableLength } = socket;
+      const unread = bucket.unread + bytesWritten - bucket.written;
+      if (writableLength > 0 && unread === 0) socket.destroy();
+      bucket.written = bytesWritten;
+      bucket.unread = Math.max(0, Math.min(unread, BUFFERED_BYTES + writableLength) - LEAST_READ_BYTES);
     }
   }, timeoutMs).unref();
   server.once('close', () => clearInterval(sweep));

@@ -94,11 +94,43 @@ test('while a cluster is down it shows the host, the cause and the backlog', asy
   const closed = `http://127.0.0.1:${listener.address().port}`;
   await once(listener.close(), 'close');
 
-  const { url } = await startShop(CAMPING, ['--opensearch', closed]);
+  const args = ['--opensearch', closed, '-Drelated-item.security.write.key=wr1te-key'];
+  const { url } = await startShop(CAMPING, args, 'wr1te-key');
   const page = await openPage(url);
-  await textOf(page, '#state').toEqual(['6 pending · 0 of 1 host up']);
+  await textOf(page, '#hosts code').toEqual(['host 1']);
+  expect(await page.content()).not.toContain(closed);
+
+  await page.getByRole('button', { name: 'Enter a key' }).click();
+  await page.keyboard.type('wr1te-key\n');
+  await textOf(page, '#state').toEqual([expect.stringMatching(/^6 pending · .*0 of 1 host up$/)]);
   await textOf(page, '#hosts code').toEqual([closed]);
   await textOf(page, '#hosts td').toEqual(['down', 'configured', '0%']);
   await textOf(page, '#hosts small').toEqual([expect.stringMatching(/refused/i)]);
-  await textOf(page, '.problem').toHaveLength(1);
+  await textOf(page, '#trouble').toHaveLength(1);
+});
+
+test("it shows the mirror's state, and why shipping is stuck", async () => {
+  const { url } = await startShop(CAMPING);
+  const page = await openPage(url);
+  const hosts = [{ url: 'http://127.0.0.1:9', state: 'up', share: 1, origin: 'configured' }];
+  const show = async (state) => {
+    const json = { baskets: 6, items: 7, pending: 0, store: 'opensearch', setAside: 0, hosts, ...state };
+    await page.route('**/v1/stats', (route) => route.fulfill({ json }));
+    await page.reload();
+  };
+
+  await show({ mirror: { state: 'following', lagSeconds: 1 } });
+  await textOf(page, '#mirror').toEqual([expect.stringContaining('up to date')]);
+  await textOf(page, '#state.up').toEqual(['6 baskets · 7 items · 1 of 1 host up']);
+  await textOf(page, '.problem').toEqual([]);
+
+  await show({ mirror: { state: 'off', lagSeconds: 0, reason: 'It is over <b>64</b> MB.' } });
+  await textOf(page, '#mirror').toEqual([expect.stringMatching(/is off.*over <b>64<\/b> MB/)]);
+
+  await show({
+    mirror: { state: 'following', lagSeconds: 200 },
+    shippingProblem: 'The index is <i>full</i>.',
+  });
+  await textOf(page, '#state.ailing').toEqual([expect.stringContaining('shipping stuck · 3 minutes behind')]);
+  await textOf(page, '.problem').toEqual(['Shipping is stuck. The index is <i>full</i>.']);
 });

@@ -60,6 +60,15 @@ describe.each(['/indexing/index', '/v1/baskets'])('a body for %s', (path) => {
     expect((await get('/v1/stats')).body.baskets).toBe(0);
   });
 
+  it.each(['', '{', '{"items":["a"]}\n{"it'])('that stalls after %j is timed out', async (start) => {
+    const { url } = await openService(embedded, { clientTimeoutMs: 500 });
+    const reply = await converse(
+      url,
+      `POST ${path} HTTP/1.1\r\nHost: x\r\nContent-Length: 9999\r\n\r\n${start}`,
+    );
+    expect(reply).toMatch(/^HTTP\/1.1 408.*The body took longer/s);
+  });
+
   it('that trickles in is timed out', async () => {
     const { url } = await openService(embedded, { clientTimeoutMs: 200 });
     const reply = await converse(
@@ -97,6 +106,17 @@ describe('one basket', () => {
       body: { warnings: [expect.stringContaining('"address"')] },
     });
   });
+});
+
+it('takes a top-level id as the setting says, and warns of one that keeps replacing its basket', async () => {
+  const send = async (topLevelId) => {
+    const { index, get } = await openService(embedded, { topLevelId });
+    const warned = [];
+    for (let n = 0; n <= 10; n++) if ((await index({ id: 'shop', items: [`i${n}`] })).body) warned.push(n);
+    return { warned, baskets: (await get('/v1/stats')).body.baskets };
+  };
+  expect(await send('basket')).toEqual({ warned: [10], baskets: 1 });
+  expect(await send('property')).toEqual({ warned: [], baskets: 11 });
 });
 
 describe('many baskets', () => {

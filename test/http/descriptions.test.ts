@@ -35,6 +35,9 @@ it('describes every route in /openapi.json, and replies as described', async () 
     'POST /v1/set-aside/resend',
     'PUT /indexing/index',
   ]);
+  expect(paths['/v1/related/{id}'].get.parameters.map(({ name }) => name)).toEqual(
+    expect.arrayContaining(['id', 'rank', 'size']),
+  );
   const ajv = new Ajv({ strict: false });
   for (const operation of operations) {
     const [method, path] = operation.split(' ');

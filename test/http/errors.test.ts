@@ -1,3 +1,6 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it, vi } from 'vitest';
 import { JournalUnavailableError } from '../../sidecar/journal/errors.ts';
 import { StoreFailedError, StoreUnreadableError } from '../../sidecar/store/errors.ts';
@@ -28,6 +31,28 @@ describe('a classic search', () => {
     for (const id of ['hub/', 'a/b', `hub?note=${'€'.repeat(2048)}`])
       expect((await get(`${SEARCH}/${id}`)).body.size).toBe('2');
     expect(await converse(url, `GET ${SEARCH}/café HTTP/1.0\r\n\r\n`)).toContain('Percent-encode');
+  });
+
+  it('ignores a parameter named id and a session id, and says id "0" when nothing is related', async () => {
+    const { index, get } = await openService(embedded);
+    await index({ items: ['hub', 'a;b'] });
+    await index({ items: ['hub;jsessionid=1', 'x', 'y'] });
+    for (const path of [
+      'hub?id=x',
+      'hub;jsessionid=1',
+      'hub/;JSESSIONID=A.node1?maxresults=9',
+      'a;b;jsessionid=1',
+    ])
+      expect((await get(`${SEARCH}/${path}`)).body.size, path).toBe('1');
+    expect((await get(`${SEARCH}/hub%3Bjsessionid%3D1`)).body.size).toBe('2');
+    expect((await get(`${SEARCH}/hub`)).body).not.toHaveProperty('id');
+    expect((await get(`${SEARCH}/unknown`)).text).toMatch(
+      /^{"id":"0","size":"0","results":\[\],"storage_response_time":"\d+","response_time":"\d+"}$/,
+    );
+    const renamed = await openService(embedded, { idParameter: 'sku', resultIdKey: 'item' });
+    await renamed.index({ items: ['a', 'b'] });
+    expect((await renamed.search('a', '?sku=x')).body.size).toBe('1');
+    expect((await renamed.search('a', '?id=x')).body).toMatchObject({ item: '0', size: '0' });
   });
 
   it('is refused without an id, with a broken one, or with too many filters', async () => {
@@ -87,6 +112,9 @@ describe('a /v1 query', () => {
       [[{ items }, { items, sise: 1 }], /Query 2.*"size"/],
       [Array(101).fill({ items }), /100 queries/],
       ['"a"', /object/],
+      ['null', /object/],
+      ['[null]', /Query 1.*object/],
+      [[{ items }, { items, since: 'May' }], /Query 2.*since/],
     ]) {
       expect(await call('POST', '/v1/related', body), String(cause)).toMatchObject(refusal(400, cause));
     }
@@ -139,7 +167,7 @@ describe('any request', () => {
   });
 
   it('is cut off when its client stops reading the reply', async () => {
-    const { url, place } = await openService(embedded, { clientTimeoutMs: 200 });
+    const { url, place } = await openService(embedded, { clientTimeoutMs: 40 });
     let ended = false;
     vi.spyOn(place.store, 'baskets').mockImplementation(async function* () {
       const { basket } = put({ note: 'x'.repeat(2000), items: ['a'] });
@@ -152,6 +180,22 @@ describe('any request', () => {
     const response = await fetch(`${url}/v1/baskets`);
     await expect.poll(() => ended, { timeout: 30_000 }).toBe(true);
     await expect(response.arrayBuffer()).rejects.toThrow();
+  });
+
+  it('is not cut off while its client reads slowly', async () => {
+    const { url, place } = await openService(embedded, { clientTimeoutMs: 100 });
+    const { basket } = put({ note: 'x'.repeat(2000), items: ['a'] });
+    vi.spyOn(place.store, 'baskets').mockImplementation(async function* () {
+      for (let n = 0; n < 6000; n++) yield basket;
+    });
+    const [response] = await once(request(`${url}/v1/baskets`).end(), 'response');
+    let [chunks, lines] = [0, 0];
+    for await (const chunk of response) {
+      lines += String(chunk).split('\n').length - 1;
+      // The network's buffers are full by now, and at this pace take no more for several time-outs.
+      if (++chunks < 20) await setTimeout(50);
+    }
+    expect(lines).toBe(6000);
   });
 
   it('never gets a short export that looks whole', async () => {

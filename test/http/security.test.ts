@@ -1,5 +1,7 @@
-import { describe, expect, it } from 'vitest';
+import { request } from 'undici';
+import { describe, expect, it, vi } from 'vitest';
 import { isLoopback } from '../../sidecar/http/security.ts';
+import { StoreFailedError } from '../../sidecar/store/errors.ts';
 import { embedded, openService } from '../support/backend.ts';
 
 const BASKET = { items: ['a', 'b'] };
@@ -38,13 +40,14 @@ const ROUTES = {
 
 /** For each kind of route: `ok`, or the status with which all of that kind are refused. */
 async function outcomes(settings, headers = {}) {
-  const { call } = await openService(embedded, settings);
+  const { url } = await openService(embedded, settings);
   const kinds = [];
   for (const routes of Object.values(ROUTES)) {
     const seen = new Set();
     for (const [method, path, body] of routes) {
-      const reply = await call(method, path, body, headers);
-      seen.add(reply.body?.error === undefined ? 'ok' : reply.status);
+      // Unlike fetch, this sends the Host header that it is given.
+      const reply = await request(url + path, { method, headers, body: JSON.stringify(body) });
+      seen.add((await reply.body.text()).startsWith('{"error"') ? reply.statusCode : 'ok');
     }
     kinds.push([...seen].join('+'));
   }
@@ -66,7 +69,24 @@ describe('open, reading, writing, exporting and deleting routes', () => {
     ['with the read key', KEYS, bearer('read-key'), 'ok ok 403 403 403'],
     ['with the write key', { ...KEYS, ...BEYOND }, { authorization: 'bearer write-key' }, 'ok ok ok ok ok'],
     ['with only a write key set', { writeKey: 'w' }, {}, 'ok ok 401 401 401'],
-    ['with only a read key set', { readKey: 'r' }, {}, 'ok 401 ok 401 401'],
+    ['with only a read key set', { readKey: 'r' }, {}, 'ok 401 ok 403 403'],
+    ['with only a read key set, and sent', { readKey: 'r' }, bearer('r'), 'ok ok ok 403 403'],
+    ['under a foreign name', {}, { host: 'shop.example:8080' }, 'ok ok ok 403 403'],
+    ['under a name that starts like ours', {}, { host: 'localhost.example' }, 'ok ok ok 403 403'],
+    ['under a local name', {}, { host: 'LocalHost.:8080' }, 'ok ok ok ok ok'],
+    ['under the IPv6 loopback address', {}, { host: '[::1]:8080' }, 'ok ok ok ok ok'],
+    [
+      'under a listed name',
+      { allowedHosts: ['shop.example'] },
+      { host: 'Shop.example:80' },
+      'ok ok ok ok ok',
+    ],
+    [
+      'under any name with the write key',
+      KEYS,
+      { host: 'shop.example', ...bearer('write-key') },
+      'ok ok ok ok ok',
+    ],
     ['beyond loopback without a write key', BEYOND, {}, 'ok ok ok 403 403'],
     ['from a page, with no origins listed', {}, { origin: 'https://shop.example' }, 'ok ok 403 ok 403'],
     ['from a page of another origin', SHOP, { origin: 'https://shop.example.test' }, 'ok ok 403 ok 403'],
@@ -79,6 +99,32 @@ describe('open, reading, writing, exporting and deleting routes', () => {
 it('names the setting that would allow an export', async () => {
   const { get } = await openService(embedded, BEYOND);
   expect((await get('/v1/baskets')).body.message).toContain('related-item.security.write.key');
+});
+
+it.each([
+  ['nobody is told by the probe', {}, {}, ['/v1/stats', '/v1/related/a']],
+  ['a foreign name is not told', {}, { host: 'shop.example' }, []],
+  ['a caller without the write key is not told', { writeKey: 'w' }, {}, []],
+  ['a caller without the read key is not told', KEYS, {}, []],
+  ['a caller with a key is told', KEYS, bearer('read-key'), ['/health/ready', '/v1/stats', '/v1/related/a']],
+])("of the cluster's addresses, %s", async (_case, settings, headers, expected) => {
+  const { url, place } = await openService(embedded, settings);
+  const reason = 'http://node-7:9200 refused the connection.';
+  const vitals = {
+    ...place.store.vitals(),
+    store: 'opensearch',
+    hosts: [{ url: 'http://node-7:9200', state: 'down', share: 0, origin: 'sniffed', reason }],
+    mirror: { state: 'loading', lagSeconds: 0, reason },
+    shippingProblem: reason,
+  };
+  vi.spyOn(place.store, 'vitals').mockReturnValue(vitals);
+  vi.spyOn(place.store, 'whyNotReady').mockResolvedValue(reason);
+  for (const method of ['count', 'related'])
+    vi.spyOn(place.store, method).mockRejectedValue(new StoreFailedError(reason));
+  const telling = [];
+  for (const path of ['/health/ready', '/v1/stats', '/v1/related/a', '/metrics', '/openapi.json'])
+    if ((await (await request(url + path, { headers })).body.text()).includes('node-7')) telling.push(path);
+  expect(telling).toEqual(expected);
 });
 
 it('lets only the pages of listed origins read replies, refusals too', async () => {

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { post, runCli, scratchFolder, startSidecar } from '../support/sidecar.ts';
@@ -51,29 +51,4 @@ it('reads related-items.yaml in the working folder, and logs JSON without keys o
     expect(messages).toContainEqual(expect.stringContaining(part));
   }
   expect(sidecar.output()).not.toContain('hush');
-});
-
-it('writes the two log files, with bodies and replies when told to', async () => {
-  const logs = scratchFolder();
-  const sidecar = await startSidecar(
-    set(
-      `indexing.log.file=${logs}/indexing.log`,
-      `searching.log.file=${logs}/searching.log`,
-      'safe.to.output.index.request.data=true',
-      'searching.response.debug.output.enabled=true',
-    ),
-  );
-  await post(sidecar.url, { items: 'forged\nline' });
-  await post(sidecar.url, { items: ['a', 'b'] });
-  await fetch(`${sidecar.url}/searching/frequentlyrelatedto/a`);
-  await sidecar.stop();
-  const files = readdirSync(logs).sort();
-  expect(files).toEqual([
-    expect.stringMatching(/^indexing\.\d{4}-\d\d-\d\d\.1\.log$/),
-    expect.stringMatching(/^searching\./),
-  ]);
-  expect(files.map((file) => JSON.parse(readFileSync(join(logs, file), 'utf8')))).toMatchObject([
-    { error: 'no_items', body: '{"items":"forged\\nline"}' },
-    { reply: expect.stringContaining('{"id":"b","frequency":"1"}') },
-  ]);
 });

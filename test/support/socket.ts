@@ -4,7 +4,9 @@ import { connect } from 'node:net';
 export function converse(url, text, drip = ''): Promise<string> {
   return new Promise((resolve) => {
     let reply = '';
-    const socket = connect(Number(new URL(url).port), '127.0.0.1', () => socket.write(text));
+    const socket = connect(Number(new URL(url).port), '127.0.0.1');
+    // Written at once, as a drip that came before it would spoil the request line.
+    socket.write(text);
     const timer = setInterval(() => reply === '' && drip !== '' && socket.write(drip), 30);
     socket.setEncoding('utf8').on('data', (chunk) => (reply += chunk));
     socket

@@ -2,7 +2,8 @@ import { hash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { extname, join, sep } from 'node:path';
 import type { FastifyInstance, RouteHandlerMethod } from 'fastify';
-import { replies, TEXT } from '../schemas.ts';
+import { DEFAULT_RANK, RANKINGS, RANKS } from '../../query/rankings.ts';
+import { textReply } from '../schemas.ts';
 
 /** Through the package's root, so that the source finds the built page as the compiled code does. */
 const FOLDER = join(import.meta.dirname, '../../../dist/explorer');
@@ -11,6 +12,7 @@ const TYPES: Readonly<Record<string, string>> = {
   '.html': 'text/html; charset=utf-8',
   '.css': 'text/css; charset=utf-8',
   '.js': 'text/javascript; charset=utf-8',
+  '.json': 'application/json; charset=utf-8',
   '.svg': 'image/svg+xml',
 };
 
@@ -31,17 +33,20 @@ const POLICY = [
 /** The page holds no data, so it is open. It asks for a key when the API does. */
 export function addExplorer(app: FastifyInstance): void {
   const config = { access: 'open' } as const;
-  const page = { description: 'The page.', content: { 'text/html': { schema: TEXT } } };
-  const schema = { summary: 'The explorer page', response: replies({ 200: page }) };
+  const schema = { summary: 'The explorer page', response: { 200: textReply('text/html', 'The page.') } };
   app.get('/', { config, schema }, sender('index.html'));
   for (const file of readdirSync(FOLDER, { recursive: true, encoding: 'utf8' })) {
     if (file !== 'index.html' && extname(file) in TYPES)
       app.get(`/explorer/${file.replaceAll(sep, '/')}`, { config }, sender(file));
   }
+  const rankings = RANKS.map((rank) => {
+    const { label, meaning } = RANKINGS[rank];
+    return { rank, label, meaning, isDefault: rank === DEFAULT_RANK };
+  });
+  app.get('/explorer/rankings.json', { config }, sender('rankings.json', JSON.stringify(rankings)));
 }
 
-function sender(file: string): RouteHandlerMethod {
-  const body = readFileSync(join(FOLDER, file));
+function sender(file: string, body: Buffer | string = readFileSync(join(FOLDER, file))): RouteHandlerMethod {
   const etag = `"${hash('sha256', body, 'base64url')}"`;
   const headers = {
     'content-type': TYPES[extname(file)],

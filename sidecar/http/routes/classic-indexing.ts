@@ -1,29 +1,35 @@
-import type { FastifyInstance } from 'fastify';
-import { type BodyLimits, readText } from '../body.ts';
-import type { Context } from '../context.ts';
+import { type BodyLimits, readBodyText } from '../body.ts';
+import type { App, Context } from '../context.ts';
 import { basketTooLarge } from '../errors.ts';
 import { readAndLog } from '../intake.ts';
-import { basketSchema, replies } from '../schemas.ts';
+import { basketSchema } from '../schemas.ts';
+import { describeOnly } from '../validation.ts';
 
-export function addClassicIndexing(app: FastifyInstance, context: Context): void {
+const ACCEPTED: object = {
+  description: 'On disk. There is no body unless something could not be kept; then it is {"warnings": […]}.',
+  type: 'null',
+};
+
+export function addClassicIndexing(app: App, context: Context): void {
   const { settings, store } = context;
   const limits: BodyLimits = {
     maxBytes: settings.maxBodyBytes,
     timeoutMs: settings.clientTimeoutMs,
     tooLarge: () => basketTooLarge(settings),
   };
-  const accepted = {
-    description:
-      'On disk. There is no body unless something could not be kept; then it is {"warnings": […]}.',
-    type: 'null',
-  };
   app.route({
     method: ['POST', 'PUT'],
     url: '/indexing/index',
-    config: { access: 'write', body: basketSchema(settings) },
-    schema: { summary: 'Add or replace one basket', response: replies({ 202: accepted }) },
+    config: { access: 'write' },
+    schema: {
+      summary: 'Add or replace one basket',
+      body: basketSchema(settings),
+      response: { 202: ACCEPTED },
+    },
+    validatorCompiler: describeOnly,
     async handler(request, reply) {
-      const { basket, warnings } = readAndLog(await readText(request, limits), context);
+      const text = await readBodyText(request, limits);
+      const { basket, warnings } = readAndLog(text, context, settings.topLevelId);
       await store.write([{ kind: 'put', basket }]);
       reply.code(202).send(warnings.length > 0 ? { warnings } : undefined);
     },

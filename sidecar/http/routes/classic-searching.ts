@@ -1,23 +1,28 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+// Relateit's search route, with its parameters and its reply. It is the busiest route, so the reply is put together
+// from pieces of text that are made once.
+import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify';
 import { type Filter, MAX_RESULTS, type Query, type Result } from '../../query/query.ts';
 import type { Settings } from '../../settings/table.ts';
-import { type Context, JSON_TYPE } from '../context.ts';
-import { checkFilterCount, type Parameters } from '../options.ts';
-import { idInPath } from '../paths.ts';
-import { ID_IN_PATH, listOf, object, replies, type Schema, SOURCE, TEXT } from '../schemas.ts';
+import type { App, Context } from '../context.ts';
+import { idInPath, refuseMissingId } from '../path-id.ts';
+import { checkFilterCount } from '../read-query.ts';
+import { ANY_OBJECT, listOf, objectOf, TEXT } from '../schemas.ts';
+import { JSON_TYPE } from '../send.ts';
+import { describeOnly } from '../validation.ts';
 import { writtenOnce } from '../written.ts';
 
+type Parameters = Readonly<Record<string, string | string[]>>;
+
 const PATH = '/searching/frequentlyrelatedto';
+/** Java's servlet containers add this to links for clients without cookies, and take it off again. */
+const SESSION_ID = /;jsessionid=[^/]*$/i;
 const NONE: readonly string[] = [];
 
-export function addClassicSearching(
-  app: FastifyInstance,
-  { settings, store, searches, logReply }: Context,
-): void {
+export function addClassicSearching(app: App, { settings, store, searches, logReply }: Context): void {
   const write = replyWriter(settings);
 
   const handler = (request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> | undefined => {
-    const query = queryOf(idInPath(request), request.query as Parameters, settings);
+    const query = queryOf(idInPath(request, SESSION_ID), request.query as Parameters, settings);
     const asked = performance.now();
     const send = (results: readonly Result[]): FastifyReply => {
       const now = performance.now();
@@ -34,8 +39,9 @@ export function addClassicSearching(
     return undefined;
   };
 
-  app.get(`${PATH}/*`, { config: { access: 'read' }, schema: describe(settings) }, handler);
-  app.get(PATH, { config: { access: 'read' } }, handler);
+  const config = { access: 'read' } as const;
+  app.get(PATH, { config }, refuseMissingId);
+  app.get(`${PATH}/*`, { config, schema: schemaFor(settings), validatorCompiler: describeOnly, handler });
 }
 
 function queryOf(item: string, parameters: Parameters, settings: Settings): Query {
@@ -47,7 +53,9 @@ function queryOf(item: string, parameters: Parameters, settings: Settings): Quer
     if (key === settings.sizeParameter) {
       const wanted = Math.floor(Number(values[0]));
       if (wanted >= 1) size = Math.min(wanted, MAX_RESULTS);
-    } else for (const value of values) filters.push({ key, values: [value] });
+    } else if (key !== settings.idParameter) {
+      for (const value of values) filters.push({ key, values: [value] });
+    }
   }
   checkFilterCount(filters, settings);
   return {
@@ -81,7 +89,9 @@ function replyWriter(
       const document = result.source === undefined ? '' : `,${source}:${quote(result.source)}`;
       members += `${members && ','}{${id}:${quote(result.id)},${frequency}:"${result.frequency}"${document}}`;
     }
-    return `{${size}:"${results.length}",${list}:[${members}],${storeTime}:"`;
+    // Relateit's empty reply, and no other, starts with an id of "0".
+    const start = results.length === 0 && id !== size && id !== list ? `${id}:"0",` : '';
+    return `{${start}${size}:"${results.length}",${list}:[${members}],${storeTime}:"`;
   };
   const start = writtenOnce(writeResults);
   const end = (storeMs: number, totalMs: number): string =>
@@ -90,16 +100,23 @@ function replyWriter(
   return (results, storeMs, totalMs) => start(results) + (totalMs === 0 ? atOnce : end(storeMs, totalMs));
 }
 
-function describe(settings: Settings): Schema {
-  const result = object(
-    { [settings.resultIdKey]: TEXT, [settings.frequencyKey]: TEXT },
-    { [settings.sourceKey]: SOURCE },
+function schemaFor(settings: Settings): FastifySchema {
+  const { resultIdKey, frequencyKey, sourceKey, sizeKey, resultsKey, storageTimeKey, responseTimeKey } =
+    settings;
+  const result = objectOf(
+    { [resultIdKey]: TEXT, [frequencyKey]: TEXT, [sourceKey]: ANY_OBJECT },
+    resultIdKey,
+    frequencyKey,
   );
-  const reply = object({
-    [settings.sizeKey]: TEXT,
-    [settings.resultsKey]: listOf(result),
-    [settings.storageTimeKey]: TEXT,
-    [settings.responseTimeKey]: TEXT,
+  const members = {
+    [sizeKey]: TEXT,
+    [resultsKey]: listOf(result),
+    [storageTimeKey]: TEXT,
+    [responseTimeKey]: TEXT,
+  };
+  const reply = (description: string, more: Record<string, object> = {}): object => ({
+    ...objectOf({ ...more, ...members }, ...Object.keys(members)),
+    description,
   });
   const size = {
     ...TEXT,
@@ -107,13 +124,16 @@ function describe(settings: Settings): Schema {
   };
   return {
     summary: 'The items most often in a basket with this one',
-    description:
-      'Every other query parameter is a filter: the related item must have had that property value.',
-    params: ID_IN_PATH,
+    description: `Every other query parameter but "${settings.idParameter}" is a filter: the related item must have had that property value.`,
     querystring: { type: 'object', properties: { [settings.sizeParameter]: size } },
-    response: replies({
-      [settings.notFoundStatus]: { ...reply, description: 'Nothing is related.' },
-      [settings.foundStatus]: { ...reply, description: 'The related items.' },
-    }),
+    response: {
+      [settings.foundStatus]: reply('The related items.'),
+      [settings.notFoundStatus]: reply(
+        settings.foundStatus === settings.notFoundStatus
+          ? 'The related items, if any.'
+          : 'Nothing is related.',
+        { [resultIdKey]: { const: '0' } },
+      ),
+    },
   };
 }

@@ -34,6 +34,12 @@ export const SEARCHING_SETTINGS = {
     'maxresults',
     'The query parameter that says how many.',
   ),
+  idParameter: setting(
+    'searching.request.parameter.for.id',
+    name,
+    'id',
+    'A query parameter that is ignored rather than taken as a filter, as the path gives the id.',
+  ),
   resultsKey: setting(
     'searching.key.for.frequency.results',
     name,

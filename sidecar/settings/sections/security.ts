@@ -1,7 +1,17 @@
+import { isIPv6 } from 'node:net';
 import { setting } from '../setting.ts';
-import { matching, origins, text } from '../types.ts';
+import { list, matching, origins, type SettingType, text } from '../types.ts';
 
 const key = matching(/^[!-~]*$/, 'printable ASCII without spaces');
+
+const hostNames: SettingType<readonly string[]> = {
+  expects: 'host names or addresses without a scheme or port, such as relateit.internal',
+  parse(value) {
+    const names = list.parse(value.toLowerCase()) ?? [];
+    const valid = names.every((name) => /^[\w-]+(\.[\w-]+)*$/.test(name) || isIPv6(name));
+    return valid ? names : undefined;
+  },
+};
 
 export const SECURITY_SETTINGS = {
   writeKey: setting(
@@ -12,6 +22,12 @@ export const SECURITY_SETTINGS = {
   ),
   readKey: setting('security.read.key', key, '', 'The key for searching.'),
   corsOrigins: setting('security.cors.origins', origins, [], 'The origins whose pages may call the sidecar.'),
+  allowedHosts: setting(
+    'security.allowed.hosts',
+    hostNames,
+    [],
+    'Names besides localhost under which a sidecar on loopback with no keys allows deleting and exporting.',
+  ),
   tlsCertFile: setting('security.tls.cert.file', text, '', 'A PEM certificate chain, to serve HTTPS.'),
   tlsKeyFile: setting('security.tls.key.file', text, '', 'Its private key.'),
 };

@@ -13,7 +13,7 @@ export const SERVICE_SETTINGS = {
     'server.client.timeout.ms',
     integer(100),
     30_000,
-    'How long a client may take over its headers or one basket, or leave its reply unread.',
+    'How long a client may take over its headers, over one basket, or on average over 64 kB of a reply.',
   ),
   dataFolder: setting('storage.data.dir', name, 'data', 'The folder that holds the journal (`--data`).'),
   clientType: setting(

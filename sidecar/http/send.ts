@@ -3,6 +3,8 @@ import { setImmediate } from 'node:timers/promises';
 import type { FastifyReply } from 'fastify';
 import type { Logger } from 'pino';
 
+export const JSON_TYPE = 'application/json; charset=utf-8';
+
 const CHUNK_LENGTH = 2 ** 16;
 
 /**
@@ -14,9 +16,10 @@ export async function sendPieces(
   type: string,
   pieces: AsyncIterable<string> | Iterable<string>,
   log: Logger,
-): Promise<FastifyReply> {
+): Promise<void> {
   const chunks = chunksOf(pieces);
   const first = (await chunks.next()).value ?? '';
+  // A reply can be awaited, and a handler that returns one is done when it has been sent.
   if (first.length < CHUNK_LENGTH) return reply.type(type).send(first);
   const stream = Readable.from(chunks, { objectMode: false });
   stream.unshift(first);

@@ -1,0 +1,161 @@
+// From a request to a store's query: the schemas of the two forms that a query takes, a JSON body and a query string,
+// and the rules that a schema can't state. The options themselves are declared in query/options.ts.
+import type { FastifySchemaCompiler } from 'fastify';
+import type { Static } from 'typebox';
+import { parseDate } from '../basket/date.ts';
+import {
+  ITEM_ID,
+  MAX_CART,
+  MAX_LISTED,
+  POPULAR_OPTIONS,
+  type PopularOptions,
+  RELATED_OPTIONS,
+  type RelatedOptions,
+} from '../query/options.ts';
+import type { Filter, PopularQuery, Query } from '../query/query.ts';
+import { DEFAULT_RANK, defaultMinFrequency } from '../query/rankings.ts';
+import { keyOf, type Settings } from '../settings/table.ts';
+import { excerpt } from '../text/excerpt.ts';
+import { type Json, parseJson } from '../text/json.ts';
+import { HttpError, invalidQuery } from './errors.ts';
+import { listOf, objectOf, TEXT } from './schemas.ts';
+import { FILTER_PREFIX, faultFinder } from './validation.ts';
+
+const MAX_QUERIES = 100;
+
+const FILTER_VALUES = { ...listOf(TEXT), minItems: 1, maxItems: MAX_LISTED } as const;
+
+const QUERY = objectOf(
+  {
+    items: { ...listOf(ITEM_ID), minItems: 1, maxItems: MAX_CART },
+    ...RELATED_OPTIONS,
+    filters: {
+      type: 'object',
+      additionalProperties: FILTER_VALUES,
+      description: 'For each property, the values of which the result must have had one.',
+    },
+  },
+  'items',
+);
+export type QueryBody = Static<typeof QUERY>;
+
+export const QUERIES = { anyOf: [QUERY, { ...listOf(QUERY), maxItems: MAX_QUERIES }] } as const;
+
+const patternProperties = { '^filter\\.': FILTER_VALUES };
+export const POPULAR_PARAMETERS = { ...objectOf(POPULAR_OPTIONS), patternProperties };
+export const RELATED_PARAMETERS = { ...objectOf(RELATED_OPTIONS), patternProperties };
+
+/** The body as plain objects, for validation. */
+export function parseQueries(text: string): unknown {
+  return toPlain(
+    parseJson(text, (key) => {
+      throw invalidQuery(`${excerpt(key)} is given twice.`);
+    }),
+  );
+}
+
+/** Validates `QUERIES` one query at a time. As a whole, Ajv could say only that neither form matched. */
+export const validateQueries: FastifySchemaCompiler<unknown> = () => {
+  const faultOf = faultFinder(QUERY);
+  const check = (query: unknown): void => {
+    const isObject = query !== null && typeof query === 'object' && Object.getPrototypeOf(query) === null;
+    const fault = isObject
+      ? faultOf(query)
+      : invalidQuery('A query is a JSON object such as {"items": ["tent"]}.');
+    if (fault !== undefined) throw fault;
+  };
+  return (body) => {
+    if (!Array.isArray(body)) check(body);
+    else if (body.length <= MAX_QUERIES) mapQueries(body, check);
+    else throw invalidQuery(`A request may hold ${MAX_QUERIES} queries, not ${body.length}.`);
+    return true;
+  };
+};
+
+/** As `map`, but an error says which query it is about. */
+export function mapQueries<From, To>(queries: readonly From[], convert: (query: From) => To): To[] {
+  return queries.map((query, position) => {
+    try {
+      return convert(query);
+    } catch (error) {
+      throw error instanceof HttpError ? invalidQuery(`Query ${position + 1}: ${error.message}`) : error;
+    }
+  });
+}
+
+export function queryFromBody(body: QueryBody, settings: Settings): Query {
+  const filters = Object.entries(body.filters ?? {}).map(([key, values]) => ({ key, values }));
+  return relatedQuery([...new Set(body.items)], body, filters, settings);
+}
+
+export function queryFromParameters(item: string, parameters: RelatedOptions, settings: Settings): Query {
+  return relatedQuery([item], parameters, filtersIn(parameters), settings);
+}
+
+export function popularFromParameters(parameters: PopularOptions, settings: Settings): PopularQuery {
+  return popularQuery(parameters, filtersIn(parameters), settings);
+}
+
+export function checkFilterCount(filters: readonly Filter[], { maxFilters }: Settings): void {
+  if (filters.length <= maxFilters) return;
+  throw invalidQuery(
+    `The search has ${filters.length} filters, and ${keyOf('maxFilters')} allows ${maxFilters}.`,
+  );
+}
+
+function relatedQuery(
+  items: string[],
+  options: RelatedOptions,
+  filters: Filter[],
+  settings: Settings,
+): Query {
+  const { rank = DEFAULT_RANK } = options;
+  const minFrequency = Math.max(1, options.minFrequency ?? defaultMinFrequency(rank));
+  return Object.assign(popularQuery(options, filters, settings), { items, rank, minFrequency });
+}
+
+const OPTION_NAMES = Object.keys(RELATED_OPTIONS) as (keyof RelatedOptions)[];
+
+function popularQuery(options: RelatedOptions, filters: Filter[], settings: Settings): PopularQuery {
+  checkFilterCount(filters, settings);
+  const [since, until] = [dateOf('since', options.since), dateOf('until', options.until)];
+  if (since !== undefined && until !== undefined && since > until)
+    throw invalidQuery('"since" is after "until".');
+  // Copied in one order, so that all queries have one shape, which V8 reads fastest. Validation has set the defaults.
+  const query: Record<string, unknown> = {};
+  for (const name of OPTION_NAMES) query[name] = options[name];
+  return Object.assign(query as Pick<PopularQuery, 'size' | 'source'>, {
+    filters,
+    since,
+    until,
+    exclude: options.exclude ?? [],
+  });
+}
+
+function dateOf(name: string, text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  // In a query string, an offset's plus sign that was not percent-encoded arrives as a space.
+  const date = parseDate(text) ?? parseDate(text.replace(/ (?=\d\d(:?\d\d)?$)/, '+'));
+  if (date === undefined)
+    throw invalidQuery(`"${name}" must be an ISO 8601 date such as 2024-03-02, not ${excerpt(text)}.`);
+  return date;
+}
+
+function filtersIn(parameters: object): Filter[] {
+  const filters: Filter[] = [];
+  for (const [name, values] of Object.entries(parameters))
+    if (name.startsWith(FILTER_PREFIX)) filters.push({ key: name.slice(FILTER_PREFIX.length), values });
+  return filters;
+}
+
+/**
+ * Objects get no prototype, so that any key is only a key. A member that is null is left out. A null in a list
+ * becomes an ordinary `{}`, which nothing accepts, where Ajv would turn it into an empty text.
+ */
+function toPlain(json: Json): unknown {
+  if (Array.isArray(json)) return json.map((entry) => (entry === null ? {} : toPlain(entry)));
+  if (!(json instanceof Map)) return json;
+  const plain: Record<string, unknown> = Object.create(null);
+  for (const [key, value] of json) if (value !== null) plain[key] = toPlain(value);
+  return plain;
+}
