@@ -1,7 +1,7 @@
 import { NO_PROPERTIES } from '../basket/basket.ts';
 import { Engine } from '../engine/engine.ts';
-import { defaultMinFrequency, RANKS } from '../query/formulas.ts';
 import { MAX_CART } from '../query/query.ts';
+import { defaultMinFrequency, RANKS } from '../query/rankings.ts';
 import { sample, seededRandom } from './random.ts';
 import { type Contender, judge, mean, type Verdict } from './verdict.ts';
 

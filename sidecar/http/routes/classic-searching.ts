@@ -1,6 +1,7 @@
 // Relateit's search route, with its parameters and its reply. It is the busiest route, so the reply is put together
 // from pieces of text that are made once.
 import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify';
+import { asStored } from '../../basket/limits.ts';
 import { type Filter, MAX_RESULTS, type Query, type Result } from '../../query/query.ts';
 import type { Settings } from '../../settings/table.ts';
 import type { App, Context } from '../context.ts';
@@ -54,12 +55,14 @@ function queryOf(item: string, parameters: Parameters, settings: Settings): Quer
       const wanted = Math.floor(Number(values[0]));
       if (wanted >= 1) size = Math.min(wanted, MAX_RESULTS);
     } else if (key !== settings.idParameter) {
-      for (const value of values) filters.push({ key, values: [value] });
+      const storedKey = asStored(key, 'maxKeyLength', settings);
+      for (const value of values)
+        filters.push({ key: storedKey, values: [asStored(value, 'maxValueLength', settings)] });
     }
   }
   checkFilterCount(filters, settings);
   return {
-    items: [item],
+    items: [asStored(item, 'maxIdLength', settings)],
     rank: 'frequency',
     minFrequency: 1,
     size,
