@@ -16,13 +16,19 @@ export interface Backend {
   refresh(settings: Settings): Promise<void> | void;
   /** Removes what the store has put anywhere but in its data folder. */
   discard(settings: Settings): Promise<void> | void;
+  /** Whether to wait for the store's mirror after each start and write. */
+  readonly mirrored?: boolean;
 }
 
 export const embedded: Backend = { runs: 10, isolate: () => ({}), refresh() {}, discard() {} };
 
 /** A cluster's backend whose searches the mirror answers. */
 export function withMirror(backend: Backend): Backend {
-  return { ...backend, isolate: async () => ({ ...(await backend.isolate()), mirrorMaxMb: undefined }) };
+  return {
+    ...backend,
+    mirrored: true,
+    isolate: async () => ({ ...(await backend.isolate()), mirrorMaxMb: undefined }),
+  };
 }
 
 /** Resolves once a store's mirror holds all that could be searched at the call. It fails if the mirror is off. */
@@ -70,10 +76,10 @@ export async function openPlace(backend: Backend, overrides: Partial<Settings> =
     },
   };
   const mirrored = async () => {
-    if (place.settings.clientType === 'http' && place.settings.mirrorMaxMb !== 0)
-      await mirrorCaughtUp(place.store);
+    if (backend.mirrored && place.settings.mirrorMaxMb !== 0) await mirrorCaughtUp(place.store);
   };
   onTestFinished(place.close);
+  await mirrored();
   return place;
 }
 

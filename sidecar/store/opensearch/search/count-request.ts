@@ -1,3 +1,4 @@
+// Spells one count as a search with a terms aggregation, and reads its reply.
 import type { DateRange, Filter } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { StoreUnreadableError } from '../../errors.ts';
@@ -23,8 +24,6 @@ export interface Cut {
   readonly size: number;
   readonly byWeight?: boolean;
   readonly part?: { readonly partition: number; readonly num_partitions: number } | undefined;
-  /** Lets a shard keep all but its best to itself, which is exact only if there is no other shard. */
-  readonly oneShard?: boolean;
 }
 
 export interface Bucket {
@@ -37,8 +36,6 @@ export interface Counted {
   readonly buckets: readonly Bucket[];
   /** The lines of the items that were cut off. */
   readonly linesLeft: number;
-  /** Whether a shard kept back a count that matters. */
-  readonly doubtful: boolean;
   /** Those that hold `beside`. */
   readonly baskets: number;
 }
@@ -46,8 +43,8 @@ export interface Counted {
 type Naming = Pick<Settings, 'aggregationName' | 'executionHint'>;
 
 /**
- * Every shard gives every count and the cluster cuts their sum, which is what makes it exact. Only the final
- * buckets count toward `search.max_buckets`.
+ * By default a shard reports only its own best terms, and an item that is second everywhere comes out too low. So
+ * every shard reports every term. Only the buckets of the final reply count toward `search.max_buckets`.
  */
 const EVERY_TERM = 2 ** 31 - 1;
 
@@ -61,7 +58,7 @@ export function countRequest(counting: Counting, naming: Naming, count: Count, c
       terms: {
         field: lines.field,
         size: cut.size,
-        shard_size: cut.oneShard ? cut.size : EVERY_TERM,
+        shard_size: EVERY_TERM,
         min_doc_count: count.minFrequency,
         order: [cut.byWeight ? { weight: 'desc' } : { _count: 'desc' }, { _key: 'desc' }],
         include: only ?? cut.part,
@@ -91,8 +88,8 @@ function basketsName({ aggregationName }: Naming): string {
 
 export function readCounts(reply: SearchReply, naming: Naming): Counted {
   // A pattern that matches no index is answered without aggregations.
-  if (reply._shards.total === 0) return { buckets: [], linesLeft: 0, doubtful: false, baskets: 0 };
-  type Terms = { buckets?: Bucket[]; sum_other_doc_count: number; doc_count_error_upper_bound: number };
+  if (reply._shards.total === 0) return { buckets: [], linesLeft: 0, baskets: 0 };
+  type Terms = { buckets?: Bucket[]; sum_other_doc_count: number };
   const { aggregations } = reply;
   const level = (aggregations?.lines as { lines?: Json } | undefined)?.lines ?? aggregations;
   const found = level?.[naming.aggregationName] as Terms | undefined;
@@ -103,7 +100,6 @@ export function readCounts(reply: SearchReply, naming: Naming): Counted {
   return {
     buckets,
     linesLeft: found.sum_other_doc_count,
-    doubtful: reply._shards.total > 1 || found.doc_count_error_upper_bound !== 0,
     baskets: (aggregations?.[basketsName(naming)] as Bucket | undefined)?.doc_count ?? 0,
   };
 }

@@ -1,3 +1,5 @@
+// Answers searches by asking the cluster, for when the mirror is loading or off. It is exact, and far slower.
+
 import { ClusterError, ClusterResponseError } from '../../../cluster/errors.ts';
 import {
   answerKey,
@@ -6,7 +8,6 @@ import {
   type PopularQuery,
   type Query,
   type Result,
-  scopeKey,
 } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { StoreFailedError } from '../../errors.ts';
@@ -19,6 +20,7 @@ import { searchItems } from './item-search.ts';
 import type { MultiSearch } from './multi-search.ts';
 import { rankPopular, rankRelated } from './ranking.ts';
 import { ResultCache } from './result-cache.ts';
+import type { SearchParts } from './search-parts.ts';
 import { TermCounter } from './term-counter.ts';
 
 interface Totals {
@@ -32,7 +34,6 @@ function unless(kind: abstract new (...args: never[]) => Error): (error: unknown
   };
 }
 
-/** The store's answers to searches. */
 export class DirectSearch {
   readonly answers: ResultCache<readonly Result[]>;
   readonly #totals: ResultCache<Totals>;
@@ -43,13 +44,7 @@ export class DirectSearch {
   readonly #counter: TermCounter;
   readonly #documents: ItemDocuments | undefined;
 
-  constructor(
-    settings: Settings,
-    layout: Layout,
-    inspection: Inspection,
-    multiSearch: MultiSearch,
-    documents: ItemDocuments | undefined,
-  ) {
+  constructor({ settings, layout, inspection, multiSearch, documents }: SearchParts) {
     this.answers = new ResultCache(settings);
     // These are read beside the number of pending changes, and must not be older than that.
     this.#totals = new ResultCache({ ...settings, cacheMs: 0 });
@@ -70,8 +65,9 @@ export class DirectSearch {
 
   popular(asked: PopularQuery): Answer {
     const query = this.#unexpired(asked);
-    const key = JSON.stringify(['popular', query.size, query.source, query.exclude, scopeKey(query)]);
-    return this.#answer(key, query.source, (deadline) => rankPopular(this.#counter, query, deadline));
+    return this.#answer(answerKey(query), query.source, (deadline) =>
+      rankPopular(this.#counter, query, deadline),
+    );
   }
 
   items(asked: ItemSearch): Answer {
@@ -124,7 +120,6 @@ export class DirectSearch {
   forget(): void {
     this.answers.forget();
     this.#totals.forget();
-    this.#multiSearch.forget();
   }
 
   #answer(key: string, source: boolean, rank: (deadline: number) => Promise<Result[]>): Answer {

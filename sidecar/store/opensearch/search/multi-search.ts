@@ -1,3 +1,5 @@
+// Sends the direct search's requests. Those made in one turn of the event loop travel together in an `_msearch`, a
+// few such requests at a time. A reply that lacks a shard is tried again, and never passed on as a short count.
 import { onceATurn } from '../../../once-a-turn.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { StoreFailedError, StoreTimeoutError, StoreUnreadableError } from '../../errors.ts';
@@ -18,15 +20,8 @@ export interface Search {
   readonly results: number;
 }
 
-interface Job {
-  /** Its two lines of `_msearch`. */
-  readonly text: string;
-  readonly index: string;
-  readonly results: number;
-  readonly reply: Promise<SearchReply>;
-  /** That of the last caller to ask. */
-  deadline: number;
-  queued: number;
+interface QueuedSearch extends Search {
+  readonly deadline: number;
   tries: number;
   resolve(reply: SearchReply): void;
   reject(error: unknown): void;
@@ -37,22 +32,16 @@ type ItemReply = SearchReply & { readonly error?: Cause; readonly status?: numbe
 const MAX_SEARCHES = 32;
 /** A reply is parsed in one go, so this bounds how long it holds the event loop. */
 const MAX_RESULTS = 20_000;
-const HEAVY_RESULTS = 5000;
 /** Shards fail for a moment while a node leaves or an index is made. */
 const RETRY_PAUSES_MS = [25, 75, 200, 400, 800, 1000];
 
 const NOTHING: SearchReply = { _shards: { total: 0, successful: 0 }, hits: { hits: [] } };
 
-/** Sends searches together in `_msearch`, identical ones once. A reply is whole or it is an error. */
 export class MultiSearch {
   readonly #rest: Rest;
   readonly #settings: Settings;
-  readonly #open = new Map<string, Job>();
-  // Two queues, so that a product page does not wait behind the hundreds of searches of a large cart.
-  readonly #light: Job[] = [];
-  readonly #heavy: Job[] = [];
+  readonly #queue: QueuedSearch[] = [];
   #underWay = 0;
-  #heavyUnderWay = 0;
   readonly #schedule = onceATurn(() => this.#dispatch());
 
   constructor(rest: Rest, settings: Settings) {
@@ -61,120 +50,100 @@ export class MultiSearch {
   }
 
   /** @param deadline by `performance.now()` */
-  search({ index, body, results }: Search, deadline: number): Promise<SearchReply> {
-    const text = `${JSON.stringify({ index })}\n${JSON.stringify(body)}\n`;
-    const known = this.#open.get(text);
-    if (known) {
-      known.deadline = Math.max(known.deadline, deadline);
-      return known.reply;
-    }
-    let settle!: Pick<Job, 'resolve' | 'reject'>;
-    const reply = new Promise<SearchReply>((resolve, reject) => {
-      settle = { resolve, reject };
-    });
-    const job = { text, index, results, reply, deadline, queued: 0, tries: 0, ...settle };
-    this.#open.set(text, job);
-    const forget = (): unknown => this.#open.get(text) === job && this.#open.delete(text);
-    reply.then(forget, forget);
-    this.#enqueue(job);
-    return reply;
+  search(search: Search, deadline: number): Promise<SearchReply> {
+    return new Promise((resolve, reject) =>
+      this.#enqueue({ ...search, deadline, tries: 0, resolve, reject }),
+    );
   }
 
-  /** From now on no search shares the reply to one that began earlier. */
-  forget(): void {
-    this.#open.clear();
-  }
-
-  #enqueue(job: Job): void {
-    job.queued = performance.now();
-    (job.results >= HEAVY_RESULTS ? this.#heavy : this.#light).push(job);
+  #enqueue(search: QueuedSearch): void {
+    this.#queue.push(search);
     this.#schedule();
   }
 
   #dispatch(): void {
     const { searchConcurrency } = this.#settings;
-    while (this.#underWay < searchConcurrency) {
-      const waiting = this.#heavyUnderWay < Math.max(1, searchConcurrency - 1) ? this.#heavy[0] : undefined;
-      const heavy =
-        waiting !== undefined && waiting.queued < (this.#light[0]?.queued ?? Number.POSITIVE_INFINITY);
-      const queue = heavy ? this.#heavy : this.#light;
-      if (queue.length === 0) return;
+    while (this.#underWay < searchConcurrency && this.#queue.length > 0) {
       // A reply waits for its slowest search, so what is queued is shared among the free places.
-      const share = heavy ? queue.length : Math.ceil(queue.length / (searchConcurrency - this.#underWay));
-      const jobs = take(queue, Math.min(share, MAX_SEARCHES));
-      if (jobs.length === 0) continue;
+      const share = Math.ceil(this.#queue.length / (searchConcurrency - this.#underWay));
+      const searches = take(this.#queue, Math.min(share, MAX_SEARCHES));
+      if (searches.length === 0) continue;
       this.#underWay++;
-      if (heavy) this.#heavyUnderWay++;
-      void this.#send(jobs).finally(() => {
+      void this.#send(searches).finally(() => {
         this.#underWay--;
-        if (heavy) this.#heavyUnderWay--;
         this.#schedule();
       });
     }
   }
 
-  async #send(jobs: readonly Job[]): Promise<void> {
+  async #send(searches: readonly QueuedSearch[]): Promise<void> {
     const { multiSearchPath, requestTimeoutMs } = this.#settings;
-    const left = Math.max(...jobs.map(({ deadline }) => deadline)) - performance.now();
+    const left = Math.max(...searches.map(({ deadline }) => deadline)) - performance.now();
+    // A pattern would pass over a closed index without a word, and so leave its baskets out of the count.
+    const lines = searches.flatMap(({ index, body }) => [{ index, expand_wildcards: 'open,closed' }, body]);
     try {
       const reply = await this.#rest.call<{ responses?: ItemReply[] } | undefined>('POST', multiSearchPath, {
-        lines: jobs.map(({ text }) => text).join(''),
+        lines: lines.map((line) => `${JSON.stringify(line)}\n`).join(''),
         timeoutMs: Math.max(1, Math.min(Math.ceil(left), requestTimeoutMs)),
       });
       const responses = reply?.responses;
-      if (responses?.length !== jobs.length)
+      if (responses?.length !== searches.length)
         throw new StoreUnreadableError('The reply to _msearch lacks responses.');
-      for (const [at, job] of jobs.entries()) this.#finish(job, responses[at] as ItemReply);
-    } catch (cause) {
-      const error = asStoreError(cause);
-      for (const job of jobs) {
-        // Somebody who joined after it left still has time.
-        const joined =
-          error instanceof StoreTimeoutError &&
-          left <= requestTimeoutMs &&
-          job.deadline > performance.now() + 10;
-        if (joined) this.#enqueue(job);
-        else job.reject(error);
-      }
+      for (const [at, search] of searches.entries()) this.#finish(search, responses[at] as ItemReply);
+    } catch (error) {
+      for (const search of searches) search.reject(asStoreError(error));
     }
   }
 
-  #finish(job: Job, reply: ItemReply): void {
+  #finish(search: QueuedSearch, reply: ItemReply): void {
     const { error, status = 500 } = reply ?? {};
     try {
       // One of our own indices is absent until its first write, but an alias that is absent is a fault.
-      if (error?.type === 'index_not_found_exception' && job.index !== this.#settings.indexAlias)
-        job.resolve(NOTHING);
-      else if (error) throw new StoreFailedError(`The search of ${job.index} failed: ${describe(error)}`);
+      if (error?.type === 'index_not_found_exception' && search.index !== this.#settings.indexAlias)
+        search.resolve(NOTHING);
+      else if (error)
+        throw (
+          closedIndexError(error) ??
+          new StoreFailedError(`The search of ${search.index} failed: ${describe(error)}`)
+        );
       else {
         checkWhole(reply);
-        job.resolve(reply);
+        search.resolve(reply);
       }
     } catch (failure) {
-      const pause = RETRY_PAUSES_MS[job.tries++];
+      const pause = RETRY_PAUSES_MS[search.tries++];
       const passing = failure instanceof StoreFailedError && (!error || status >= 500 || status === 429);
-      if (passing && pause !== undefined && performance.now() + 2 * pause < job.deadline)
-        setTimeout(() => this.#enqueue(job), pause);
-      else job.reject(failure);
+      if (passing && pause !== undefined && performance.now() + 2 * pause < search.deadline)
+        setTimeout(() => this.#enqueue(search), pause);
+      else search.reject(failure);
     }
   }
 }
 
-/** The next jobs that fit one request. Those whose time is up are failed on the way. */
-function take(queue: Job[], count: number): Job[] {
+/** The cluster's own message for a closed index is only "closed". */
+export function closedIndexError(cause: Cause | undefined): StoreFailedError | undefined {
+  if (cause?.type !== 'index_closed_exception') return undefined;
+  return new StoreFailedError(
+    `The index ${cause.index} is closed, so its baskets can't be counted. Open it, or delete it, or search an alias that leaves it out.`,
+  );
+}
+
+/** The next searches that fit one request. Those whose time is up are failed on the way. */
+function take(queue: QueuedSearch[], count: number): QueuedSearch[] {
   const now = performance.now();
-  const jobs: Job[] = [];
+  const searches: QueuedSearch[] = [];
   let results = 0;
   let taken = 0;
-  for (const job of queue) {
-    if (jobs.length === count || (jobs.length > 0 && results + job.results > MAX_RESULTS)) break;
+  for (const search of queue) {
+    if (searches.length === count || (searches.length > 0 && results + search.results > MAX_RESULTS)) break;
     taken++;
-    if (job.deadline <= now) job.reject(new StoreTimeoutError('The search waited too long for the cluster.'));
+    if (search.deadline <= now)
+      search.reject(new StoreTimeoutError('The search waited too long for the cluster.'));
     else {
-      jobs.push(job);
-      results += job.results;
+      searches.push(search);
+      results += search.results;
     }
   }
   queue.splice(0, taken);
-  return jobs;
+  return searches;
 }

@@ -1,6 +1,9 @@
-import { NEEDS } from '../../../query/formulas.ts';
+// Ranks from the cluster's counts. For one item the cluster can often pick the winners itself. For a cart, or a formula
+// that needs each candidate's own popularity, all candidates are fetched and scored here.
+
 import type { PopularQuery, Query, Result } from '../../../query/query.ts';
-import { Scoreboard } from '../../../query/scoreboard.ts';
+import { RANKINGS } from '../../../query/rankings.ts';
+import { Scoreboard, type Scoring } from '../../../query/scoreboard.ts';
 import type { Bucket, Count, Counted } from './count-request.ts';
 import { PAGE, type TermCounter } from './term-counter.ts';
 
@@ -8,18 +11,19 @@ import { PAGE, type TermCounter } from './term-counter.ts';
 const WINDOW = 4;
 /** Fetched beyond what is needed, to see past equal weights at the edge. */
 const SPARE = 32;
+/** Up to this many items are named in a request for their popularity. */
 const FEW_TO_NAME = 300;
 
 /** The counts of one query on their way to its scoreboard. Memory grows with the candidates only. */
 export class Candidates {
-  readonly #query: Pick<Query, 'rank' | 'minFrequency'>;
+  readonly #query: Scoring;
   readonly #scoreboard = new Scoreboard();
   readonly #numbers = new Map<string, number>();
   readonly #ids: string[] = [];
   /** b, by number; 0 until it is known. */
   #holding = new Uint32Array(0);
 
-  constructor(query: Pick<Query, 'rank' | 'minFrequency'> = { rank: 'frequency', minFrequency: 1 }) {
+  constructor(query: Scoring = { rank: 'frequency', minFrequency: 1 }) {
     this.#query = query;
   }
 
@@ -107,7 +111,7 @@ export async function rankPopular(
 
 export async function rankRelated(counter: TermCounter, query: Query, deadline: number): Promise<Result[]> {
   const { items, filters, since, until, minFrequency } = query;
-  const needs = NEEDS[query.rank];
+  const needs = RANKINGS[query.rank].needs;
   const candidates = new Candidates(query);
   const countOf = (beside: string): Count => ({
     filters,

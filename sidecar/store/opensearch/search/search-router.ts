@@ -1,65 +1,90 @@
-import type { Logger } from 'pino';
+// Sends each search to the mirror while that holds all the data, and otherwise directly to the cluster.
 import type { ItemSearch, PopularQuery, Query } from '../../../query/query.ts';
-import type { Settings } from '../../../settings/table.ts';
-import type { Answer, MirrorStatus, Vitals } from '../../store.ts';
-import type { ItemDocuments } from '../documents/item-documents.ts';
-import type { Inspection } from '../indices/inspection.ts';
-import type { Layout } from '../layout.ts';
-import type { Rest } from '../rest.ts';
+import { keyOf } from '../../../settings/table.ts';
+import { StoreFailedError } from '../../errors.ts';
+import type { Answer, Vitals } from '../../store.ts';
+import type { ClusterCopy } from '../mirror/cluster-copy.ts';
+import { Mirror } from '../mirror/mirror.ts';
 import { DirectSearch } from './direct-search.ts';
-import type { MultiSearch } from './multi-search.ts';
+import type { SearchParts } from './search-parts.ts';
 
-export interface SearchParts {
-  readonly settings: Settings;
-  readonly log: Logger;
-  readonly rest: Rest;
-  readonly layout: Layout;
-  readonly inspection: Inspection;
-  readonly multiSearch: MultiSearch;
-  readonly documents: ItemDocuments | undefined;
-}
+type Searchable = DirectSearch | ClusterCopy['engine'];
 
-/** Answers the cluster store's searches. */
 export class SearchRouter {
   readonly direct: DirectSearch;
+  readonly #parts: SearchParts;
+  readonly #mirror: Mirror;
 
-  constructor({ settings, layout, inspection, multiSearch, documents }: SearchParts) {
-    this.direct = new DirectSearch(settings, layout, inspection, multiSearch, documents);
+  constructor(parts: SearchParts) {
+    this.#parts = parts;
+    this.direct = new DirectSearch(parts);
+    this.#mirror = new Mirror(parts);
   }
 
   related(query: Query): Answer {
-    return this.direct.related(query);
+    return this.#ask((source) => source.related(query));
   }
 
   popular(query: PopularQuery): Answer {
-    return this.direct.popular(query);
+    return this.#ask((source) => source.popular(query));
   }
 
   items(search: ItemSearch): Answer {
-    return this.direct.items(search);
+    return this.#ask((source) => source.items(search));
   }
 
-  count(): Promise<{ baskets: number; items: number }> {
-    return this.direct.count();
+  async count(): Promise<{ baskets: number; items: number }> {
+    return this.#ask((source) => source.count());
   }
 
   lagSeconds(): number {
-    return 0;
+    return this.#mirror.lagSeconds;
   }
 
-  vitals(): Pick<Vitals, 'cacheHits' | 'cacheMisses'> & { mirror: MirrorStatus } {
+  vitals(): Pick<Vitals, 'cacheHits' | 'cacheMisses' | 'mirror'> {
     const { hits, misses } = this.direct.answers;
-    return { cacheHits: hits, cacheMisses: misses, mirror: { state: 'off', lagSeconds: 0 } };
+    const engine = this.#mirror.copy?.engine;
+    return {
+      cacheHits: hits + (engine?.cacheHits ?? 0),
+      cacheMisses: misses + (engine?.cacheMisses ?? 0),
+      mirror: this.#mirror.status(),
+    };
   }
 
-  whyNotReady(): Promise<string | undefined> {
-    return this.direct.whyNotReady();
+  async whyNotReady(): Promise<string | undefined> {
+    if (this.#usableCopy()) return this.#whyTooOld();
+    if (!this.#mirror.starting) return this.direct.whyNotReady();
+    return this.#mirror.status().reason ?? 'The mirror is loading the baskets from the cluster.';
   }
 
   /** Resolves once searches no longer show what was deleted and refreshed before the call. */
   async afterDelete(): Promise<void> {
     this.direct.forget();
+    await this.#mirror.lookNow();
   }
 
-  async close(): Promise<void> {}
+  close(): Promise<void> {
+    return this.#mirror.close();
+  }
+
+  #ask<T>(search: (source: Searchable) => T | Promise<T>): T | Promise<T> {
+    const copy = this.#usableCopy();
+    if (copy === undefined) return search(this.direct);
+    const { busy } = copy.changes;
+    if (busy) return busy.then(() => this.#ask(search));
+    const tooOld = this.#whyTooOld();
+    return tooOld === undefined ? search(copy.engine) : Promise.reject(new StoreFailedError(tooOld));
+  }
+
+  /** With an unfit mapping or a missing alias, the direct search fails with what to mend. */
+  #usableCopy(): ClusterCopy | undefined {
+    return this.#parts.inspection.fault === undefined ? this.#mirror.copy : undefined;
+  }
+
+  #whyTooOld(): string | undefined {
+    const limit = this.#parts.settings.mirrorMaxLagSeconds;
+    if (limit === undefined || this.#mirror.lagSeconds <= limit) return undefined;
+    const { lagSeconds, reason = '' } = this.#mirror.status();
+    return `The mirror is ${Math.ceil(lagSeconds)} s behind the cluster, and ${keyOf('mirrorMaxLagSeconds')} allows ${limit}. ${reason}`.trim();
+  }
 }

@@ -1,3 +1,5 @@
+// Gets exact counts of items from the cluster, by terms aggregations. When there are more items than fit one reply, it
+// splits them into partitions by the hash of their ids, and asks for one partition at a time.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { DateRange } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
@@ -11,13 +13,10 @@ import type { MultiSearch } from './multi-search.ts';
 export const PAGE = 10_000;
 const FEW = 200;
 
-/** Exact counts from the cluster, each by a deadline. */
 export class TermCounter {
   readonly #multiSearch: MultiSearch;
   readonly #counting: Counting;
   readonly #settings: Settings;
-  /** Whether the last reply came whole from a single shard. */
-  #oneShard = false;
   #turn: Promise<void> = Promise.resolve();
 
   constructor(multiSearch: MultiSearch, counting: Counting, settings: Settings) {
@@ -27,16 +26,8 @@ export class TermCounter {
   }
 
   /** The greatest counts, or weights, with ties in descending order of id. */
-  async best(count: Count, cut: Pick<Cut, 'size' | 'byWeight'>, deadline: number): Promise<Counted> {
-    // The cluster can't tell how wrong a cut by weight may be, so that one is never left to the shard.
-    if (cut.byWeight) return this.#fetch(count, cut, deadline);
-    if (this.#oneShard) {
-      const counted = await this.#fetch(count, { ...cut, oneShard: true }, deadline);
-      if (!counted.doubtful) return counted;
-    }
-    const counted = await this.#fetch(count, cut, deadline);
-    this.#oneShard = !counted.doubtful;
-    return counted;
+  best(count: Count, cut: Pick<Cut, 'size' | 'byWeight'>, deadline: number): Promise<Counted> {
+    return this.#fetch(count, cut, deadline);
   }
 
   /** Every count, in pages with no item twice. `count.only` must be absent. */

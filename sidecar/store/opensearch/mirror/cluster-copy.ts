@@ -1,0 +1,48 @@
+import { Engine } from '../../../engine/engine.ts';
+import { searchTimedOut } from '../../errors.ts';
+import { retentionCutoff } from '../../retention.ts';
+import type { SearchParts } from '../search/search-parts.ts';
+import { BasketTable } from './basket-table.ts';
+import { ChangeRunner } from './change-batch.ts';
+import { DocumentContents } from './document-contents.ts';
+import { IndexFollower, type RoundOptions } from './index-follower.ts';
+import { checkMemory, memoryBudget } from './memory-budget.ts';
+import { basketSubscription, documentSubscription } from './subscriptions.ts';
+
+/** An engine, with the followers that fill it from the cluster. Letting go of it frees all the mirror's memory. */
+export class ClusterCopy {
+  readonly engine: Engine;
+  readonly changes: ChangeRunner;
+  readonly #retentionDays: number | undefined;
+  readonly #followers: IndexFollower[];
+
+  constructor(parts: SearchParts) {
+    const { settings, rest, documents } = parts;
+    const { searchConcurrency, searchTimeoutMs } = settings;
+    const sources = new DocumentContents(settings.hashKey);
+    const timedOut = (): Error => searchTimedOut(searchTimeoutMs);
+    this.engine = new Engine({ sources, searchConcurrency, searchTimeoutMs, timedOut });
+    const budget = memoryBudget(settings);
+    this.changes = new ChangeRunner(() => checkMemory(this.#byteSize(), budget));
+    this.#retentionDays = settings.retentionDays;
+    const subscriptions = [basketSubscription(parts, new BasketTable(this.engine))];
+    if (documents) subscriptions.push(documentSubscription(documents, sources));
+    this.#followers = subscriptions.map(
+      (subscription) => new IndexFollower(rest, subscription, this.changes),
+    );
+  }
+
+  /** Resolves once it holds all that was searchable at the call. */
+  async catchUp(options: RoundOptions): Promise<void> {
+    const cutoff = retentionCutoff(this.#retentionDays);
+    if (cutoff !== undefined) this.engine.expire(cutoff);
+    const failures: unknown[] = [];
+    for (const follower of this.#followers)
+      await follower.round(options).catch((error) => failures.push(error));
+    if (failures.length > 0) throw this.changes.failure ?? failures[0];
+  }
+
+  #byteSize(): number {
+    return this.#followers.reduce((sum, follower) => sum + follower.byteSize, this.engine.byteSize);
+  }
+}

@@ -1,0 +1,167 @@
+// The mirror is a copy of the cluster's baskets in this sidecar's memory, so that a search needs no request. This file
+// decides when it may answer: only while it holds all the data, as of a moment that it can name.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ClusterError, ClusterResponseError } from '../../../cluster/errors.ts';
+import { keyOf } from '../../../settings/table.ts';
+import { StoreFailedError, StoreTimeoutError, StoreUnreadableError } from '../../errors.ts';
+import type { MirrorStatus } from '../../store.ts';
+import type { SearchParts } from '../search/search-parts.ts';
+import { ClusterCopy } from './cluster-copy.ts';
+import { MirrorUnfitError } from './contents.ts';
+import { OverBudgetError } from './memory-budget.ts';
+
+const MIN_INTERVAL_MS = 50;
+const MAX_INTERVAL_MS = 1000;
+const MAX_BACK_OFF_MS = 4000;
+/** A mirror that is off tries again after a minute, and after twice as long each time, up to an hour. */
+const OFF_RETRY_MS = 60_000;
+const MAX_OFF_RETRY_MS = 3_600_000;
+/** Trouble that passes sooner than this is not logged. */
+const QUIET_TROUBLE_MS = 5000;
+
+export class Mirror {
+  /** Whether it has yet to finish or give up its first load. */
+  starting = true;
+  readonly #parts: SearchParts;
+  readonly #intervalMs: number;
+  readonly #running: Promise<void>;
+  #copy: ClusterCopy | undefined;
+  #state: MirrorStatus['state'] = 'loading';
+  #reason: string | undefined;
+  #warned = false;
+  /** When the last round that worked began, by `performance.now`. */
+  #currentAt = performance.now();
+  #failures = 0;
+  #timesOff = 0;
+  #closed = false;
+  #pause = new AbortController();
+  /** Those who wait for the end of the next round. */
+  #waiting: (() => void)[] = [];
+
+  constructor(parts: SearchParts) {
+    this.#parts = parts;
+    this.#intervalMs = Math.min(Math.max(parts.settings.cacheMs, MIN_INTERVAL_MS), MAX_INTERVAL_MS);
+    if (parts.settings.mirrorMaxMb === 0) this.#turnOff(`${keyOf('mirrorMaxMb')} is 0.`);
+    this.#running = this.#state === 'off' ? Promise.resolve() : this.#run();
+  }
+
+  /** What to search, while it is whole. */
+  get copy(): ClusterCopy | undefined {
+    return this.#state === 'following' && !this.#copy?.changes.failure ? this.#copy : undefined;
+  }
+
+  get lagSeconds(): number {
+    return this.#state === 'following' ? (performance.now() - this.#currentAt) / 1000 : 0;
+  }
+
+  status(): MirrorStatus {
+    const lagSeconds = Math.ceil(1000 * this.lagSeconds) / 1000;
+    return { state: this.#state, lagSeconds, ...(this.#reason !== undefined && { reason: this.#reason }) };
+  }
+
+  /** Looks for changes without waiting for the interval, and resolves when that has ended, however it went. */
+  async lookNow(): Promise<void> {
+    if (this.#state !== 'following' || this.#closed) return;
+    this.#pause.abort();
+    await new Promise<void>((resolve) => this.#waiting.push(resolve));
+  }
+
+  /** The requests that are under way must be ended too, or it waits for them. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    this.#pause.abort();
+    await this.#running;
+    this.#copy?.engine.close();
+  }
+
+  async #run(): Promise<void> {
+    while (!this.#closed) {
+      const waiting = this.#waiting.splice(0);
+      this.#pause = new AbortController();
+      const pauseMs = await this.#round().catch((error: Error) => this.#recover(error));
+      for (const resolve of waiting) resolve();
+      if (pauseMs === undefined) break;
+      // Sidecars that started together drift apart, so that the cluster does not get all their requests at once.
+      const jittered = pauseMs * (0.9 + 0.1 * Math.random());
+      await sleep(jittered, undefined, { signal: this.#pause.signal }).catch(() => {});
+    }
+    for (const resolve of this.#waiting.splice(0)) resolve();
+  }
+
+  /** Returns how long to pause. */
+  async #round(): Promise<number> {
+    this.#copy ??= new ClusterCopy(this.#parts);
+    const copy = this.#copy;
+    const onPartial = (): void => {
+      this.#state = 'loading';
+    };
+    let began = performance.now();
+    await copy.catchUp({ loading: this.#state !== 'following', onPartial });
+    if (this.#state !== 'following' && performance.now() - began > this.#intervalMs) {
+      // What changed during a long load is taken in before the first answer.
+      began = performance.now();
+      await copy.catchUp({ loading: true, onPartial });
+    }
+    if (this.#state !== 'following' || this.#warned)
+      this.#parts.log.info(copy.engine.count(), 'The mirror holds all baskets, and follows the cluster.');
+    this.#state = 'following';
+    this.#currentAt = began;
+    this.#reason = undefined;
+    this.starting = this.#warned = false;
+    this.#failures = this.#timesOff = 0;
+    const took = performance.now() - began;
+    return Math.max(this.#intervalMs - took, Math.min(took / 2, this.#intervalMs));
+  }
+
+  /** Returns how long to pause, or nothing to stop for good. */
+  #recover(error: Error): number | undefined {
+    const { log } = this.#parts;
+    if (this.#closed) return undefined;
+    if (isPassing(error) && this.#state !== 'off') {
+      this.#reason = error.message;
+      if (!this.#warned && performance.now() - this.#currentAt > QUIET_TROUBLE_MS) {
+        const effect = this.#state === 'following' ? 'answers from what it has' : 'waits to load';
+        log.warn(`The mirror can't follow the cluster, and ${effect}: ${error.message}`);
+        this.#warned = true;
+      }
+      return Math.min(this.#intervalMs * 2 ** this.#failures++, MAX_BACK_OFF_MS);
+    }
+    const reason = isForbidden(error)
+      ? `The cluster does not let it follow: ${error.message}`
+      : error.message;
+    const expected = [ClusterError, StoreFailedError, OverBudgetError, MirrorUnfitError].some(
+      (kind) => error instanceof kind,
+    );
+    if (this.#state !== 'off')
+      log.warn(
+        expected ? {} : { err: error },
+        `The mirror is off, so searches go directly to the cluster. ${reason}`,
+      );
+    this.#turnOff(reason);
+    if (error instanceof OverBudgetError) return undefined;
+    // Being refused costs the cluster one request, where any other fault may show only late in a load.
+    return isForbidden(error)
+      ? OFF_RETRY_MS / 4
+      : Math.min(OFF_RETRY_MS * 2 ** this.#timesOff++, MAX_OFF_RETRY_MS);
+  }
+
+  #turnOff(reason: string): void {
+    this.#copy?.engine.close();
+    this.#copy = undefined;
+    this.#state = 'off';
+    this.#reason = reason;
+    this.starting = false;
+  }
+}
+
+/** The user lacks a privilege, or a proxy does not pass the request on. A blocked index gives a 403 too. */
+function isForbidden(error: Error): boolean {
+  if (!(error instanceof ClusterResponseError) || error.type === 'cluster_block_exception') return false;
+  return [403, 405, 410, 501].includes(error.statusCode);
+}
+
+/** Trouble in the cluster, which a direct search would have too. */
+function isPassing(error: Error): boolean {
+  const kinds = [ClusterError, StoreFailedError, StoreTimeoutError, StoreUnreadableError];
+  return !isForbidden(error) && kinds.some((kind) => error instanceof kind);
+}

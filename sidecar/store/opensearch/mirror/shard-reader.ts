@@ -1,0 +1,101 @@
+// The searches by which the mirror reads one shard. They all go to the primary's node: a replica refreshes at other
+// times, and under segment replication it lags behind the writes that it has confirmed.
+import { StoreFailedError } from '../../errors.ts';
+import { all, any } from '../clauses.ts';
+import { checkWhole, type Hit, type Json, type Rest, resultWindowIn, type SearchReply } from '../rest.ts';
+import type { IndexContents } from './contents.ts';
+import type { Histogram } from './differences.ts';
+import type { ShardState } from './shard-list.ts';
+
+export interface DocumentPage {
+  readonly hits: readonly Hit<never>[];
+  readonly bytes: number;
+}
+
+const FIRST_PAGE = 150;
+const MAX_PAGE = 2000;
+/** A reply is parsed in one go, so its size decides how long other requests wait. */
+const USUAL_PAGE_BYTES = 2 ** 20;
+/** A page stays below this even if all its baskets are as long as the shard's longest. */
+const MAX_PAGE_BYTES = 32 * 2 ** 20;
+
+const REPLY_FIELDS = ['timed_out', '_shards', 'aggregations'];
+const HIT_FIELDS = ['_id', '_source', 'fields', 'sort'].map((field) => `hits.hits.${field}`);
+
+export function seqNoOf(hit: Hit<unknown>): number {
+  return hit.sort?.[0] as number;
+}
+
+export class ShardReader {
+  readonly #rest: Rest;
+  readonly #shard: ShardState;
+  readonly #contents: IndexContents;
+  /** The index's `max_result_window`, once it has refused a page. */
+  #window = MAX_PAGE;
+
+  constructor(rest: Rest, shard: ShardState, contents: IndexContents) {
+    this.#rest = rest;
+    this.#shard = shard;
+    this.#contents = contents;
+  }
+
+  /** The wanted documents above a sequence number that match the clauses, in order. */
+  async *pages(above: number, ...clauses: Json[]): AsyncIterable<DocumentPage> {
+    let longest: number | undefined;
+    for (let [after, wanted] = [above, FIRST_PAGE]; ; ) {
+      const size = Math.min(wanted, this.#window);
+      const reply = await this.#search([{ range: { _seq_no: { gt: after } } }, ...clauses], {
+        size,
+        sort: '_seq_no',
+        docvalue_fields: this.#contents.fields,
+        aggs: longest === undefined ? { longest: { max: { field: 'relateit.length' } } } : undefined,
+      }).catch((error) => this.#lowerWindow(error, size));
+      const hits = reply?.hits?.hits ?? [];
+      if (reply === undefined || this.#contents.widenFor?.(hits)) continue;
+      if (hits.length === 0) return;
+      const bytes = hits.reduce((sum, hit) => sum + this.#contents.sizeOf(hit), 0);
+      yield { hits, bytes };
+      if (hits.length < size) return;
+      after = seqNoOf(hits.at(-1) as Hit<never>);
+      longest ??= (reply.aggregations?.longest as { value: number | null } | undefined)?.value ?? 0;
+      wanted = Math.ceil(Math.min((size * USUAL_PAGE_BYTES) / bytes, MAX_PAGE_BYTES / longest, 4 * size));
+    }
+  }
+
+  readonly histogram: Histogram = async (ranges, interval) => {
+    const within = any(...ranges.map(([gte, lte]) => ({ range: { _seq_no: { gte, lte } } })));
+    const parts = {
+      histogram: { field: '_seq_no', interval, min_doc_count: 1 },
+      aggs: { sum: { sum: { field: '_seq_no' } } },
+    };
+    const { aggregations } = await this.#search([within], { size: 0, aggs: { parts } });
+    type Bucket = { key: number; doc_count: number; sum: { value: number } };
+    const buckets = (aggregations?.parts as { buckets?: Bucket[] } | undefined)?.buckets;
+    if (buckets === undefined)
+      throw new StoreFailedError(`The reply from ${this.#shard.index} lacks its counts.`);
+    return new Map(buckets.map(({ key, doc_count, sum }) => [key, { count: doc_count, sum: sum.value }]));
+  };
+
+  async #search(clauses: readonly Json[], body: Json): Promise<Partial<SearchReply<never>>> {
+    const { index, number, node, filter } = this.#shard;
+    const query = all(this.#contents.wanted, ...clauses, ...(filter ? [filter] : []));
+    const reply = (await this.#rest.send((client) =>
+      client.search({
+        index,
+        preference: `_shards:${number}|_only_nodes:${node}`,
+        filter_path: [...REPLY_FIELDS, ...HIT_FIELDS],
+        body: { ...body, query, track_total_hits: false },
+      }),
+    )) as SearchReply<never>;
+    checkWhole(reply);
+    // An index that was made anew may have fewer shards, and a shard that is not there would pass for an empty one.
+    if (reply._shards.total !== 1) throw new StoreFailedError(`${index} has no shard ${number} any more.`);
+    return reply;
+  }
+
+  #lowerWindow(error: unknown, size: number): undefined {
+    const window = resultWindowIn(error);
+    if (!(window < size)) throw error;
+    this.#window = window;
+  }
+}

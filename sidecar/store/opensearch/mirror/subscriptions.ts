@@ -1,0 +1,65 @@
+// What the mirror follows: the indices that searches read, and the index of item documents.
+import { exists } from '../clauses.ts';
+import type { ItemDocuments } from '../documents/item-documents.ts';
+import { IS_HEAD } from '../heads.ts';
+import { mappingsOf } from '../indices/prepare.ts';
+import type { Rest } from '../rest.ts';
+import { chunks } from '../scan.ts';
+import type { SearchParts } from '../search/search-parts.ts';
+import { BasketContents } from './basket-contents.ts';
+import type { BasketTable } from './basket-table.ts';
+import type { DocumentContents } from './document-contents.ts';
+import type { Subscription } from './index-follower.ts';
+import { LineContents } from './line-contents.ts';
+
+export function basketSubscription(
+  { settings, rest, layout, inspection }: SearchParts,
+  baskets: BasketTable,
+): Subscription {
+  const [{ target }, [spec]] = [layout.counting, layout.specs];
+  const byLine = settings.layout === 'items';
+  return {
+    names: async () => ({ target, own: spec.pattern }),
+    async open(indices) {
+      const names = byLine ? indices.map(({ index }) => index) : [];
+      const [mappings] = await Promise.all([mappingsOf(rest, names), inspection.look(target, spec)]);
+      return indices.map((shard) =>
+        byLine
+          ? new LineContents(baskets, shard, mappings.get(shard.index) ?? {}, settings)
+          : new BasketContents(baskets, shard.index),
+      );
+    },
+    findIncomplete: byLine ? (indices) => findIncomplete(rest, indices) : undefined,
+  };
+}
+
+export function documentSubscription(documents: ItemDocuments, contents: DocumentContents): Subscription {
+  return {
+    async names() {
+      const index = await documents.index();
+      return { target: index, own: index };
+    },
+    open: async (indices) => indices.map(() => contents),
+  };
+}
+
+/**
+ * The indices that hold more or fewer of our documents than their heads promise. A sidecar may have died in the
+ * middle of a basket, or an operator may have deleted or copied some documents by a query.
+ */
+async function findIncomplete(rest: Rest, indices: readonly string[]): Promise<string[]> {
+  type Bucket = { key: string; doc_count: number; heads: { lines: { value: number } } };
+  const heads = { filter: IS_HEAD, aggs: { lines: { sum: { field: 'relateit.size' } } } };
+  const incomplete: string[] = [];
+  for (const some of chunks(indices, 12)) {
+    const aggs = { indices: { terms: { field: '_index', size: some.length }, aggs: { heads } } };
+    const { aggregations } = await rest.search(some.join(), {
+      size: 0,
+      query: exists('relateit.basket'),
+      aggs,
+    });
+    for (const { key, doc_count, heads } of (aggregations?.indices as { buckets: Bucket[] })?.buckets ?? [])
+      if (doc_count !== heads.lines.value) incomplete.push(key);
+  }
+  return incomplete;
+}

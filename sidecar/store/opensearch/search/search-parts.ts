@@ -1,0 +1,18 @@
+import type { Logger } from 'pino';
+import type { Settings } from '../../../settings/table.ts';
+import type { ItemDocuments } from '../documents/item-documents.ts';
+import type { Inspection } from '../indices/inspection.ts';
+import type { Layout } from '../layout.ts';
+import type { Rest } from '../rest.ts';
+import type { MultiSearch } from './multi-search.ts';
+
+/** The parts of the cluster store that the mirror and the direct search both work with. */
+export interface SearchParts {
+  readonly settings: Settings;
+  readonly log: Logger;
+  readonly rest: Rest;
+  readonly layout: Layout;
+  readonly inspection: Inspection;
+  readonly multiSearch: MultiSearch;
+  readonly documents: ItemDocuments | undefined;
+}
