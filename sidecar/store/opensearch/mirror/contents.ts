@@ -1,7 +1,7 @@
 import type { Hit, Json } from '../rest.ts';
 
 /** What the mirror makes of the documents of one index. */
-export interface IndexContents<Source = never> {
+export interface IndexContents<Source = unknown> {
   /** Which documents it wants. */
   readonly wanted: Json;
   /** The `docvalue_fields` that it wants beside their source. */

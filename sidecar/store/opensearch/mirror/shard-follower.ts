@@ -60,7 +60,7 @@ export class ShardFollower {
       const from = position;
       for await (const { hits, bytes } of reader.pages(from)) {
         for (const hit of hits) unsettled.delete(seqNoOf(hit));
-        position = seqNoOf(hits.at(-1) as Hit<never>);
+        position = seqNoOf(hits.at(-1) as Hit<unknown>);
         await batch.add(this.#hold(hits, Math.min(position, shard.checkpoint)), bytes);
       }
       return position > from;
@@ -104,7 +104,7 @@ export class ShardFollower {
     this.#settled = -1;
   }
 
-  *#hold(hits: readonly Hit<never>[], settled: number): Steps {
+  *#hold(hits: readonly Hit<unknown>[], settled: number): Steps {
     for (const hit of hits) {
       const seqNo = seqNoOf(hit);
       this.#release(seqNo);

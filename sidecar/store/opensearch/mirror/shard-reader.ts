@@ -8,7 +8,7 @@ import type { Histogram } from './differences.ts';
 import type { ShardState } from './shard-list.ts';
 
 export interface DocumentPage {
-  readonly hits: readonly Hit<never>[];
+  readonly hits: readonly Hit<unknown>[];
   readonly bytes: number;
 }
 
@@ -56,7 +56,7 @@ export class ShardReader {
       const bytes = hits.reduce((sum, hit) => sum + this.#contents.sizeOf(hit), 0);
       yield { hits, bytes };
       if (hits.length < size) return;
-      after = seqNoOf(hits.at(-1) as Hit<never>);
+      after = seqNoOf(hits.at(-1) as Hit<unknown>);
       longest ??= (reply.aggregations?.longest as { value: number | null } | undefined)?.value ?? 0;
       wanted = Math.ceil(Math.min((size * USUAL_PAGE_BYTES) / bytes, MAX_PAGE_BYTES / longest, 4 * size));
     }
@@ -76,7 +76,7 @@ export class ShardReader {
     return new Map(buckets.map(({ key, doc_count, sum }) => [key, { count: doc_count, sum: sum.value }]));
   };
 
-  async #search(clauses: readonly Json[], body: Json): Promise<Partial<SearchReply<never>>> {
+  async #search(clauses: readonly Json[], body: Json): Promise<Partial<SearchReply<unknown>>> {
     const { index, number, node, filter } = this.#shard;
     const query = all(this.#contents.wanted, ...clauses, ...(filter ? [filter] : []));
     const reply = (await this.#rest.send((client) =>
@@ -86,7 +86,7 @@ export class ShardReader {
         filter_path: [...REPLY_FIELDS, ...HIT_FIELDS],
         body: { ...body, query, track_total_hits: false },
       }),
-    )) as SearchReply<never>;
+    )) as SearchReply<unknown>;
     checkWhole(reply);
     // An index that was made anew may have fewer shards, and a shard that is not there would pass for an empty one.
     if (reply._shards.total !== 1) throw new StoreFailedError(`${index} has no shard ${number} any more.`);
