@@ -1,0 +1,4 @@
+import { describeIdProperty } from '../../basket/id-property.ts';
+import { clusterBackend, LAYOUTS } from './backend.ts';
+
+for (const layout of LAYOUTS) describeIdProperty(layout, clusterBackend(layout), { documentsEnabled: true });
