@@ -6,7 +6,6 @@ import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Agent } from 'undici';
 import { CertificateAuthority, type KeyPair } from './certificates.ts';
-import type { NodeSettings } from './node.ts';
 
 /** The role that ships in the package. */
 export const ROLE_FILE = join(import.meta.dirname, '../../examples/opensearch-role.json');
@@ -14,7 +13,7 @@ export const ROLE_FILE = join(import.meta.dirname, '../../examples/opensearch-ro
 /** Of every user of a local cluster, which listens only on loopback. */
 export const PASSWORD = 'throw-away-Passw0rd';
 
-export const SECURITY_SETTINGS: NodeSettings = {
+export const SECURITY_SETTINGS = {
   'plugins.security.ssl.transport.pemcert_filepath': 'node.pem',
   'plugins.security.ssl.transport.pemkey_filepath': 'node.key',
   'plugins.security.ssl.transport.pemtrustedcas_filepath': 'authority.pem',

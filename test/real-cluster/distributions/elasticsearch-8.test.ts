@@ -1,0 +1,3 @@
+import { useDistribution } from './distribution.ts';
+
+useDistribution('elasticsearch-8').describeSuites(['baskets'], ['baskets direct routes', 'baskets mirror store']);
