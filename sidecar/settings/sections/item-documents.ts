@@ -21,16 +21,16 @@ export const ITEM_DOCUMENTS_SETTINGS = {
     256,
     "The most properties that merging gives an item's document. Past it, new keys are left out, with a warning in the log.",
   ),
-  documentIndex: setting(
+  documentIndex: setting<string | undefined>(
     'document.index.name',
     indexName,
-    'relateddocs',
-    "The cluster's index of documents.",
+    undefined,
+    "The cluster's index of documents. Unless set, it is `relateddocs`, or `relateddocs.PREFIX` for a new shop with an index prefix of its own.",
   ),
   mergeScript: setting(
     'document.merging.scriptname',
     name,
     'relateddocupdater',
-    'The name of the stored script that merges them.',
+    'The name of the stored script that merges them. Its version is added to that.',
   ),
 };

@@ -1,4 +1,5 @@
-// Reading whole baskets back, from the one document of each that holds its content.
+// Reads whole baskets back. One document of each basket, its head, holds all of its content. Heads are listed first
+// with their lengths, by `search_after`, and then fetched in groups of bounded size, so memory stays flat.
 import type { Basket } from '../../basket/basket.ts';
 import { StoreFailedError } from '../errors.ts';
 import { all, exists, terms } from './clauses.ts';

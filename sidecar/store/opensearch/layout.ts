@@ -1,6 +1,9 @@
+// What the store needs of a way to keep baskets in indices. `items/` and `baskets/` are the two layouts. Shipping,
+// exports and direct searches are written against this file, and don't know which one they have.
 import type { Basket } from '../../basket/basket.ts';
 import type { Filter } from '../../query/query.ts';
 import type { IndexSpec } from './indices/spec.ts';
+import type { SharedNotes } from './notes.ts';
 import type { Json } from './rest.ts';
 import type { Stamp } from './stored-basket.ts';
 
@@ -10,15 +13,15 @@ export interface Version {
   readonly stamp: Stamp;
   /** Nothing when the basket is to go. */
   readonly basket: Basket | undefined;
-  /** The basket as the journal holds it. */
-  readonly content: string;
+  /** The basket as the journal holds it, if it is unchanged. That saves encoding it again. */
+  readonly content: string | undefined;
 }
 
 export interface Outcome {
   /** The versions that a later one had already beaten. */
   readonly superseded: ReadonlySet<Version>;
   /** The versions that can never be stored, with the reason. */
-  readonly refused: ReadonlyMap<Version, string>;
+  readonly rejected: ReadonlyMap<Version, string>;
 }
 
 /** How a layout's documents are counted. A line is one item of one basket. */
@@ -52,9 +55,10 @@ export interface Layout {
   readonly counting: Counting;
   /** The indices that it writes. The first is the kind that searches read. */
   readonly specs: readonly [IndexSpec, ...IndexSpec[]];
+  readonly notes: SharedNotes;
   /** Every index that may hold a basket. */
   readonly everywhere: string;
-  /** No two versions are of one basket. */
+  /** Stores each version unless a later one is there. No two of them may be of one basket. */
   store(versions: readonly Version[]): Promise<Outcome>;
   /** Takes the item out of the searchable baskets from before the stamp. Returns why not, if it never can. */
   deleteItem(item: string, stamp: Stamp): Promise<string | undefined>;

@@ -9,15 +9,20 @@ import {
 } from '../../cluster/errors.ts';
 import type { Settings } from '../../settings/table.ts';
 import { StoreFailedError, StoreTimeoutError, StoreUnreadableError } from '../errors.ts';
+import { ClusterSetupError } from './indices/finding.ts';
 
 export type Json = Readonly<Record<string, unknown>>;
 
 export type Cause = Types.Common.ErrorCause;
 
+/** Narrower than the client's own types, which leave every part of a hit optional. */
 export interface Hit<Source> {
   readonly _index: string;
   readonly _id: string;
+  readonly _routing?: string;
   readonly _version?: number;
+  readonly _seq_no?: number;
+  readonly _primary_term?: number;
   readonly _source: Source;
   readonly fields?: Readonly<Record<string, readonly (string | number)[]>>;
   readonly sort?: readonly (string | number)[];
@@ -53,6 +58,11 @@ interface Call {
 /** For work that no user waits on and whose time grows with the data: it must be let finish. */
 export const PATIENT_MS = 120_000;
 export const PATIENT = { requestTimeout: PATIENT_MS };
+
+/** Lets a search pass over closed indices. */
+export const OPEN_INDICES = { expand_wildcards: 'open', ignore_unavailable: true } as const;
+
+const NO_HITS: SearchReply<never> = { _shards: { total: 0, successful: 0 }, hits: { hits: [] } };
 
 /** How long a lowered `index.max_result_window` is remembered. */
 const WINDOW_MEMORY_MS = 60_000;
@@ -108,18 +118,24 @@ export class Rest {
     }
   }
 
-  /** The latest version of each document, refreshed or not, in the order of the ids. */
+  /** The last confirmed version of each document, refreshed or not, in the order of the ids. */
+  getLatest<Source>(index: string, ids: readonly string[]): Promise<(Found<Source> | undefined)[]> {
+    return this.onPrimaries((preference) => this.get<Source>(index, ids, PATIENT_MS, preference));
+  }
+
+  /** Each document, from any copy of its shard, in the order of the ids. */
   async get<Source>(
     index: string,
     ids: readonly string[],
     timeoutMs?: number,
+    preference?: string,
   ): Promise<(Found<Source> | undefined)[]> {
     if (ids.length === 0) return [];
     const body = { docs: ids.map((_id) => ({ _index: index, _id })) };
     const { docs } = await this.call<{ docs?: (Found<Source> & { found?: boolean; error?: Cause })[] }>(
       'POST',
       this.#settings.multiGetPath,
-      { body, timeoutMs },
+      { body, timeoutMs, query: preference ? { preference } : {} },
     );
     if (docs?.length !== ids.length) throw new StoreUnreadableError('The reply to _mget lacks documents.');
     return docs.map((doc) => {
@@ -130,22 +146,46 @@ export class Rest {
   }
 
   /**
-   * A search of primary shards, to which a missing index is an empty one. If an index allows fewer hits than
-   * `body.size`, the page is that much smaller: go by `full`, not by the number of hits.
+   * A search of primary shards. A missing index is an empty one, but a closed one is an error. If an index allows
+   * fewer hits than `body.size`, the page is that much smaller: go by `full`, not by the number of hits.
    * @param params its `preference` may be `_shards:N`
    */
-  async search<Source>(index: string, body: Json, params: API.Search_Request = {}): Promise<Page<Source>> {
+  async search<Source>(target: string, body: Json, params: API.Search_Request = {}): Promise<Page<Source>> {
+    const ask = async (size: number, primary: string | undefined): Promise<Page<Source>> => {
+      const preference = [params.preference, primary].filter(Boolean).join('|') || undefined;
+      const request = {
+        index: target,
+        expand_wildcards: ['open', 'closed'],
+        ...params,
+        preference,
+        body: { ...body, size },
+      } satisfies API.Search_Request;
+      const reply = (await this.send((client) => client.search(request, PATIENT))) as SearchReply<Source>;
+      checkWhole(reply);
+      return { ...reply, full: reply.hits?.hits?.length === size };
+    };
+    try {
+      return await this.withinWindow(Number(body.size ?? 10), (size) =>
+        this.onPrimaries((primary) => ask(size, primary)),
+      );
+    } catch (error) {
+      // With `ignore_unavailable` the cluster would pass over closed indices as well as missing ones.
+      const cause =
+        error instanceof ClusterResponseError ? (error.body as { error?: Cause } | null)?.error : undefined;
+      if (cause?.type === 'index_closed_exception') throw closedIndex(cause.index);
+      const names = target.split(',');
+      if (cause?.type !== 'index_not_found_exception' || !names.includes(cause.index)) throw error;
+      const others = names.filter((name) => name !== cause.index).join();
+      return others ? this.search(others, body, params) : { ...NO_HITS, full: false };
+    }
+  }
+
+  /** Reads with pages of the wanted size, or of `index.max_result_window` if the cluster says that it is lower. */
+  async withinWindow<T>(wanted: number, read: (size: number) => Promise<T>): Promise<T> {
     for (;;) {
-      const allowed = performance.now() < this.#window.until ? this.#window.size : Number.POSITIVE_INFINITY;
-      const size = Math.min(Number(body.size ?? 10), allowed);
+      const size = performance.now() < this.#window.until ? Math.min(wanted, this.#window.size) : wanted;
       try {
-        const reply = (await this.onPrimaries((primary) => {
-          const preference = [params.preference, primary].filter(Boolean).join('|');
-          const request = { index, ignore_unavailable: true, ...params, ...(preference && { preference }) };
-          return this.send((client) => client.search({ ...request, body: { ...body, size } }, PATIENT));
-        })) as SearchReply<Source>;
-        checkWhole(reply);
-        return { ...reply, full: reply.hits?.hits?.length === size };
+        return await read(size);
       } catch (error) {
         const window = resultWindowIn(error);
         if (!(window < size)) throw error;
@@ -154,10 +194,18 @@ export class Rest {
     }
   }
 
+  /** @throws ClusterSetupError that names a closed index, if the target has one */
+  async requireOpen(target: string): Promise<void> {
+    await this.search(target, { size: 0, query: { match_none: {} } });
+  }
+
   /** Makes all that was written searchable now. */
   async refresh(index: string): Promise<void> {
-    const query = { ignore_unavailable: true };
-    await this.call('POST', pathOf(index, '_refresh'), { query, timeoutMs: PATIENT_MS });
+    const { _shards: shards } = await this.send(({ indices }) =>
+      indices.refresh({ index, ignore_unavailable: true }, PATIENT),
+    );
+    const cause = shards?.failures?.[0]?.reason;
+    if (cause) throw new StoreFailedError(`${index} can't be refreshed: ${describe(cause)}`);
   }
 
   close(): void {
@@ -166,8 +214,11 @@ export class Rest {
   }
 }
 
-export function pathOf(index: string, endpoint = ''): string {
-  return `/${encodeURIComponent(index)}${endpoint && `/${endpoint}`}`;
+function closedIndex(index: string): ClusterSetupError {
+  return new ClusterSetupError(
+    `The index ${index} is closed.`,
+    `Open it with POST /${index}/_open, or delete it.`,
+  );
 }
 
 /** An error's message, with all that the cluster said. */
@@ -181,6 +232,7 @@ export function resultWindowIn(error: unknown): number {
 }
 
 export function describe(cause: Cause): string {
+  if (cause.type === 'index_closed_exception') return closedIndex(cause.index).message;
   const { type, reason, caused_by } = cause.root_cause?.[0] ?? cause;
   return `${type}: ${reason}${caused_by ? ` (${describe(caused_by)})` : ''}`;
 }

@@ -1,67 +1,100 @@
-// Walking over, or changing, every document that matches. A scroll holds a context on each of its shards and a
-// node allows 500, so these go one index at a time.
+// Walking over, or changing, every document that matches a query. A scroll holds a context on each of its shards
+// and a node allows 500, so these go one index at a time.
+import type { Types } from '@opensearch-project/opensearch';
 import { StoreFailedError } from '../errors.ts';
-import { checkWhole, type Hit, type Json, PATIENT_MS, pathOf, type Rest, type SearchReply } from './rest.ts';
+import { all, term } from './clauses.ts';
+import { checkWhole, type Hit, type Json, PATIENT, type Rest, type SearchReply } from './rest.ts';
 
-export async function indicesWith(rest: Rest, target: string, query: Json): Promise<string[]> {
+/** The documents of one index that a query finds. */
+export interface IndexMatches {
+  readonly index: string;
+  /** What to search for them: the index itself, or the alias through which they were found. */
+  readonly target: string;
+  readonly query: Json;
+}
+
+/** An alias may have a filter, which a search of the index by its own name would escape. */
+export function matchesIn(target: string, index: string, query: Json): IndexMatches {
+  if (target === index || /^[^,]*-\*$/.test(target)) return { index, target: index, query };
+  return { index, target, query: all(term('_index', index), query) };
+}
+
+/** The matches in each of the target's indices that has any. */
+export async function matchesByIndex(rest: Rest, target: string, query: Json): Promise<IndexMatches[]> {
   const aggs = { indices: { terms: { field: '_index', size: 60_000, order: { _key: 'asc' } } } };
   const { aggregations } = await rest.search(target, { size: 0, query, aggs });
   const found = aggregations?.indices as { buckets: { key: string }[] } | undefined;
-  return found?.buckets.map(({ key }) => key) ?? [];
+  return found?.buckets.map(({ key }) => matchesIn(target, key, query)) ?? [];
 }
 
 /** Pages of hits, as the index was at the start. It throws rather than end short. */
 export async function* scroll<Source>(
   rest: Rest,
-  index: string,
+  target: string,
   body: Json,
 ): AsyncIterable<readonly Hit<Source>[]> {
-  const keep = { scroll: '10m' };
+  // A slow reader of an export may pause this long between two pages.
+  const keep = { scroll: '1h' };
   let reply: SearchReply<Source> = await rest.search<Source>(
-    index,
+    target,
     { sort: '_doc', ...body, track_total_hits: true },
-    keep,
+    // Shards that can't match, such as those of an alias's other indices, are left out before they get a context.
+    { ...keep, pre_filter_shard_size: 1 },
   );
   try {
     for (let left = reply.hits.total?.value ?? 0; left > 0; ) {
       const { hits } = reply.hits;
       // A request that was sent again after a host failed may have passed over a page.
-      if (hits.length === 0) throw new StoreFailedError(`Reading ${index} ended ${left} documents short.`);
+      if (hits.length === 0) throw new StoreFailedError(`Reading ${target} ended ${left} documents short.`);
       yield hits;
       left -= hits.length;
       if (left === 0) return;
-      reply = await rest.call<SearchReply<Source>>('POST', '/_search/scroll', {
-        body: { ...keep, scroll_id: reply._scroll_id },
-        timeoutMs: PATIENT_MS,
-      });
+      const next = { ...keep, scroll_id: reply._scroll_id as string };
+      reply = (await rest.send((client) => client.scroll({ body: next }, PATIENT))) as SearchReply<Source>;
       checkWhole(reply);
     }
   } finally {
-    const body = { scroll_id: reply._scroll_id };
+    const { _scroll_id: scroll_id } = reply;
     // The cluster ends the scroll by itself if this fails.
-    if (body.scroll_id) await rest.call('DELETE', '/_search/scroll', { body }).catch(() => {});
+    if (scroll_id) await rest.send((client) => client.clearScroll({ body: { scroll_id } })).catch(() => {});
   }
 }
 
-/** Deletes the matching documents, or with a script updates them so that they no longer match. */
-export async function changeMatching(rest: Rest, target: string, query: Json, script?: Json): Promise<void> {
-  const endpoint = script ? '_update_by_query' : '_delete_by_query';
-  const step = 20_000;
-  for (const index of await indicesWith(rest, target, query)) {
+/** Few enough for one request to finish within its time-out. */
+const CHANGES_PER_REQUEST = 20_000;
+
+/** Deletes the documents, or with a script updates them so that they no longer match. */
+export async function changeMatches(
+  rest: Rest,
+  matches: readonly IndexMatches[],
+  script?: Types.Common.Script,
+): Promise<void> {
+  for (const { index, target, query } of matches) {
+    const body = { query, script, max_docs: CHANGES_PER_REQUEST };
     for (let more = true; more; ) {
-      const reply = await rest.call<{ total: number; version_conflicts: number; failures: unknown[] }>(
-        'POST',
-        pathOf(index, endpoint),
-        {
-          body: { query, script, max_docs: step, conflicts: 'proceed' },
-          query: { refresh: true },
-          timeoutMs: PATIENT_MS,
-        },
+      const reply = await rest.withinWindow(1000, (scroll_size) =>
+        rest.onPrimaries((preference) => {
+          const request = {
+            index: target,
+            body,
+            scroll_size,
+            conflicts: 'proceed',
+            refresh: true,
+            preference,
+          } as const;
+          return rest.send((client) =>
+            script ? client.updateByQuery(request, PATIENT) : client.deleteByQuery(request, PATIENT),
+          );
+        }),
       );
-      if (reply.failures.length > 0) {
-        throw new StoreFailedError(`${endpoint} failed on ${index}: ${JSON.stringify(reply.failures[0])}`);
-      }
-      more = reply.total >= step || reply.version_conflicts > 0;
+      const {
+        total = 0,
+        version_conflicts: conflicts = 0,
+        failures = [],
+      } = reply as Partial<Types.Common.BulkByScrollResponseBase>;
+      if (failures.length > 0)
+        throw new StoreFailedError(`Changing documents of ${index} failed: ${JSON.stringify(failures[0])}`);
+      more = total >= CHANGES_PER_REQUEST || conflicts > 0;
     }
   }
 }

@@ -1,27 +1,31 @@
+// The store on an OpenSearch cluster. A write goes to the local journal and is acknowledged from there, and the shipper
+// moves it to the cluster in the background. This file only wires those parts to the searches and the upkeep.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Basket } from '../../basket/basket.ts';
 import { type Cluster, openCluster } from '../../cluster/cluster.ts';
+import { ClusterResponseError } from '../../cluster/errors.ts';
 import type { Change } from '../../journal/change.ts';
 import { Journal } from '../../journal/journal.ts';
 import type { Logs } from '../../log/logs.ts';
 import type { ItemSearch, PopularQuery, Query } from '../../query/query.ts';
 import type { Settings } from '../../settings/table.ts';
+import { StoreFailedError } from '../errors.ts';
 import { retentionCutoff } from '../retention.ts';
 import type { Answer, SetAside, Store, Vitals } from '../store.ts';
 import { type BackgroundTask, runInBackground } from './background-task.ts';
-import { BasketsLayout } from './baskets/baskets-layout.ts';
 import { within } from './clauses.ts';
+import { createLayout } from './create-layout.ts';
 import { ItemDocuments } from './documents/item-documents.ts';
+import { documentsSpec } from './documents/stored-document.ts';
 import { readBaskets } from './heads.ts';
 import { Inspection } from './indices/inspection.ts';
-import { installTemplate } from './indices/prepare.ts';
-import { shardLimitWarning } from './indices/shard-limit.ts';
-import { ItemsLayout } from './items/items-layout.ts';
+import { checkShardRoom } from './indices/shard-limit.ts';
+import { installTemplate, overriddenTemplates, readTemplates } from './indices/templates.ts';
 import type { Layout } from './layout.ts';
 import { asStoreError, Rest } from './rest.ts';
 import { MultiSearch } from './search/multi-search.ts';
 import { SearchRouter } from './search/search-router.ts';
-import { Delivery } from './shipping/delivery.ts';
+import { ChangeWriter } from './shipping/change-writer.ts';
 import { expireSetAside } from './shipping/set-aside.ts';
 import { Shipper } from './shipping/shipper.ts';
 
@@ -49,6 +53,8 @@ class ClusterStore implements Store {
   readonly #shipper: Shipper;
   readonly #stopping = new AbortController();
   readonly #tasks: Promise<void>[];
+  /** By background task, what it found that would stop the next basket or leave searches without answers. */
+  readonly #obstacles = new Map<string, string>();
   #closing: Promise<void> | undefined;
 
   constructor(settings: Settings, logs: Logs, cluster: Cluster, journal: Journal) {
@@ -58,12 +64,11 @@ class ClusterStore implements Store {
     const rest = new Rest(cluster.client, settings);
     this.#rest = rest;
     const inspection = new Inspection(rest);
-    this.#layout =
-      settings.layout === 'items'
-        ? new ItemsLayout(rest, settings, inspection)
-        : new BasketsLayout(rest, settings);
+    this.#layout = createLayout(rest, settings, inspection);
     const multiSearch = new MultiSearch(rest, settings);
-    const documents = settings.documentsEnabled ? new ItemDocuments(rest, multiSearch, settings) : undefined;
+    const documents = settings.documentsEnabled
+      ? new ItemDocuments(rest, multiSearch, settings, this.#layout, logs.service)
+      : undefined;
     this.#searches = new SearchRouter({
       settings,
       log: logs.service,
@@ -73,10 +78,8 @@ class ClusterStore implements Store {
       multiSearch,
       documents,
     });
-    const delivery = new Delivery(rest, settings, this.#layout, documents, journal.id);
-    this.#shipper = new Shipper(journal, delivery, settings, logs.indexing, () =>
-      this.#searches.afterDelete(),
-    );
+    const writer = new ChangeWriter(rest, settings, this.#layout, documents, journal.id);
+    this.#shipper = new Shipper(journal, writer, settings, logs.indexing, () => this.#searches.afterDelete());
     this.#tasks = this.#listTasks(logs, documents).map((task) =>
       runInBackground(task, logs.service, this.#stopping.signal),
     );
@@ -127,6 +130,7 @@ class ClusterStore implements Store {
       pending: this.#journal.size,
       oldestPendingSeconds: this.#shipper.oldestPendingSeconds,
       setAside: this.#journal.setAsideSize,
+      shippingProblem: this.#shipper.problem ?? [...this.#obstacles.values()][0],
       ...this.#searches.vitals(),
       hosts: this.#cluster.hosts(),
     };
@@ -161,6 +165,21 @@ class ClusterStore implements Store {
     await Promise.all([this.#journal.close(), this.#cluster.close()]);
   }
 
+  /** While the cluster refuses this task, it would refuse a basket too, so the vitals say so before one comes. */
+  #essential(task: BackgroundTask): BackgroundTask {
+    const run = async (): Promise<void> => {
+      try {
+        await task.run();
+        this.#obstacles.delete(task.name);
+      } catch (error) {
+        if (error instanceof ClusterResponseError || error instanceof StoreFailedError)
+          this.#obstacles.set(task.name, `${task.name} failed: ${error.message}`);
+        throw error;
+      }
+    };
+    return { ...task, run };
+  }
+
   #listTasks({ service }: Logs, documents: ItemDocuments | undefined): BackgroundTask[] {
     const { retentionDays, layout } = this.#settings;
     const install = async (): Promise<void> => {
@@ -178,14 +197,28 @@ class ClusterStore implements Store {
     let warned = Number.NEGATIVE_INFINITY;
     const watchShards = async (): Promise<void> => {
       if (layout !== 'items' || performance.now() - warned < 3_600_000) return;
-      const warning = await shardLimitWarning(this.#rest);
-      if (warning === undefined) return;
-      service.warn(warning);
-      warned = performance.now();
+      for (const { problem, cure } of await checkShardRoom(this.#rest)) {
+        service.warn(`${problem} ${cure}`);
+        warned = performance.now();
+      }
+    };
+    const mentioned = new Set<string>();
+    const watchTemplates = async (): Promise<void> => {
+      const templates = await readTemplates(this.#rest);
+      const specs = [...this.#layout.specs, ...(documents ? [documentsSpec(await documents.index())] : [])];
+      for (const { problem, cure } of specs.flatMap((spec) => overriddenTemplates(templates, spec))) {
+        if (!mentioned.has(problem)) service.warn(`${problem} ${cure}`);
+        mentioned.add(problem);
+      }
     };
     return [
-      { name: 'Installing the templates', run: install },
-      { name: 'Checking the mappings', everyMs: 10_000, run: () => this.#searches.direct.inspect() },
+      this.#essential({ name: 'Installing the templates', run: install }),
+      this.#essential({
+        name: 'Checking the mappings',
+        everyMs: 10_000,
+        run: () => this.#searches.direct.inspect(),
+      }),
+      { name: 'Checking the templates', everyMs: 60_000, run: watchTemplates },
       { name: 'Checking the shard limit', everyMs: 15_000, run: watchShards },
       { name: 'Removing expired baskets', everyMs: 60_000, run: expire },
       { name: 'Clearing deleted data from the journal', everyMs: 20_000, run: () => this.#journal.scrub() },

@@ -3,7 +3,7 @@ import { hash } from 'node:crypto';
 import { type Basket, type Item, valuesOf } from '../../basket/basket.ts';
 import { decodeChange, encodeChange } from '../../journal/change.ts';
 import { DEFAULTS } from '../../settings/table.ts';
-import { StoreFailedError } from '../errors.ts';
+import { ClusterSetupError } from './indices/finding.ts';
 
 export const FORMAT = 1;
 
@@ -31,10 +31,12 @@ export function digest(text: string): string {
   return hash('sha256', text, 'base64url').slice(0, 22);
 }
 
+const LONGEST_TERM = 100;
+
 /** `key=value`, or a digest of it when that is long. A digest holds no `=`, so the two can't meet. */
 export function propertyTerm(key: string, value: string): string {
   const term = `${key.includes('=') || key.includes('\\') ? key.replace(/[\\=]/g, '\\$&') : key}=${value}`;
-  return term.length > 100 ? digest(term) : term;
+  return term.length > LONGEST_TERM ? digest(term) : term;
 }
 
 /** Gives the terms of each item of the basket, working out the shared ones once. */
@@ -89,10 +91,24 @@ export const HEAD_FIELDS = {
   length: { type: 'integer', index: false },
 };
 
+/** For `IndexSpec.longestValues`. An id's limit counts characters, of which each may take two UTF-16 units. */
+export function longestValues(
+  maxIdLength: number,
+  idFields: readonly string[],
+  termsField: string,
+): Record<string, number> {
+  return {
+    ...Object.fromEntries([...idFields, 'relateit.basket'].map((field) => [field, 2 * maxIdLength])),
+    'relateit.order': stampOf(0, 0, '-'.repeat(12)).length,
+    [termsField]: LONGEST_TERM,
+  };
+}
+
 export function checkFormat(format: number | undefined, holder: string): void {
   if (format === undefined || format <= FORMAT) return;
-  throw new StoreFailedError(
-    `${holder} has format ${format}, and this release knows up to ${FORMAT}. Run the newer release that wrote it.`,
+  throw new ClusterSetupError(
+    `${holder} has format ${format}, and this release knows up to ${FORMAT}.`,
+    'Run the newer release that wrote it.',
   );
 }
 

@@ -1,10 +1,9 @@
-import { pino } from 'pino';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { openStore } from '../../../sidecar/cli/open-store.ts';
 import { StoreFailedError } from '../../../sidecar/store/errors.ts';
 import { openPlace } from '../../support/backend.ts';
 import { brief, collect, deleteBasket, deleteItem, put, query } from '../../support/baskets.ts';
 import { clusterBackend, indicesOf, LAYOUTS, operator, SOON, setTemplate, writeDirectly } from './backend.ts';
+import { restartWithLog } from './logged.ts';
 
 const open = (settings = {}) => openPlace(clusterBackend('items'), settings);
 const related = async (place, id = 'a') => brief(await place.store.related(query(id)));
@@ -53,6 +52,33 @@ describe("an operator's", () => {
     await operator('DELETE', `/${index}`);
     await place.settle();
     expect(await related(place)).toEqual(['c:1']);
+  });
+
+  it.each([
+    ['id', { id: { type: 'keyword', ignore_above: 20 } }],
+    ['related-with', { 'related-with': { type: 'keyword', ignore_above: 255 } }],
+    ['relateit.terms', { relateit: { properties: { terms: { type: 'keyword', ignore_above: 99 } } } }],
+  ])('ignore_above on %s that would drop values is named', async (field, properties) => {
+    const place = await open();
+    await setTemplate(place, { mappings: { properties } });
+    await place.store.write([put({ items: ['a', 'b'.repeat(30)] })]);
+    const advice = new RegExp(`maps ${field} with ignore_above.*_update_by_query`);
+    await expect.poll(() => place.store.vitals().shippingProblem, SOON).toMatch(advice);
+    expect(await place.store.whyNotReady()).toMatch(advice);
+  });
+
+  it('ignore_above serves if every id fits, and hides no value from a filter', async () => {
+    const place = await open();
+    const keyword = (ignore_above) => ({ type: 'keyword', ignore_above });
+    await setTemplate(place, { mappings: { properties: { id: keyword(256), tag: keyword(3) } } });
+    const id = '😀'.repeat(128);
+    await place.write(put({ tag: 'long', items: ['a', id] }));
+    await writeDirectly(`${place.settings.indexPrefix}-2024-03-01`, [
+      { id: 'b', 'related-with': ['a'], tag: ['one', 'long'] },
+    ]);
+    expect(await place.store.whyNotReady()).toBeUndefined();
+    const filters = [{ key: 'tag', values: ['long'] }];
+    expect(brief(await place.store.related(query('a', { filters })))).toEqual([`${id}:1`, 'b:1']);
   });
 
   it('dropping of an index changes the answers, and is not undone by a replacement', async () => {
@@ -131,20 +157,17 @@ describe("an operator's", () => {
   it('shard limit is warned of, and baskets wait for it to be raised', async () => {
     const place = await open();
     await place.write(put({ items: ['a', 'b'] }));
-    await place.store.close();
     const limit = (value) =>
       operator('PUT', '/_cluster/settings', { transient: { 'cluster.max_shards_per_node': value } });
     onTestFinished(() => limit(null));
     await limit(1);
-    const lines = [];
-    const log = pino({}, { write: (line) => lines.push(line) });
-    place.store = await openStore(place.settings, { service: log, indexing: log, searching: log });
+    const log = await restartWithLog(place);
     await place.store.write([put({ date: '2024-04-01', items: ['a', 'b'] })]);
     for (const message of [
       /shards that it allows.*storage.location.mapper/,
       /Shipping waits.*storage.location.mapper/,
     ]) {
-      await expect.poll(() => lines.join(''), SOON).toMatch(message);
+      await expect.poll(log, SOON).toMatch(message);
     }
     await limit(null);
     await place.settle();

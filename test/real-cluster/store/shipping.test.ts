@@ -105,8 +105,20 @@ describe.each(LAYOUTS)('shipping to the %s layout', (layout) => {
     await place.store.write([put({ items: ['a', 'b'] })]);
     await expect.poll(() => place.store.vitals().oldestPendingSeconds, SOON).toBeGreaterThan(0.5);
     expect([await related(place), place.store.vitals().setAside]).toEqual([['b:1'], 0]);
+    expect(place.store.vitals().shippingProblem).toMatch(/cluster_block_exception/);
     await block(false);
     await expect.poll(() => related(place), SOON).toEqual(['b:2']);
+  });
+
+  it('says that the cluster refuses this user before any basket comes, and stops saying it', async () => {
+    const relay = await startRelay();
+    const error = { type: 'security_exception', reason: 'no permissions for [indices:admin/mappings/get]' };
+    relay.handle = ({ path }, forward) =>
+      path.includes('_mapping') ? [403, JSON.stringify({ error })] : forward();
+    const place = await open(relay.settings);
+    await expect.poll(() => place.store.vitals().shippingProblem, SOON).toMatch(error.reason);
+    relay.handle = (_, forward) => forward();
+    await expect.poll(() => place.store.vitals().shippingProblem, SOON).toBeUndefined();
   });
 
   it("takes what was deleted out of the cache, the data folder's files and the cluster's documents", async () => {

@@ -1,9 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { documentOf, mergeDocument, sourceOf } from '../../../sidecar/basket/document.ts';
+import { mergeScriptId } from '../../../sidecar/store/opensearch/documents/merge-script.ts';
 import { openPlace } from '../../support/backend.ts';
 import { brief, collect, deleteBasket, put, query } from '../../support/baskets.ts';
 import { clusterBackend, indicesOf, LAYOUTS, openRival, operator, SOON, writeDirectly } from './backend.ts';
+import { restartWithLog } from './logged.ts';
 
 const open = (settings = {}) => openPlace(clusterBackend('items'), settings);
 const sourcesIn = async (index) =>
@@ -153,8 +155,8 @@ describe('the item documents', () => {
     ]);
   });
 
-  it('are merged by the script as by the pure function', async () => {
-    const place = await open({ documentsEnabled: true });
+  it.each([256, 2])('are merged by the script as by the pure function, up to %i keys', async (most) => {
+    const place = await open({ documentsEnabled: true, maxDocumentProperties: most });
     // "a" + "bc" and "ab" + "c" have one hash, so that one must write nothing after the other.
     const key = fc.constantFrom('a', 'ab', '_id', '', 'a.b', '__proto__', 'relateit-search', "'+ctx.op+'");
     const value = fc.oneof(fc.constantFrom('bc', 'c', '', '"; ctx.op = "delete'), fc.constant(['c', 'bc']));
@@ -173,7 +175,7 @@ describe('the item documents', () => {
       await place.write(...changes);
       for (const { basket } of changes) {
         for (const item of basket.items)
-          expected.set(item.id, mergeDocument(expected.get(item.id), documentOf(basket, item)));
+          expected.set(item.id, mergeDocument(expected.get(item.id), documentOf(basket, item), most));
       }
       const found = await place.store.popular(query([], { source: true }));
       expect(new Map(found.map(({ id, source }) => [id, new Map(Object.entries(source))]))).toEqual(
@@ -182,6 +184,32 @@ describe('the item documents', () => {
         ),
       );
     }
+  });
+
+  it('are warned of when new keys no longer fit', async () => {
+    const place = await open({ documentsEnabled: true, maxDocumentProperties: 2 });
+    const log = await restartWithLog(place);
+    await place.write(put({ one: '1', items: ['a'] }), put({ two: '2', items: ['a'] }));
+    expect(log()).not.toMatch(/left out/);
+    await place.write(put({ three: '3', items: ['a'] }), put({ two: 'new', items: ['a'] }));
+    expect(log()).toMatch(/left out of the document of .{1,2}a.*related-item.document.max.properties/);
+    await place.write(put({ one: 'new', items: ['a'] }));
+    expect((await documentAt(place, 'a'))._source).toEqual({
+      one: 'new',
+      two: 'new',
+      sha256: expect.any(String),
+    });
+  });
+
+  it("can be filtered by the properties that Relateit's template maps", async () => {
+    const place = await open({ documentsEnabled: true });
+    const properties = { channel: 'UK web', site: 'Big-Shop', type: 'Tent Peg' };
+    await place.write(put({ ...properties, items: ['a'] }), put({ items: ['b'] }));
+    const filter = Object.entries(properties).map(([key, value]) => ({ term: { [key]: value } }));
+    const { hits } = await operator('POST', `/${place.settings.documentIndex}/_search`, {
+      query: { bool: { filter } },
+    });
+    expect(hits.hits.map(({ _id }) => _id)).toEqual(['a']);
   });
 
   it('lose no key when several sidecars write one item at once', async () => {
@@ -223,7 +251,7 @@ describe('the item documents', () => {
 
   it("get their script back when it is lost, and leave another program's alone", async () => {
     const place = await open({ documentsEnabled: true });
-    const path = `/_scripts/${place.settings.mergeScript}`;
+    const path = `/_scripts/${mergeScriptId(place.settings)}`;
     await place.write(put({ items: ['a'] }));
     await operator('DELETE', path);
     await place.write(put({ name: 'Tent', items: ['a'] }));
@@ -232,7 +260,7 @@ describe('the item documents', () => {
     await operator('PUT', path, { script: { lang: 'painless', source: 'ctx.op = "none"' } });
     await place.restart();
     await place.store.write([put({ name: 'Tarp', items: ['a'] })]);
-    await expect.poll(() => place.store.vitals().oldestPendingSeconds, SOON).toBeGreaterThan(1);
+    await expect.poll(() => place.store.vitals().shippingProblem, SOON).toMatch(/another program's/);
     expect((await operator('GET', path)).script.source).toBe('ctx.op = "none"');
   });
 });

@@ -1,6 +1,6 @@
 // The stored form of the `baskets` layout: one document for each basket.
 import type { Basket } from '../../../basket/basket.ts';
-import { pairWeight } from '../../../query/formulas.ts';
+import { pairWeight } from '../../../query/rankings.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { type IndexSpec, KEYWORD } from '../indices/spec.ts';
 import {
@@ -8,6 +8,7 @@ import {
   HEAD_FIELDS,
   type Head,
   headOf,
+  longestValues,
   type Stamp,
   termsWithin,
   timeOf,
@@ -25,7 +26,7 @@ export interface BasketDocument {
   };
 }
 
-export function basketsSpec(settings: Keys & Pick<Settings, 'indexPrefix'>): IndexSpec {
+export function basketsSpec(settings: Keys & Pick<Settings, 'indexPrefix' | 'maxIdLength'>): IndexSpec {
   const name = undatedIndex('relatedbaskets', settings.indexPrefix);
   const weight = { type: 'double', index: false };
   const line = { id: KEYWORD, weight, terms: { ...KEYWORD, doc_values: false } };
@@ -35,6 +36,11 @@ export function basketsSpec(settings: Keys & Pick<Settings, 'indexPrefix'>): Ind
     example: name,
     // The sidecar's own limit on a basket's items is the one that counts.
     settings: { 'mapping.nested_objects.limit': 2 ** 31 - 1 },
+    longestValues: longestValues(
+      settings.maxIdLength,
+      [settings.itemsKey, 'relateit.lines.id'],
+      'relateit.lines.terms',
+    ),
     fields: {
       [settings.itemsKey]: KEYWORD,
       [settings.dateKey]: { type: 'date' },

@@ -4,8 +4,9 @@ import { readBaskets } from '../heads.ts';
 import { prepareIndices } from '../indices/prepare.ts';
 import type { IndexSpec } from '../indices/spec.ts';
 import { type Counting, keepingItems, type Layout, type Outcome, type Version } from '../layout.ts';
+import { SharedNotes } from '../notes.ts';
 import type { Rest } from '../rest.ts';
-import { changeMatching } from '../scan.ts';
+import { changeMatches, matchesByIndex } from '../scan.ts';
 import { compareAndSet } from '../shipping/compare-and-set.ts';
 import { basketOf, checkFormat, digest, type Head, isLater, type Stamp } from '../stored-basket.ts';
 import { type BasketDocument, basketDocument, basketsSpec } from './basket-document.ts';
@@ -15,6 +16,7 @@ import { basketsCounting } from './counting.ts';
 export class BasketsLayout implements Layout {
   readonly counting: Counting;
   readonly specs: readonly [IndexSpec];
+  readonly notes: SharedNotes;
   readonly everywhere: string;
   readonly #rest: Rest;
   readonly #settings: Settings;
@@ -24,6 +26,7 @@ export class BasketsLayout implements Layout {
     this.#settings = settings;
     this.counting = basketsCounting(settings);
     this.specs = [basketsSpec(settings)];
+    this.notes = new SharedNotes(rest, this.specs[0]);
     this.everywhere = this.counting.target;
   }
 
@@ -31,7 +34,7 @@ export class BasketsLayout implements Layout {
     const index = this.everywhere;
     await prepareIndices(this.#rest, this.specs[0], [index]);
     const superseded = new Set<Version>();
-    const refused = await compareAndSet<Version, BasketDocument>(this.#rest, versions, {
+    const rejected = await compareAndSet<Version, BasketDocument>(this.#rest, versions, {
       index,
       likelyNew: true,
       idOf: ({ id }) => digest(id),
@@ -46,14 +49,14 @@ export class BasketsLayout implements Layout {
         return current;
       },
     });
-    return { superseded, refused };
+    return { superseded, rejected };
   }
 
   async deleteItem(item: string, stamp: Stamp): Promise<string | undefined> {
     const index = this.everywhere;
-    let refusal: string | undefined;
+    let rejection: string | undefined;
     for await (const stored of readBaskets(this.#rest, index, [term(this.#settings.itemsKey, item)])) {
-      const refusals = await compareAndSet<string, BasketDocument>(
+      const rejected = await compareAndSet<string, BasketDocument>(
         this.#rest,
         stored.map(({ basket }) => digest(basket.id)),
         {
@@ -72,15 +75,15 @@ export class BasketsLayout implements Layout {
           },
         },
       );
-      refusal ??= [...refusals.values()][0];
+      rejection ??= [...rejected.values()][0];
     }
-    return refusal;
+    return rejection;
   }
 
   async expire(cutoff: number): Promise<void> {
     const expired = [this.#settings.dateKey, 'relateit.deleted'].flatMap((field) =>
       within(field, { until: cutoff }),
     );
-    await changeMatching(this.#rest, this.everywhere, any(...expired));
+    await changeMatches(this.#rest, await matchesByIndex(this.#rest, this.everywhere, any(...expired)));
   }
 }

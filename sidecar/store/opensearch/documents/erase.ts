@@ -1,4 +1,5 @@
-// Taking what deleted baskets said out of their items' documents.
+// Takes what deleted baskets said out of their items' documents. A document does not record which basket gave each
+// value, so for each value that a deleted basket gave, a search asks whether a remaining basket gives it too.
 import {
   type Basket,
   type Properties,
@@ -12,7 +13,7 @@ import { StoreFailedError } from '../../errors.ts';
 import { retentionCutoff } from '../../retention.ts';
 import { all, not, term, terms, within } from '../clauses.ts';
 import type { Layout } from '../layout.ts';
-import { type Json, PATIENT_MS, type Rest } from '../rest.ts';
+import type { Json, Rest } from '../rest.ts';
 import { chunks } from '../scan.ts';
 import { compareAndSet } from '../shipping/compare-and-set.ts';
 import { documentId, fromStored, type StoredDocument, toStored } from './stored-document.ts';
@@ -20,12 +21,14 @@ import { documentId, fromStored, type StoredDocument, toStored } from './stored-
 /** Whether a remaining basket holds the item at all, or gives it this value. */
 type Question = readonly [item: string] | readonly [item: string, key: string, value: string];
 
-/** It gives the same result before the baskets have gone as after. */
+/** @param leaving the ids of baskets that don't count as remaining, even while they are still stored */
 export async function eraseFromDocuments(
   rest: Rest,
   settings: Settings,
   layout: Layout,
+  index: string,
   baskets: readonly Basket[],
+  leaving: readonly string[],
 ): Promise<void> {
   const given = new Map<string, Properties>();
   for (const basket of baskets) {
@@ -33,18 +36,13 @@ export async function eraseFromDocuments(
       given.set(item.id, uniteProperties(given.get(item.id) ?? new Map(), propertiesOf(basket, item)));
     }
   }
-  const { documentIndex: index, hashKey } = settings;
+  const { hashKey } = settings;
   const remaining = [
-    not(
-      terms(
-        'relateit.basket',
-        baskets.map(({ id }) => id),
-      ),
-    ),
+    not(terms('relateit.basket', leaving)),
     ...within(layout.counting.dateField, { since: retentionCutoff(settings.retentionDays) }),
   ];
   for (const items of chunks([...given.keys()], 200)) {
-    const found = await rest.get<StoredDocument>(index, items.map(documentId), PATIENT_MS);
+    const found = await rest.getLatest<StoredDocument>(index, items.map(documentId));
     const questions = items.flatMap((item, at): Question[] => {
       const stored = found[at]?._source;
       if (stored === undefined) return [];
@@ -56,7 +54,7 @@ export async function eraseFromDocuments(
     });
     const denied = await deniedAmong(rest, layout, remaining, questions);
     const gone = (...question: Question): boolean => denied.has(JSON.stringify(question));
-    const refusals = await compareAndSet<string, StoredDocument>(rest, denied.size > 0 ? items : [], {
+    const rejected = await compareAndSet<string, StoredDocument>(rest, denied.size > 0 ? items : [], {
       index,
       idOf: documentId,
       next(item, current) {
@@ -70,11 +68,12 @@ export async function eraseFromDocuments(
         return kept === document ? current : { ...others, ...toStored(item, kept, hashKey) };
       },
     });
-    for (const reason of refusals.values())
+    for (const reason of rejected.values())
       throw new StoreFailedError(`${index} refused an erasure: ${reason}`);
   }
 }
 
+/** The questions to which the answer is no, each as its JSON. */
 async function deniedAmong(
   rest: Rest,
   { counting }: Layout,

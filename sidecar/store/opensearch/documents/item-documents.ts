@@ -1,22 +1,28 @@
-import { setImmediate as breathe } from 'node:timers/promises';
+// The index with one document for each item: merging baskets' properties into it, erasing from it, and reading it.
+// All that a batch says of one item goes in one scripted update, so a popular item costs no more than a rare one.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Logger } from 'pino';
 import type { Basket } from '../../../basket/basket.ts';
 import { documentOf, type ItemDocument } from '../../../basket/document.ts';
 import type { Result } from '../../../query/query.ts';
 import { keyOf, type Settings } from '../../../settings/table.ts';
+import { excerpt } from '../../../text/excerpt.ts';
 import { StoreFailedError } from '../../errors.ts';
-import { installTemplate, prepareIndices } from '../indices/prepare.ts';
-import type { IndexSpec } from '../indices/spec.ts';
-import { type Hit, PATIENT_MS, type Rest } from '../rest.ts';
+import { prepareIndices } from '../indices/prepare.ts';
+import { installTemplate } from '../indices/templates.ts';
+import type { Layout } from '../layout.ts';
+import type { Hit, Rest } from '../rest.ts';
 import { scroll } from '../scan.ts';
 import type { MultiSearch } from '../search/multi-search.ts';
 import { sendBulk } from '../shipping/bulk.ts';
 import type { Operation } from '../shipping/bulk-body.ts';
-import { checkFormat } from '../stored-basket.ts';
+import { compareAndSet } from '../shipping/compare-and-set.ts';
+import { eraseFromDocuments } from './erase.ts';
+import { DocumentIndexChoice } from './index-choice.ts';
+import { installMergeScript, mergeScriptId } from './merge-script.ts';
 import {
   documentId,
   documentsSpec,
-  MERGE_SCRIPT,
-  SCRIPT_MARK,
   type StoredDocument,
   startingWith,
   toSource,
@@ -25,69 +31,79 @@ import {
 
 const PAGE = 4000;
 
-/** The index with one document for each item. */
+const WARNING_INTERVAL_MS = 60_000;
+
 export class ItemDocuments {
   readonly #rest: Rest;
   readonly #multiSearch: MultiSearch;
   readonly #settings: Settings;
-  readonly #spec: IndexSpec;
+  readonly #layout: Layout;
+  readonly #log: Logger;
+  readonly #choice: DocumentIndexChoice;
   #installed = false;
+  #warned = Number.NEGATIVE_INFINITY;
 
-  constructor(rest: Rest, multiSearch: MultiSearch, settings: Settings) {
+  constructor(rest: Rest, multiSearch: MultiSearch, settings: Settings, layout: Layout, log: Logger) {
     this.#rest = rest;
     this.#multiSearch = multiSearch;
     this.#settings = settings;
-    this.#spec = documentsSpec(settings);
+    this.#layout = layout;
+    this.#log = log;
+    this.#choice = new DocumentIndexChoice(rest, layout, settings);
   }
 
-  /** The name of the index in use. It never changes, and only the first call may ask the cluster. */
-  async index(): Promise<string> {
-    return this.#spec.name;
+  /** The name of the index in use. Only the first call may ask the cluster. */
+  index(): Promise<string> {
+    return this.#choice.name();
+  }
+
+  /** Call it before any change to the shop's baskets. */
+  recordIndex(): Promise<void> {
+    return this.#choice.record(this.#log);
   }
 
   /** Installs the template and the script, unless they are there. */
   async install(): Promise<void> {
-    const { mergeScript } = this.#settings;
-    const path = `/_scripts/${encodeURIComponent(mergeScript)}`;
-    await installTemplate(this.#rest, this.#spec);
-    const { script } = await this.#rest.call<{ script?: { source: string } }>('GET', path, { ignore: [404] });
-    if (script && !script.source.startsWith(SCRIPT_MARK)) {
-      throw new StoreFailedError(
-        `The stored script ${mergeScript} is another program's. Delete it, or set ${keyOf('mergeScript')} to a free name.`,
-      );
-    }
-    checkFormat(
-      script && Number.parseInt(script.source.slice(SCRIPT_MARK.length), 10),
-      `The script ${mergeScript}`,
-    );
-    if (script?.source !== MERGE_SCRIPT) {
-      await this.#rest.call('PUT', path, {
-        body: { script: { lang: 'painless', source: MERGE_SCRIPT } },
-        timeoutMs: PATIENT_MS,
-      });
-    }
+    await this.recordIndex();
+    await installTemplate(this.#rest, documentsSpec(await this.index()));
+    await installMergeScript(this.#rest, this.#settings);
     this.#installed = true;
   }
 
-  /** Merges in what the baskets say of their items, in order. Returns the baskets that were refused, and why. */
+  /** Merges in what the baskets say of their items, in order. Returns the baskets that were rejected, and why. */
   async merge(baskets: readonly Basket[]): Promise<Map<Basket, string>> {
-    const refused = new Map<Basket, string>();
-    if (baskets.length === 0) return refused;
+    const failed = new Map<Basket, string>();
+    if (baskets.length === 0) return failed;
     if (!this.#installed) await this.install();
     // Whatever fails below, the script may be what was lost.
     this.#installed = false;
-    await prepareIndices(this.#rest, this.#spec, [this.#spec.name]);
-    const { conflicts, refusals } = await sendBulk(this.#rest, this.#updates(await this.#incoming(baskets)));
-    if (conflicts.size > 0)
-      throw new StoreFailedError(`Other writers keep changing documents of ${this.#spec.name}.`);
+    const index = await this.index();
+    await prepareIndices(this.#rest, documentsSpec(index), [index]);
+    const rejected = await this.#update(index, baskets);
     // One update serves many baskets, so only alone does a basket show whether the fault is its own.
-    for (const basket of refusals.size > 0 ? baskets : []) {
-      const items = basket.items.filter(({ id }) => refusals.has(id));
-      const alone = await sendBulk(this.#rest, this.#updates(await this.#incoming([{ ...basket, items }])));
-      for (const reason of alone.refusals.values()) refused.set(basket, `${this.#spec.name}: ${reason}`);
+    for (const basket of rejected.size > 0 ? baskets : []) {
+      const items = basket.items.filter(({ id }) => rejected.has(id));
+      for (const reason of (await this.#update(index, [{ ...basket, items }])).values())
+        failed.set(basket, `${index}: ${reason}`);
     }
     this.#installed = true;
-    return refused;
+    return failed;
+  }
+
+  /**
+   * Takes out the values that these baskets gave and no remaining one gives.
+   * @param leaving the ids of baskets that don't count as remaining, even while they are still stored
+   */
+  async erase(baskets: readonly Basket[], leaving: readonly string[]): Promise<void> {
+    const index = await this.index();
+    await eraseFromDocuments(this.#rest, this.#settings, this.#layout, index, baskets, leaving);
+    await this.#rest.refresh(index);
+  }
+
+  async delete(item: string): Promise<void> {
+    const index = await this.index();
+    await compareAndSet(this.#rest, [item], { index, idOf: documentId, next: () => undefined });
+    await this.#rest.refresh(index);
   }
 
   async withSources(results: readonly Result[], deadline: number): Promise<Result[]> {
@@ -96,7 +112,7 @@ export class ItemDocuments {
       Math.min(Math.ceil(deadline - performance.now()), this.#settings.requestTimeoutMs),
     );
     const found = await this.#rest.get<StoredDocument>(
-      this.#spec.name,
+      await this.index(),
       results.map(({ id }) => documentId(id)),
       timeoutMs,
     );
@@ -105,7 +121,7 @@ export class ItemDocuments {
 
   /** Pages of the items with a value that starts with the lower-case prefix. */
   async *startingWith(prefix: string, deadline: number): AsyncIterable<string[]> {
-    const index = this.#spec.name;
+    const index = await this.index();
     const body = {
       size: PAGE,
       query: startingWith(prefix, this.#settings.hashKey),
@@ -121,28 +137,54 @@ export class ItemDocuments {
     }
   }
 
+  /** Returns the items whose update was rejected, and why. */
+  async #update(index: string, baskets: readonly Basket[]): Promise<Map<string, string>> {
+    const { conflicts, rejected, sources } = await sendBulk(
+      this.#rest,
+      this.#updates(index, await this.#incoming(baskets)),
+    );
+    if (conflicts.size > 0) throw new StoreFailedError(`Other writers keep changing documents of ${index}.`);
+    for (const [item, source] of sources) if ((source as StoredDocument).relateit?.full) this.#warnFull(item);
+    return rejected;
+  }
+
+  #warnFull(item: string): void {
+    if (performance.now() - this.#warned < WARNING_INTERVAL_MS) return;
+    this.#warned = performance.now();
+    this.#log.warn(
+      `New properties were left out of the document of ${excerpt(item)}, which would have had more than the ` +
+        `${this.#settings.maxDocumentProperties} that ${keyOf('maxDocumentProperties')} allows. The baskets keep them.`,
+    );
+  }
+
+  /** By item, the documents that the baskets give. It pauses now and then, so that requests are served meanwhile. */
   async #incoming(baskets: readonly Basket[]): Promise<Map<string, ItemDocument[]>> {
     const { removeDocumentDate, dateKey } = this.#settings;
     const incoming = new Map<string, ItemDocument[]>();
-    let breathed = performance.now();
+    let paused = performance.now();
     for (const basket of baskets) {
       for (const item of basket.items) {
         const document = documentOf(basket, item, removeDocumentDate ? undefined : dateKey);
         const earlier = incoming.get(item.id);
         if (earlier === undefined) incoming.set(item.id, [document]);
         else if (earlier.at(-1)?.hash !== document.hash) earlier.push(document);
-        if (performance.now() - breathed > 10) breathed = await breathe().then(() => performance.now());
+        if (performance.now() - paused > 10) paused = await nextTurn().then(() => performance.now());
       }
     }
     return incoming;
   }
 
-  *#updates(incoming: ReadonlyMap<string, ItemDocument[]>): Iterable<Operation<string>> {
-    const { hashKey, mergeScript } = this.#settings;
+  *#updates(index: string, incoming: ReadonlyMap<string, ItemDocument[]>): Iterable<Operation<string>> {
+    const { hashKey, maxDocumentProperties: maxProperties } = this.#settings;
+    const id = mergeScriptId(this.#settings);
     for (const [item, documents] of incoming) {
-      const update = { _index: this.#spec.name, _id: documentId(item), retry_on_conflict: 10 };
-      const params = { hashKey, documents: documents.map((document) => toStored(item, document, hashKey)) };
-      const body = { script: { id: mergeScript, params }, scripted_upsert: true, upsert: {} };
+      const update = { _index: index, _id: documentId(item), retry_on_conflict: 10 };
+      const params = {
+        hashKey,
+        maxProperties,
+        documents: documents.map((document) => toStored(item, document, hashKey)),
+      };
+      const body = { script: { id, params }, scripted_upsert: true, upsert: {}, _source: 'relateit.full' };
       yield { owner: item, text: `${JSON.stringify({ update })}\n${JSON.stringify(body)}\n` };
     }
   }

@@ -1,9 +1,8 @@
-// The stored form of an item's document, and the script that merges into it.
+// The stored form of an item's document, and the query that finds one by the start of a value.
 import type { Properties, PropertyValue } from '../../../basket/basket.ts';
 import type { ItemDocument } from '../../../basket/document.ts';
-import type { Settings } from '../../../settings/table.ts';
 import { all, any, exists, not, scripted } from '../clauses.ts';
-import { type IndexSpec, KEYWORD } from '../indices/spec.ts';
+import { type IndexSpec, KEYWORD, RELATEIT_PROPERTIES } from '../indices/spec.ts';
 import type { Json } from '../rest.ts';
 import { digest, FORMAT, fitsTopLevel } from '../stored-basket.ts';
 
@@ -12,21 +11,25 @@ export interface StoredDocument {
   readonly relateit?: {
     readonly format: number;
     readonly id?: string;
+    /** The last merge left out new keys, because the document had too many. */
+    readonly full?: true;
     readonly properties: readonly [string, PropertyValue][];
   };
   readonly [key: string]: unknown;
 }
 
 /** How each value starts, in lower case. It is indexed but left out of the source, and the script renews it. */
-const STARTS = 'relateit-search';
-const START_LENGTH = 100;
+export const STARTS = 'relateit-search';
+export const START_LENGTH = 100;
 
-export function documentsSpec({ documentIndex: name }: Pick<Settings, 'documentIndex'>): IndexSpec {
+export function documentsSpec(name: string): IndexSpec {
   return {
     name,
     pattern: name,
     example: name,
     fields: { [STARTS]: KEYWORD, relateit: { enabled: false } },
+    longestValues: { [STARTS]: START_LENGTH },
+    laterFields: RELATEIT_PROPERTIES,
     extras: { _source: { excludes: [STARTS] } },
   };
 }
@@ -53,7 +56,7 @@ export function toSource({ relateit, [STARTS]: _starts, ...rest }: StoredDocumen
   return relateit ? Object.fromEntries([...Object.entries(rest), ...(relateit.properties ?? [])]) : rest;
 }
 
-/** Parts what a basket could have given from what only another program can have written. */
+/** Separates what a basket could have given from what only another program can have written. */
 export function fromStored(
   stored: StoredDocument,
   hashKey: string,
@@ -69,7 +72,8 @@ export function fromStored(
   };
 }
 
-const VALUES = `
+/** A Painless function that lists a document's values in lower case. */
+export const VALUES_FUNCTION = `
 List valuesOf(Map source, String hashKey) {
   List held = new ArrayList();
   for (def entry : source.entrySet()) {
@@ -86,35 +90,7 @@ List valuesOf(Map source, String hashKey) {
   return values;
 }`;
 
-export const SCRIPT_MARK = '// relateit merge-upsert, format ';
-
-/** Merges `params.documents` in order, each as `mergeDocument` would. */
-export const MERGE_SCRIPT = `${SCRIPT_MARK}${FORMAT}${VALUES}
-Map stored = ctx._source;
-boolean changed = false;
-for (def incoming : params.documents) {
-  if (stored[params.hashKey] == incoming[params.hashKey]) continue;
-  changed = true;
-  Map inner = new LinkedHashMap();
-  for (def pair : stored.relateit?.properties ?: []) inner[pair[0]] = pair;
-  for (def pair : incoming.relateit?.properties ?: []) inner[pair[0]] = pair;
-  stored.putAll(incoming);
-  if (stored.relateit != null) {
-    stored.relateit = new LinkedHashMap(stored.relateit);
-    stored.relateit.properties = new ArrayList(inner.values());
-  }
-}
-if (changed) {
-  List starts = [''];
-  for (def value : valuesOf(stored, params.hashKey)) {
-    starts.add(value.length() > ${START_LENGTH} ? value.substring(0, ${START_LENGTH}) : value);
-  }
-  stored['${STARTS}'] = starts;
-} else {
-  ctx.op = 'none';
-}`;
-
-const STARTS_WITH = `${VALUES}
+const STARTS_WITH = `${VALUES_FUNCTION}
 for (def value : valuesOf(params._source, params.hashKey)) if (value.startsWith(params.prefix)) return 1;
 return 0;`;
 

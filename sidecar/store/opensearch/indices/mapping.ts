@@ -1,24 +1,32 @@
-import { StoreFailedError } from '../../errors.ts';
-import { pathOf, type Rest } from '../rest.ts';
+// Compares an index's mapping with what the store needs of it. A wrong mapping seldom gives an error: an id that is
+// analysed, normalised or left out of the index just gives wrong counts. So such an index is refused.
+import type { Types } from '@opensearch-project/opensearch';
+import { keyOf } from '../../../settings/table.ts';
+import type { Rest } from '../rest.ts';
 import { checkFormat } from '../stored-basket.ts';
+import { ClusterSetupError } from './finding.ts';
 import type { IndexSpec, Mapping } from './spec.ts';
 
-/** By the name of each index that exists. */
-export async function readMappings(rest: Rest, indices: string): Promise<Map<string, Mapping>> {
-  const reply = await rest.call<Record<string, { mappings?: Mapping }>>('GET', pathOf(indices, '_mapping'), {
-    query: { ignore_unavailable: true },
-  });
-  return new Map(Object.entries(reply).map(([index, entry]) => [index, entry?.mappings ?? {}]));
+/** The mapping of each index that exists, by its name. */
+export async function readMappings(
+  rest: Rest,
+  index: string,
+  expand_wildcards: Types.Common.ExpandWildcards = 'open',
+): Promise<Map<string, Mapping>> {
+  const reply = await rest.send(({ indices }) =>
+    indices.getMapping({ index, expand_wildcards, ignore_unavailable: true }),
+  );
+  return new Map(Object.entries(reply).map(([name, entry]) => [name, (entry?.mappings ?? {}) as Mapping]));
 }
 
-/** Whether a term query on the field finds exactly the documents with that value. */
+/** Whether a term query on the field finds exactly the documents with that value, up to its `ignore_above`. */
 export function isExact(field: Mapping): boolean {
   return field.type === 'keyword' && field.normalizer === undefined && field.index !== false;
 }
 
 /**
  * Returns the spec's fields that the index lacks, in whole or in part.
- * @throws StoreFailedError, saying how to mend it, when one is mapped in a way that would give wrong answers
+ * @throws ClusterSetupError when one is mapped in a way that would give wrong answers
  */
 export function checkMapping(index: string, mapping: Mapping, spec: IndexSpec): string[] {
   checkFormat(mapping._meta?.relateit?.format, `The index ${index}`);
@@ -33,6 +41,14 @@ export function checkMapping(index: string, mapping: Mapping, spec: IndexSpec): 
       spec.fineWithoutDocValues?.includes(path) ? { ...wanted, doc_values: false } : wanted,
     );
     if (fault) throw unfit(index, `maps ${path} ${fault}`, spec);
+    const longest = spec.longestValues?.[path] ?? 0;
+    if (found.ignore_above !== undefined && found.ignore_above < longest) {
+      throw new ClusterSetupError(
+        `The index ${index} maps ${path} with ignore_above: ${found.ignore_above}, so longer values would not count.`,
+        `Raise it to ${longest} or more in the template and with PUT /${index}/_mapping, then run _update_by_query on ` +
+          `the index. For a field of ids, twice ${keyOf('maxIdLength')} is enough, so you may lower that instead.`,
+      );
+    }
     const parts = Object.entries(wanted.properties ?? {});
     return parts.filter(([name, part]) => lacks(`${path}.${name}`, part)).length > 0;
   }
@@ -50,10 +66,11 @@ function faultOf(found: Mapping, wanted: Mapping): string | undefined {
   return off && `with ${off}: false`;
 }
 
-export function unfit(index: string, fault: string, { fields, name }: IndexSpec): StoreFailedError {
+export function unfit(index: string, fault: string, { fields, name }: IndexSpec): ClusterSetupError {
   const wanted = Object.entries(fields).flatMap(([field, { type }]) => (type ? [`${field} as ${type}`] : []));
-  return new StoreFailedError(
-    `The index ${index} ${fault}, so it can't give exact answers. To mend it, correct or delete the template that ` +
+  return new ClusterSetupError(
+    `The index ${index} ${fault}, so it can't give exact answers.`,
+    `To mend it, correct or delete the template that ` +
       `made it${wanted.length > 0 ? ` (it must map ${wanted.join(', ')})` : ''}, copy the index with _reindex to ` +
       `a new one that the template ${name} or your own covers, and delete the old one.`,
   );

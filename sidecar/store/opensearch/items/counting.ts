@@ -1,3 +1,5 @@
+// How the documents of the `items` layout are counted. Ours carry their basket's size and their properties as terms.
+// Other programs' documents carry neither, so scripts work those out from `related-with` and from the source.
 import type { Filter } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { all, any, exists, not, scripted, term, terms } from '../clauses.ts';
@@ -35,7 +37,7 @@ const HAS_VALUE = `
 /** @param mapped knows the top-level fields on which a term query is exact */
 export function itemsCounting(
   settings: Settings,
-  mapped: { readonly keywords: ReadonlySet<string> },
+  mapped: { readonly keywords: ReadonlySet<string>; readonly ignoreAbove?: ReadonlyMap<string, number> },
 ): Counting {
   const { idKey, dateKey, relatedWithKey } = settings;
   const sumOf = (share: string): Json => ({
@@ -51,7 +53,9 @@ export function itemsCounting(
     );
     if ([idKey, dateKey, relatedWithKey].includes(key)) return ours;
     const params = { key, wanted: values };
-    if (!mapped.keywords.has(key)) return any(ours, scripted(IS_FOREIGN, HAS_VALUE, params));
+    const longest = mapped.ignoreAbove?.get(key) ?? Number.POSITIVE_INFINITY;
+    if (!mapped.keywords.has(key) || values.some((value) => value.length > longest))
+      return any(ours, scripted(IS_FOREIGN, HAS_VALUE, params));
     return any(
       ours,
       all(

@@ -1,15 +1,17 @@
-// Baskets put together again from documents that other programs wrote, which carry no basket id.
+// Puts baskets together again, for an export, from documents that other programs wrote. These carry no basket id, but
+// the documents of one basket share a date and a set of items. So they are read in the order of their dates, and a
+// basket is given out as soon as there is a document for each item of its set.
 import type { Basket, Item, Properties, PropertyValue } from '../../../basket/basket.ts';
 import { NO_PROPERTIES } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { all, exists } from '../clauses.ts';
 import type { Json, Rest } from '../rest.ts';
-import { indicesWith, scroll } from '../scan.ts';
+import { matchesByIndex, scroll } from '../scan.ts';
 import { digest } from '../stored-basket.ts';
 import { IS_FOREIGN } from './counting.ts';
 
 /** The baskets of one date with one set of items. Which of them a line goes to changes no answer. */
-interface Twins {
+interface LookAlikes {
   readonly ids: readonly string[];
   readonly lines: Map<string, Properties[]>;
 }
@@ -26,12 +28,12 @@ export async function* foreignBaskets(
     { [dateKey]: { order: 'asc', missing: 0, unmapped_type: 'date', numeric_type: 'date' } },
     '_doc',
   ];
-  for (const index of await indicesWith(rest, target, query)) {
+  for (const matches of await matchesByIndex(rest, target, query)) {
     let date = 0;
     let made = 0;
-    const open = new Map<string, Twins>();
+    const open = new Map<string, LookAlikes>();
 
-    function* take(key: string, { ids, lines }: Twins, evenPartial: boolean): Iterable<Basket> {
+    function* take(key: string, { ids, lines }: LookAlikes, evenPartial: boolean): Iterable<Basket> {
       while (lines.size === ids.length || (evenPartial && lines.size > 0)) {
         const items = ids.map((id): Item => {
           const waiting = lines.get(id);
@@ -40,7 +42,7 @@ export async function* foreignBaskets(
           return { id, properties };
         });
         yield {
-          id: `stored-${digest(`${index} ${date} ${made++} ${key}`)}`,
+          id: `stored-${digest(`${matches.index} ${date} ${made++} ${key}`)}`,
           date,
           properties: NO_PROPERTIES,
           items,
@@ -49,25 +51,25 @@ export async function* foreignBaskets(
       if (lines.size === 0) open.delete(key);
     }
 
-    for await (const hits of scroll<Json>(rest, index, { query, sort, size: 500 })) {
+    for await (const hits of scroll<Json>(rest, matches.target, { query: matches.query, sort, size: 500 })) {
       for (const { _source, sort: [sorted] = [] } of hits) {
         if (sorted !== date) {
-          for (const [key, twins] of open) yield* take(key, twins, true);
+          for (const [key, group] of open) yield* take(key, group, true);
           date = Number(sorted);
           made = 0;
         }
         const [id = ''] = textsOf(_source[idKey]);
         const ids = [...new Set([id, ...textsOf(_source[relatedWithKey])])].sort();
         const key = JSON.stringify(ids);
-        const twins = open.get(key) ?? { ids, lines: new Map<string, Properties[]>() };
-        const waiting = twins.lines.get(id) ?? [];
+        const group = open.get(key) ?? { ids, lines: new Map<string, Properties[]>() };
+        const waiting = group.lines.get(id) ?? [];
         waiting.push(propertiesIn(_source, settings));
-        twins.lines.set(id, waiting);
-        open.set(key, twins);
-        yield* take(key, twins, false);
+        group.lines.set(id, waiting);
+        open.set(key, group);
+        yield* take(key, group, false);
       }
     }
-    for (const [key, twins] of open) yield* take(key, twins, true);
+    for (const [key, group] of open) yield* take(key, group, true);
   }
 }
 

@@ -1,14 +1,19 @@
+// The `items` layout: a document for each item of a basket, in dated indices, which is the format that other programs
+// read and write. A basket is many documents and OpenSearch has no transactions, so a change is first claimed in the
+// ledger (`ledger.ts`), and the documents are then brought into line with that claim (`writer.ts`).
 import type { Basket } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
-import { all, not, term, terms, within } from '../clauses.ts';
-import { readBaskets, type StoredBasket } from '../heads.ts';
+import { all, any, not, term, terms, within } from '../clauses.ts';
+import { IS_HEAD, readBaskets, type StoredBasket } from '../heads.ts';
+import { ClusterSetupError } from '../indices/finding.ts';
 import type { Inspection } from '../indices/inspection.ts';
 import { readMappings } from '../indices/mapping.ts';
 import { prepareIndices } from '../indices/prepare.ts';
 import type { IndexSpec } from '../indices/spec.ts';
 import { type Counting, keepingItems, type Layout, type Outcome, type Version } from '../layout.ts';
-import { type Json, PATIENT_MS, pathOf, type Rest } from '../rest.ts';
-import { changeMatching, indicesWith, scroll } from '../scan.ts';
+import { SharedNotes } from '../notes.ts';
+import { type Json, OPEN_INDICES, PATIENT, type Rest } from '../rest.ts';
+import { changeMatches, type IndexMatches, matchesByIndex, scroll } from '../scan.ts';
 import { sendBulk } from '../shipping/bulk.ts';
 import { isLater, type Stamp } from '../stored-basket.ts';
 import { deleteCopies } from './copies.ts';
@@ -24,10 +29,10 @@ const UNRELATE = `
   ctx._source[params.field] = (others instanceof List ? others : [others]).stream()
     .filter(other -> other != null && other.toString() != params.item).collect(Collectors.toList());`;
 
-/** A document for each item of a basket, in dated indices: the format that other programs read and write. */
 export class ItemsLayout implements Layout {
   readonly counting: Counting;
   readonly specs: readonly [IndexSpec, IndexSpec];
+  readonly notes: SharedNotes;
   readonly everywhere: string;
   readonly #rest: Rest;
   readonly #settings: Settings;
@@ -39,6 +44,7 @@ export class ItemsLayout implements Layout {
     this.#writer = new ItemsWriter(rest, settings);
     this.counting = itemsCounting(settings, inspection);
     this.specs = [itemsSpec(settings), ledgerSpec(settings.indexPrefix)];
+    this.notes = new SharedNotes(rest, this.specs[1]);
     this.everywhere = [...new Set([this.specs[0].pattern, this.counting.target])].join();
   }
 
@@ -71,7 +77,7 @@ export class ItemsLayout implements Layout {
       },
       true,
     );
-    const refused = await this.#writer.settle(
+    const rejected = await this.#writer.settle(
       claims,
       (job) => job.basket?.anonymous === true && fresh.has(job),
       true,
@@ -82,6 +88,8 @@ export class ItemsLayout implements Layout {
       this.#rest,
       dated.pattern,
       won.filter(([job, entry]) => job.basket && entry.order !== entry.stamp),
+      // An old index that is kept closed must not hold up every replacement.
+      OPEN_INDICES,
     );
     await deleteCopies(
       this.#rest,
@@ -92,7 +100,7 @@ export class ItemsLayout implements Layout {
       superseded: new Set(
         [...claims].flatMap(([job, entry]) => (entry.stamp === job.stamp ? [] : [job.version])),
       ),
-      refused: new Map([...refused].map(([job, reason]) => [job.version, reason])),
+      rejected: new Map([...rejected].map(([job, reason]) => [job.version, reason])),
     };
   }
 
@@ -100,34 +108,19 @@ export class ItemsLayout implements Layout {
     const { idKey, relatedWithKey } = this.#settings;
     const ledger = this.specs[1];
     await prepareIndices(this.#rest, ledger, [ledger.name]);
-    const query = all(term(idKey, item), not(IS_FOREIGN));
-    const listing = { query, size: 500, _source: false, docvalue_fields: ['relateit.basket'], version: true };
-    let refusal: string | undefined;
-    for (const index of await indicesWith(this.#rest, this.everywhere, query)) {
-      for await (const hits of scroll(this.#rest, index, listing)) {
-        const headless = new Map(
-          hits.map((hit) => [hit.fields?.['relateit.basket']?.[0] as string, hit._version ?? 1]),
-        );
-        for await (const stored of readBaskets(this.#rest, index, [
-          terms('relateit.basket', [...headless.keys()]),
-        ])) {
-          for (const { basket } of stored) headless.delete(basket.id);
-          const earlier = stored.filter((one) => isLater(stamp, one.stamp));
-          refusal = (await this.#shrink(index, earlier, item)) ?? refusal;
-        }
-        await sendBulk(
-          this.#rest,
-          [...headless].map(([owner, version]) => ({
-            owner,
-            text: deleteOperation(index, owner, item, version),
-          })),
-        );
-      }
-    }
+    // A basket that is being written may have only its head so far, and an alias may show any one of its lines.
+    const others = all(term(relatedWithKey, item), ...(this.#settings.indexAlias ? [] : [IS_HEAD]));
+    let rejection: string | undefined;
+    for (const matches of await this.#reachable(all(any(term(idKey, item), others), not(IS_FOREIGN))))
+      rejection = (await this.#deleteItemFrom(matches, item, stamp)) ?? rejection;
     const script = { source: UNRELATE, params: { field: relatedWithKey, item } };
-    await changeMatching(this.#rest, this.everywhere, all(IS_FOREIGN, term(idKey, item)));
-    await changeMatching(this.#rest, this.everywhere, all(IS_FOREIGN, term(relatedWithKey, item)), script);
-    return refusal;
+    await changeMatches(this.#rest, await this.#reachable(all(IS_FOREIGN, term(idKey, item))));
+    await changeMatches(
+      this.#rest,
+      await this.#reachable(all(IS_FOREIGN, term(relatedWithKey, item))),
+      script,
+    );
+    return rejection;
   }
 
   foreignBaskets(clauses: readonly Json[]): AsyncIterable<Basket> {
@@ -137,14 +130,76 @@ export class ItemsLayout implements Layout {
   async expire(cutoff: number): Promise<void> {
     const [dated, ledger] = this.specs;
     const current = all(...within(this.#settings.dateKey, { since: cutoff }));
-    for (const index of (await readMappings(this.#rest, dated.pattern)).keys()) {
-      if (!((endOf(this.#settings.indexPrefix, index) ?? Number.POSITIVE_INFINITY) <= cutoff)) continue;
-      // A name can mislead: somebody may have put later baskets there.
-      if ((await indicesWith(this.#rest, index, current)).length > 0) continue;
-      await this.#rest.call('DELETE', pathOf(index), { ignore: [404], timeoutMs: PATIENT_MS });
+    const ended = [...(await readMappings(this.#rest, dated.pattern, ['open', 'closed'])).keys()].filter(
+      (index) => (endOf(this.#settings.indexPrefix, index) ?? Number.POSITIVE_INFINITY) <= cutoff,
+    );
+    let closed: ClusterSetupError | undefined;
+    for (const index of ended) {
+      try {
+        // A name can mislead: somebody may have put later baskets there.
+        await this.#rest.refresh(index);
+        if ((await matchesByIndex(this.#rest, index, current)).length > 0) continue;
+        await this.#rest.send(({ indices }) => indices.delete({ index }, { ...PATIENT, ignore: [404] }));
+      } catch (error) {
+        if (!(error instanceof ClusterSetupError)) throw error;
+        closed ??= error;
+      }
     }
     await this.#rest.refresh(ledger.name);
-    await changeMatching(this.#rest, ledger.name, all(...within('expires', { until: cutoff + 1 })));
+    const expired = all(...within('expires', { until: cutoff + 1 }));
+    await changeMatches(this.#rest, await matchesByIndex(this.#rest, ledger.name, expired));
+    if (closed) throw closed;
+  }
+
+  /** What the delete of an item reaches: the alias's indices through its filter, and the other dated ones whole. */
+  async #reachable(query: Json): Promise<IndexMatches[]> {
+    const { indexAlias } = this.#settings;
+    const dated = await matchesByIndex(this.#rest, this.specs[0].pattern, query);
+    if (!indexAlias) return dated;
+    const members = await readMappings(this.#rest, indexAlias);
+    const shown = await matchesByIndex(this.#rest, indexAlias, query);
+    return [...dated.filter(({ index }) => !members.has(index)), ...shown];
+  }
+
+  /** Takes the item out of our baskets in one index. Returns why not, if it never can. */
+  async #deleteItemFrom(
+    { index, target, query }: IndexMatches,
+    item: string,
+    stamp: Stamp,
+  ): Promise<string | undefined> {
+    const listing = {
+      query,
+      size: 1000,
+      _source: false,
+      docvalue_fields: ['relateit.basket'],
+      version: true,
+    };
+    const seen = new Set<string>();
+    let rejection: string | undefined;
+    for await (const hits of scroll(this.#rest, target, listing)) {
+      const headless = new Map<string, number>();
+      for (const { fields, _version = 1 } of hits) {
+        const id = fields?.['relateit.basket']?.[0] as string;
+        if (!seen.has(id)) headless.set(id, _version);
+        seen.add(id);
+      }
+      for await (const stored of readBaskets(this.#rest, index, [
+        terms('relateit.basket', [...headless.keys()]),
+      ])) {
+        for (const { basket } of stored) headless.delete(basket.id);
+        const earlier = stored.filter((one) => isLater(stamp, one.stamp));
+        rejection = (await this.#shrink(index, earlier, item)) ?? rejection;
+      }
+      // Without its head a basket can't be written again, so only the item's own document goes.
+      await sendBulk(
+        this.#rest,
+        [...headless].map(([owner, version]) => ({
+          owner,
+          text: deleteOperation(index, owner, item, version),
+        })),
+      );
+    }
+    return rejection;
   }
 
   /** Writes the baskets again without the item, in the index where they were found. They keep their stamps. */
@@ -178,10 +233,10 @@ export class ItemsLayout implements Layout {
       copies.set(job, job.found);
       claims.delete(job);
     }
-    const refused = [
+    const rejected = [
       ...(await this.#writer.apply(copies, false)),
       ...(await this.#writer.settle(claims, () => false, false)),
     ];
-    return refused[0]?.[1];
+    return rejected[0]?.[1];
   }
 }

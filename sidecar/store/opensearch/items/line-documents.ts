@@ -1,13 +1,14 @@
 // The stored form of the `items` layout: a document for each item of a basket.
 import { type Basket, propertiesOf } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
-import { type IndexSpec, KEYWORD } from '../indices/spec.ts';
+import { type IndexSpec, KEYWORD, RELATEIT_PROPERTIES } from '../indices/spec.ts';
 import {
   digest,
   FORMAT,
   fitsTopLevel,
   HEAD_FIELDS,
   headOf,
+  longestValues,
   type Stamp,
   termsWithin,
 } from '../stored-basket.ts';
@@ -26,9 +27,9 @@ export interface Placement {
 
 const quote = JSON.stringify;
 
-export function itemsSpec(settings: Keys & Pick<Settings, 'indexPrefix' | 'indexMapper'>): IndexSpec {
-  // Lucene refuses a term of over 32,766 bytes, and the limit on a value's length can be lifted.
-  const value = { ...KEYWORD, ignore_above: 8191 };
+export function itemsSpec(
+  settings: Keys & Pick<Settings, 'indexPrefix' | 'indexMapper' | 'maxIdLength'>,
+): IndexSpec {
   return {
     name: settings.indexPrefix,
     pattern: `${settings.indexPrefix}-*`,
@@ -50,7 +51,12 @@ export function itemsSpec(settings: Keys & Pick<Settings, 'indexPrefix' | 'index
       },
     },
     fineWithoutDocValues: [settings.relatedWithKey],
-    extras: { properties: { site: value, channel: value, type: value } },
+    longestValues: longestValues(
+      settings.maxIdLength,
+      [settings.idKey, settings.relatedWithKey],
+      'relateit.terms',
+    ),
+    extras: { properties: RELATEIT_PROPERTIES },
   };
 }
 

@@ -1,3 +1,6 @@
+// Brings the documents of the `items` layout into line with the ledger. Each document is written with its ledger
+// entry's revision as an external version, so whatever the order of arrival, the latest revision stands. The revision
+// is a fencing token: a sidecar that stalled in the middle of a write can't undo a later one.
 import type { Basket } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { StoreFailedError } from '../../errors.ts';
@@ -27,10 +30,6 @@ export function placeOf(index: string, basket: Basket | undefined): Place | unde
   return basket && { index, items: basket.items.map(({ id }) => id) };
 }
 
-/**
- * Brings documents into line with the ledger. OpenSearch has no transactions, so each document is written with
- * its entry's revision as an external version: whatever the order of arrival, the latest revision stands.
- */
 export class ItemsWriter {
   readonly #rest: Rest;
   readonly #settings: Settings;
@@ -48,7 +47,7 @@ export class ItemsWriter {
   ): Promise<Claims<Of>> {
     const index = ledgerSpec(this.#settings.indexPrefix).name;
     const claims: Claims<Of> = new Map();
-    const refusals = await compareAndSet<Of, LedgerEntry>(this.#rest, jobs, {
+    const rejected = await compareAndSet<Of, LedgerEntry>(this.#rest, jobs, {
       index,
       likelyNew,
       idOf: ({ id }) => digest(id),
@@ -59,27 +58,28 @@ export class ItemsWriter {
         return entry;
       },
     });
-    for (const reason of refusals.values())
+    for (const reason of rejected.values())
       throw new StoreFailedError(`${index} refused an entry: ${reason}`);
     return claims;
   }
 
   /**
    * Applies the claims, then looks at the ledger again: a sidecar that claimed a basket meanwhile may have
-   * cleaned up before our documents arrived. Returns the refused jobs.
-   * @param unseen whether nobody else can know of the job's basket yet
+   * cleaned up before our documents arrived. Returns the rejected jobs.
+   * @param unseen whether nobody else can know of the job's basket yet, so that the second look is not needed
+   * @param undoRejected whether to delete all of a basket when the cluster rejects one of its documents
    */
   async settle<Of extends Job>(
     claims: Claims<Of>,
     unseen: (job: Of) => boolean,
-    undoRefused: boolean,
+    undoRejected: boolean,
   ): Promise<Map<Of, string>> {
-    const refused = new Map<Of, string>();
+    const failed = new Map<Of, string>();
     for (let open = claims; open.size > 0; ) {
       const applied = open;
-      for (const [job, reason] of await this.apply(applied, undoRefused)) refused.set(job, reason);
+      for (const [job, reason] of await this.apply(applied, undoRejected)) failed.set(job, reason);
       const now = await this.claim(
-        [...applied.keys()].filter((job) => !unseen(job) && (undoRefused || !refused.has(job))),
+        [...applied.keys()].filter((job) => !unseen(job) && (undoRejected || !failed.has(job))),
         (job, current) => {
           const cleaned = current?.stamp === job.stamp && current.revision === applied.get(job)?.revision;
           return cleaned && current.stale.length > 0 ? { ...current, stale: [] } : current;
@@ -87,28 +87,28 @@ export class ItemsWriter {
       );
       open = new Map([...now].filter(([job, entry]) => entry.revision !== applied.get(job)?.revision));
     }
-    return refused;
+    return failed;
   }
 
   /** Writes first and deletes after, so that a crash leaves the old documents to be found again. */
-  async apply<Of extends Job>(claims: Claims<Of>, undoRefused: boolean): Promise<Map<Of, string>> {
+  async apply<Of extends Job>(claims: Claims<Of>, undoRejected: boolean): Promise<Map<Of, string>> {
     const kept = new Map<Of, Basket | undefined>();
     for (const [job, entry] of claims) {
       if (entry.stamp !== job.stamp || job.basket === undefined) continue;
       const items = entry.place === job.place ? undefined : new Set(entry.place?.items);
       kept.set(job, items ? keepingItems(job.basket, (id) => items.has(id)) : job.basket);
     }
-    const { refusals } = await sendBulk(this.#rest, this.#writes(claims, kept));
+    const { rejected } = await sendBulk(this.#rest, this.#writes(claims, kept));
 
     const surplus = new Map<Of, Place[]>();
     for (const [job, entry] of claims) {
       if (entry.stamp !== job.stamp) surplus.set(job, outside([job.place], entry.place));
-      else if (!refusals.has(job)) {
+      else if (!rejected.has(job)) {
         const written = job.place && placeOf(job.place.index, kept.get(job));
         surplus.set(job, outside([...entry.stale, job.place], written));
       }
       // Half a basket would give wrong counts.
-      else if (undoRefused) surplus.set(job, outside([...entry.stale, job.place], undefined));
+      else if (undoRejected) surplus.set(job, outside([...entry.stale, job.place], undefined));
     }
     // A delete with a version would create an index that the operator has dropped.
     const existing = await mappingsOf(
@@ -122,7 +122,7 @@ export class ItemsWriter {
     for (const index of new Set(moves.map(([, to]) => to))) await this.#rest.refresh(index);
     await sendBulk(this.#rest, deletes(claims, surplus, existing));
     for (const index of new Set(moves.map(([from]) => from))) await this.#rest.refresh(index);
-    return refusals;
+    return rejected;
   }
 
   *#writes<Of extends Job>(

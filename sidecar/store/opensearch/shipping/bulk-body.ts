@@ -1,4 +1,5 @@
 export interface Operation<Owner> {
+  /** What the caller wants to be told of if it fails, such as its basket. */
   readonly owner: Owner;
   /** Its lines of NDJSON, each ended. */
   readonly text: string;

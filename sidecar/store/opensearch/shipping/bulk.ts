@@ -1,19 +1,24 @@
+// Sends operations with `_bulk`, and sorts their failures into three kinds. A conflict is the caller's to resolve. A
+// fault of the document itself is a rejection, which no retry would cure. Anything else throws, so that shipping waits.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ClusterResponseError } from '../../../cluster/errors.ts';
 import { StoreFailedError, StoreUnreadableError } from '../../errors.ts';
-import { type Cause, describe, PATIENT_MS, type Rest } from '../rest.ts';
+import { type Cause, describe, type Json, PATIENT, type Rest } from '../rest.ts';
 import { BulkBody, type Operation } from './bulk-body.ts';
 
 export interface BulkOutcome<Owner> {
   /** Those with an operation that lost to another version of its document. */
   readonly conflicts: Set<Owner>;
   /** Those with an operation that can never succeed, and why. */
-  readonly refusals: Map<Owner, string>;
+  readonly rejected: Map<Owner, string>;
+  /** For an update that asked for part of its `_source`, that part. */
+  readonly sources: Map<Owner, Json>;
 }
 
 interface ItemReply {
   readonly status: number;
   readonly error?: Cause;
+  readonly get?: { readonly _source?: Json };
 }
 
 /** A request ends with the operation that takes it to this many bytes. */
@@ -29,7 +34,7 @@ export async function sendBulk<Owner>(
   rest: Rest,
   operations: Iterable<Operation<Owner>>,
 ): Promise<BulkOutcome<Owner>> {
-  const outcome: BulkOutcome<Owner> = { conflicts: new Set(), refusals: new Map() };
+  const outcome: BulkOutcome<Owner> = { conflicts: new Set(), rejected: new Map(), sources: new Map() };
   const request = new BulkBody<Owner>();
   for (const operation of operations) {
     request.add(operation);
@@ -49,10 +54,11 @@ async function send<Owner>(
 ): Promise<void> {
   const busy: Operation<Owner>[] = [];
   const pause = BUSY_PAUSES_MS[attempt];
-  for (const [at, { status, error }] of (await post(rest, request)).entries()) {
+  for (const [at, { status, error, get }] of (await post(rest, request)).entries()) {
+    if (get?._source) outcome.sources.set(request.owner(at), get._source);
     if (error === undefined) continue;
     if (status === 409) outcome.conflicts.add(request.owner(at));
-    else if (isHopeless(status, error)) outcome.refusals.set(request.owner(at), withoutUsersText(error));
+    else if (isPermanent(status, error)) outcome.rejected.set(request.owner(at), withoutUsersText(error));
     else if ((status === 429 || status >= 500) && pause !== undefined) busy.push(request.operation(at));
     else throw new StoreFailedError(`The cluster did not take a document (${status}): ${describe(error)}`);
   }
@@ -64,11 +70,12 @@ async function send<Owner>(
 /** A request that is refused whole, for its size or for one bad operation, is halved until that one is alone. */
 async function post(rest: Rest, request: BulkBody<unknown>): Promise<ItemReply[]> {
   try {
-    const { items } = await rest.call<{ items?: Record<string, ItemReply>[] }>('POST', '/_bulk', {
-      lines: request.bytes,
-      query: { filter_path: 'items.*.status,items.*.error', timeout: '10s' },
-      timeoutMs: PATIENT_MS,
-    });
+    // The client passes bytes through, though its types only know of a list of objects.
+    const body = request.bytes as never;
+    const filter_path = 'items.*.status,items.*.error,items.*.get._source';
+    const { items } = await rest.send((client) =>
+      client.bulk({ body, filter_path, timeout: '10s' }, PATIENT),
+    );
     if (items?.length !== request.size) throw new StoreUnreadableError('The reply to _bulk lacks items.');
     return items.map((item) => Object.values(item)[0] as ItemReply);
   } catch (error) {
@@ -81,11 +88,15 @@ async function post(rest: Rest, request: BulkBody<unknown>): Promise<ItemReply[]
   }
 }
 
-/** Only a fault of the document itself. A 400 also comes for the shard limit, a closed index or a lost script. */
-function isHopeless(status: number, error: Cause): boolean {
+/** A 400 also comes for the shard limit, a lost script or pipeline, or a limit that the cluster has reached. */
+const CURABLE = /resource_not_found|circuit_breaking|shards open|pipeline with id|write index/;
+
+/** Whether the fault is the document's own. */
+function isPermanent(status: number, error: Cause): boolean {
   if (status === 413) return true;
-  if (status !== 400 || /resource_not_found|shards open|pipeline with id|write index/.test(describe(error)))
-    return false;
+  if (status !== 400 || CURABLE.test(describe(error))) return false;
+  // A script that fails before it has run, because it may not be compiled or run here, fails for any document.
+  if (error.reason === 'failed to execute script') return error.caused_by?.reason === 'runtime error';
   return /^(mapper_(parsing_)?|document_parsing_|strict_dynamic_mapping_|illegal_argument_)exception$/.test(
     error.type ?? '',
   );

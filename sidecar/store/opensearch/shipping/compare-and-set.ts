@@ -1,5 +1,7 @@
+// Optimistic concurrency control for many documents at once. Each is read, changed, and written on condition that its
+// sequence number is still the one that was read. Those that lose to another writer go round again.
 import { StoreFailedError } from '../../errors.ts';
-import { type Found, PATIENT_MS, type Rest } from '../rest.ts';
+import type { Found, Rest } from '../rest.ts';
 import { sendBulk } from './bulk.ts';
 import type { Operation } from './bulk-body.ts';
 
@@ -16,14 +18,14 @@ const MAX_ROUNDS = 20;
 
 /**
  * Changes each job's document from the very version that `next` was last shown, however many others write it.
- * Returns the jobs that were refused, and why.
+ * Returns the jobs that were rejected, and why.
  */
 export async function compareAndSet<Job, Source>(
   rest: Rest,
   jobs: readonly Job[],
   edit: Edit<Job, Source>,
 ): Promise<Map<Job, string>> {
-  const refused = new Map<Job, string>();
+  const failed = new Map<Job, string>();
 
   function* operations(
     open: readonly Job[],
@@ -51,12 +53,10 @@ export async function compareAndSet<Job, Source>(
     if (round === MAX_ROUNDS)
       throw new StoreFailedError(`Other writers keep changing documents of ${edit.index}.`);
     const found =
-      round === 0 && edit.likelyNew
-        ? []
-        : await rest.get<Source>(edit.index, open.map(edit.idOf), PATIENT_MS);
-    const { conflicts, refusals } = await sendBulk(rest, operations(open, found));
-    for (const [job, reason] of refusals) refused.set(job, reason);
+      round === 0 && edit.likelyNew ? [] : await rest.getLatest<Source>(edit.index, open.map(edit.idOf));
+    const { conflicts, rejected } = await sendBulk(rest, operations(open, found));
+    for (const [job, reason] of rejected) failed.set(job, reason);
     open = [...conflicts];
   }
-  return refused;
+  return failed;
 }

@@ -1,7 +1,7 @@
 import type { Change } from '../../../journal/change.ts';
 import type { Entry, Journal } from '../../../journal/journal.ts';
 import { keepingItems } from '../layout.ts';
-import { idOf } from './delivery.ts';
+import { idOf } from './change-writer.ts';
 
 /** Makes the deletes in the baskets that were set aside before them, so that sending those again undoes none. */
 export async function eraseSetAside(journal: Journal, deletes: readonly Entry[]): Promise<void> {

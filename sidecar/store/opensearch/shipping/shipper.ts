@@ -1,11 +1,16 @@
+// Moves the journal's changes to the cluster, which makes the journal a transactional outbox. Several batches of
+// baskets are sent at once, since their stamps keep them in order there. Item documents are merged, and rows leave the
+// journal, strictly in turn. A delete waits for all before it and is sent alone.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Entry, Journal } from '../../../journal/journal.ts';
 import type { Settings } from '../../../settings/table.ts';
-import { type Delivery, idOf, type Refusals } from './delivery.ts';
+import { type ChangeWriter, idOf, type RejectedChanges } from './change-writer.ts';
+import { ShippingRetries } from './retries.ts';
 import { eraseSetAside } from './set-aside.ts';
 
 interface Batch {
+  /** When its first change was accepted. */
   readonly at: number;
   readonly ids: ReadonlySet<string>;
   /** Resolves once this and all earlier batches have left the journal, or the shipper has stopped. */
@@ -16,20 +21,15 @@ interface Batch {
 const LINGER_MS = 20;
 const BATCH_BYTES = 2 ** 20;
 const MAX_DELETES = 50;
-const MAX_PAUSE_MS = 2000;
-const COMPLAINT_INTERVAL_MS = 30_000;
 
-/**
- * Moves the journal's changes to the cluster. Batches of baskets travel side by side, as their stamps keep them in
- * order; item documents are merged, and rows removed, strictly in turn. A delete travels alone.
- */
 export class Shipper {
   readonly #journal: Journal;
-  readonly #delivery: Delivery;
+  readonly #writer: ChangeWriter;
   readonly #settings: Settings;
   readonly #log: Logger;
   readonly #onDeleted: () => Promise<void>;
   readonly #stopping = new AbortController();
+  readonly #retries: ShippingRetries;
   readonly #batches: Batch[] = [];
   readonly #running: Promise<void>;
   #wake: () => void = () => {};
@@ -40,21 +40,22 @@ export class Shipper {
   #rewinds = 0;
   /** Requeueing and erasing set-aside rows take turns. */
   #turn: Promise<unknown> = Promise.resolve();
+  /** When the oldest change that is in no batch yet was accepted. */
   #nextAt: number | undefined;
-  #complained: number | undefined;
 
   constructor(
     journal: Journal,
-    delivery: Delivery,
+    writer: ChangeWriter,
     settings: Settings,
     log: Logger,
     onDeleted: () => Promise<void>,
   ) {
     this.#journal = journal;
-    this.#delivery = delivery;
+    this.#writer = writer;
     this.#settings = settings;
     this.#log = log;
     this.#onDeleted = onDeleted;
+    this.#retries = new ShippingRetries(log, this.#stopping.signal, () => journal.size);
     this.#running = this.#run().catch((error) => {
       if (!this.#stopping.signal.aborted) throw error;
     });
@@ -67,7 +68,12 @@ export class Shipper {
 
   /** Whether the last try failed. */
   get stalled(): boolean {
-    return this.#complained !== undefined;
+    return this.#retries.failure !== undefined;
+  }
+
+  /** Why shipping is stuck, if it is. */
+  get problem(): string | undefined {
+    return this.#retries.problem;
   }
 
   /** Call it when the journal has grown. */
@@ -104,7 +110,7 @@ export class Shipper {
         this.#cursor = 0;
       }
       this.#woken = false;
-      const page = await this.#persist(() =>
+      const page = await this.#retries.run(() =>
         this.#journal.read({ after: this.#cursor, count: batchSize, bytes: BATCH_BYTES }),
       );
       this.#nextAt = page[0]?.at;
@@ -135,61 +141,41 @@ export class Shipper {
   }
 
   async #shipBaskets(entries: readonly Entry[], earlier: Promise<void> | undefined): Promise<void> {
-    const { refusals, merged } = await this.#persist(() => this.#delivery.put(entries)).finally(
-      () => earlier,
-    );
-    const more = await this.#persist(() => this.#delivery.mergeDocuments(merged));
-    await this.#retire(entries, new Map([...more, ...refusals]), false);
+    const { rejected, stored } = await this.#retries
+      .run(() => this.#writer.put(entries))
+      .finally(() => earlier);
+    const more = await this.#retries.run(() => this.#writer.mergeDocuments(stored));
+    const deleted = await this.#retries.run(() => this.#writer.repeatItemDeletes(entries));
+    if (deleted) await this.#onDeleted();
+    await this.#retire(entries, new Map([...more, ...rejected]), deleted);
   }
 
   async #delete(entries: readonly Entry[], rewinds: number): Promise<void> {
     await this.#batches.at(-1)?.done;
-    await this.#persist(() => this.#inTurn(() => eraseSetAside(this.#journal, entries)));
+    await this.#retries.run(() => this.#inTurn(() => eraseSetAside(this.#journal, entries)));
     // Rows that were put back meanwhile escaped that, and must be shipped first.
     if (rewinds !== this.#rewinds) return;
     const first = entries[0] as Entry;
-    const refusals = await this.#persist(() =>
+    const rejected = await this.#retries.run(() =>
       first.change.kind === 'delete-item'
-        ? this.#delivery.deleteItem(first)
-        : this.#delivery.deleteBaskets(entries),
+        ? this.#writer.deleteItem(first)
+        : this.#writer.deleteBaskets(entries),
     );
     await this.#onDeleted();
-    await this.#retire(entries, refusals, true);
+    await this.#retire(entries, rejected, true);
   }
 
-  async #retire(entries: readonly Entry[], refusals: Refusals, erases: boolean): Promise<void> {
-    for (const [seq, reason] of refusals) {
-      await this.#persist(() => this.#journal.setAside(seq, reason));
+  async #retire(entries: readonly Entry[], rejected: RejectedChanges, erases: boolean): Promise<void> {
+    for (const [seq, reason] of rejected) {
+      await this.#retries.run(() => this.#journal.setAside(seq, reason));
       this.#log.error(
         { seq, reason },
         'The cluster refused a change for good. It is set aside: see GET /v1/set-aside.',
       );
     }
-    const remove = entries.flatMap(({ seq }) => (refusals.has(seq) ? [] : [seq]));
-    await this.#persist(() => this.#journal.revise({ remove, erases }));
-    if (this.#complained !== undefined) this.#log.info('Shipping has resumed.');
-    this.#complained = undefined;
-  }
-
-  /** Tries until it works. It throws only when the shipper has stopped. */
-  async #persist<T>(work: () => Promise<T>): Promise<T> {
-    const { signal } = this.#stopping;
-    for (let pause = 50; ; pause = Math.min(2 * pause, MAX_PAUSE_MS)) {
-      signal.throwIfAborted();
-      try {
-        return await work();
-      } catch (error) {
-        signal.throwIfAborted();
-        if (this.#complained === undefined || Date.now() - this.#complained > COMPLAINT_INTERVAL_MS) {
-          this.#complained = Date.now();
-          this.#log.warn(
-            { pending: this.#journal.size },
-            `Shipping waits, and loses nothing: ${(error as Error).message}`,
-          );
-        }
-        await sleep(pause * (0.5 + Math.random() / 2), undefined, { signal });
-      }
-    }
+    const remove = entries.flatMap(({ seq }) => (rejected.has(seq) ? [] : [seq]));
+    await this.#retries.run(() => this.#journal.revise({ remove, erases }));
+    this.#retries.progressed();
   }
 
   #inTurn<T>(work: () => Promise<T>): Promise<T> {

@@ -1,0 +1,184 @@
+// Makes the journal's changes in the cluster: in the layout first, then in the item documents. Every method is
+// idempotent, so the shipper can call one again after a failure or a crash, and get the same result.
+import type { Basket } from '../../../basket/basket.ts';
+import type { Entry } from '../../../journal/journal.ts';
+import type { Settings } from '../../../settings/table.ts';
+import { retentionCutoff } from '../../retention.ts';
+import { all, any, terms } from '../clauses.ts';
+import type { ItemDocuments } from '../documents/item-documents.ts';
+import { readBaskets } from '../heads.ts';
+import { keepingItems, type Layout, type Version } from '../layout.ts';
+import { OPEN_INDICES, type Rest } from '../rest.ts';
+import { chunks } from '../scan.ts';
+import { isLater, type Stamp, stampOf } from '../stored-basket.ts';
+import { ItemTombstones } from './item-tombstones.ts';
+
+/** By sequence number, why a change can never be made. */
+export type RejectedChanges = Map<number, string>;
+
+/** A version of a basket, with the journal's row that it came from. */
+interface JournalVersion extends Version {
+  readonly seq: number;
+}
+
+export function idOf({ change }: Entry): string {
+  return change.kind === 'put' ? change.basket.id : change.id;
+}
+
+export class ChangeWriter {
+  readonly #rest: Rest;
+  readonly #settings: Settings;
+  readonly #layout: Layout;
+  readonly #documents: ItemDocuments | undefined;
+  readonly #tombstones: ItemTombstones;
+  readonly #journalId: string;
+
+  constructor(
+    rest: Rest,
+    settings: Settings,
+    layout: Layout,
+    documents: ItemDocuments | undefined,
+    journalId: string,
+  ) {
+    this.#rest = rest;
+    this.#settings = settings;
+    this.#layout = layout;
+    this.#documents = documents;
+    this.#tombstones = new ItemTombstones(layout.notes);
+    this.#journalId = journalId;
+  }
+
+  /** Stores baskets. Returns also those that their items' documents should learn from, by sequence number. */
+  async put(entries: readonly Entry[]): Promise<{ rejected: RejectedChanges; stored: Map<number, Basket> }> {
+    await this.#documents?.recordIndex();
+    const cutoff = retentionCutoff(this.#settings.retentionDays) ?? Number.NEGATIVE_INFINITY;
+    const deleted = await this.#tombstones.deletedFrom(this.#basketsOf(entries));
+    const versions = entries.map((entry): JournalVersion => {
+      const version = this.#versionOf(entry);
+      // A basket that has already expired still replaces its earlier version, with nothing.
+      if (version.basket === undefined || version.basket.date < cutoff)
+        return { ...version, basket: undefined };
+      if (deleted.size === 0) return version;
+      const basket = keepingItems(version.basket, (item) => !wasDeletedAfter(deleted, item, version.stamp));
+      return { ...version, basket, content: undefined };
+    });
+    const latest = latestOf(versions);
+    const { superseded, rejected } = await this.#layout.store([...latest.values()]);
+    const stored = new Map<number, Basket>();
+    for (const version of versions) {
+      if (version.basket && !rejected.has(version) && !superseded.has(latest.get(version.id) as Version))
+        stored.set(version.seq, version.basket);
+    }
+    return { rejected: bySeq(rejected), stored };
+  }
+
+  async mergeDocuments(stored: ReadonlyMap<number, Basket>): Promise<RejectedChanges> {
+    const rejected = await this.#documents?.merge([...stored.values()]);
+    const changes: RejectedChanges = new Map();
+    for (const [seq, basket] of rejected?.size ? stored : []) {
+      const reason = rejected?.get(basket);
+      if (reason !== undefined) changes.set(seq, reason);
+    }
+    return changes;
+  }
+
+  /**
+   * The last step for a batch of baskets. Another sidecar may have deleted one of their items while they were on
+   * their way, or while an earlier try was. Such a delete is made again. Returns whether there was any.
+   */
+  async repeatItemDeletes(entries: readonly Entry[]): Promise<boolean> {
+    const baskets = this.#basketsOf(entries);
+    const deleted = await this.#tombstones.deletedFrom(baskets);
+    if (deleted.size === 0) return false;
+    await this.#rest.refresh(this.#layout.everywhere);
+    const ids = baskets.map(({ basket }) => basket.id);
+    // Mostly the items were left out before the baskets were written, and one search shows that.
+    for (const some of chunks([...deleted], 200)) {
+      const items = some.map(([item]) => item);
+      if (await this.#anyHolds(ids, items))
+        for (const [item, stamp] of some) await this.#removeFromBaskets(item, stamp);
+    }
+    // Later baskets may hold the items again, so only what these gave is taken out of the documents.
+    const given = baskets.flatMap(
+      ({ basket, stamp }) => keepingItems(basket, (item) => wasDeletedAfter(deleted, item, stamp)) ?? [],
+    );
+    await this.#documents?.erase(given, []);
+    return true;
+  }
+
+  async deleteBaskets(entries: readonly Entry[]): Promise<RejectedChanges> {
+    await this.#documents?.recordIndex();
+    const latest = latestOf(entries.map((entry) => this.#versionOf(entry)));
+    const { everywhere } = this.#layout;
+    await this.#rest.refresh(everywhere);
+    const leaving: Basket[] = [];
+    if (this.#documents) {
+      for await (const page of readBaskets(this.#rest, everywhere, [
+        terms('relateit.basket', [...latest.keys()]),
+      ])) {
+        for (const { basket, stamp } of page)
+          if (isLater(latest.get(basket.id)?.stamp as Stamp, stamp)) leaving.push(basket);
+      }
+    }
+    const ids = leaving.map(({ id }) => id);
+    // Documents are erased before, because after a crash nothing would tell what the baskets held. They are erased
+    // again after, because two sidecars may delete the last two baskets with a value, each seeing the other remain.
+    await this.#documents?.erase(leaving, ids);
+    const { rejected } = await this.#layout.store([...latest.values()]);
+    await this.#rest.refresh(everywhere);
+    await this.#documents?.erase(leaving, ids);
+    return bySeq(rejected);
+  }
+
+  async deleteItem(entry: Entry): Promise<RejectedChanges> {
+    await this.#documents?.recordIndex();
+    const { id: item, stamp } = this.#versionOf(entry);
+    await this.#tombstones.add(item, stamp);
+    await this.#rest.refresh(this.#layout.everywhere);
+    const reason = await this.#removeFromBaskets(item, stamp);
+    await this.#documents?.delete(item);
+    return new Map(reason === undefined ? [] : [[entry.seq, reason]]);
+  }
+
+  async #removeFromBaskets(item: string, stamp: Stamp): Promise<string | undefined> {
+    const reason = await this.#layout.deleteItem(item, stamp);
+    await this.#rest.refresh(this.#layout.everywhere);
+    return reason;
+  }
+
+  /** Whether a stored document of one of the baskets names one of the items. */
+  async #anyHolds(baskets: readonly string[], items: readonly string[]): Promise<boolean> {
+    const { counting, everywhere } = this.#layout;
+    const naming = any(terms(counting.itemField, items), ...items.map(counting.sharing));
+    const query = all(terms('relateit.basket', baskets), naming);
+    const { hits } = await this.#rest.search(everywhere, { size: 0, query }, OPEN_INDICES);
+    return Boolean(hits.total?.value);
+  }
+
+  #basketsOf(entries: readonly Entry[]): { basket: Basket; stamp: Stamp }[] {
+    return entries.flatMap((entry) => {
+      const { basket, stamp } = this.#versionOf(entry);
+      return basket ? [{ basket, stamp }] : [];
+    });
+  }
+
+  #versionOf(entry: Entry): JournalVersion {
+    const { at, seq, change, body: content } = entry;
+    const basket = change.kind === 'put' ? change.basket : undefined;
+    return { id: idOf(entry), seq, stamp: stampOf(at, seq, this.#journalId), basket, content };
+  }
+}
+
+function wasDeletedAfter(deleted: ReadonlyMap<string, Stamp>, item: string, stamp: Stamp): boolean {
+  const tombstone = deleted.get(item);
+  return tombstone !== undefined && isLater(tombstone, stamp);
+}
+
+/** By basket id, the last of its versions. */
+function latestOf(versions: readonly JournalVersion[]): Map<string, JournalVersion> {
+  return new Map(versions.map((version) => [version.id, version]));
+}
+
+function bySeq(rejected: ReadonlyMap<Version, string>): RejectedChanges {
+  return new Map([...rejected].map(([version, reason]) => [(version as JournalVersion).seq, reason]));
+}

@@ -1,0 +1,48 @@
+// Keeps a basket that was accepted before an item's delete, but shipped after it, from bringing the item back.
+// The sidecar that deletes writes a tombstone first and looks for baskets second. A sidecar that ships writes its
+// baskets first and looks for tombstones second. However the two interleave, at least one sees the other's write.
+import type { Basket } from '../../../basket/basket.ts';
+import type { SharedNotes } from '../notes.ts';
+import { chunks } from '../scan.ts';
+import { digest, isLater, type Stamp, timeOf } from '../stored-basket.ts';
+
+/** Holds the time of the latest delete of any item, so that one read clears a batch that is newer. */
+const LATEST = 'deleted:latest';
+
+const idOf = (item: string) => `deleted-item:${digest(item)}` as const;
+
+export class ItemTombstones {
+  readonly #notes: SharedNotes;
+
+  constructor(notes: SharedNotes) {
+    this.#notes = notes;
+  }
+
+  async add(item: string, stamp: Stamp): Promise<void> {
+    await this.#notes.update(idOf(item), (known) => (known && isLater(known, stamp) ? known : stamp));
+    await this.#notes.update(LATEST, (known) => String(Math.max(Number(known ?? 0), timeOf(stamp))));
+  }
+
+  /**
+   * The items that were deleted after one of these baskets was accepted with them, each with the stamp of its delete.
+   * @param accepted in the order of the journal
+   */
+  async deletedFrom(accepted: readonly { basket: Basket; stamp: Stamp }[]): Promise<Map<string, Stamp>> {
+    const [latest] = await this.#notes.read([LATEST]);
+    const deleted = new Map<string, Stamp>();
+    if (latest === undefined) return deleted;
+    const earliest = new Map<string, Stamp>();
+    for (const { basket, stamp } of accepted) {
+      if (timeOf(stamp) > Number(latest)) break;
+      for (const { id } of basket.items) if (!earliest.has(id)) earliest.set(id, stamp);
+    }
+    for (const some of chunks([...earliest], 1000)) {
+      const tombstones = await this.#notes.read(some.map(([item]) => idOf(item)));
+      for (const [at, [item, stamp]] of some.entries()) {
+        const tombstone = tombstones[at];
+        if (tombstone && isLater(tombstone, stamp)) deleted.set(item, tombstone);
+      }
+    }
+    return deleted;
+  }
+}
