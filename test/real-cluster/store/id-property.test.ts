@@ -1,4 +1,5 @@
 import { describeIdProperty } from '../../basket/id-property.ts';
-import { clusterBackend, LAYOUTS } from './backend.ts';
+import { clusterBackend, LAYOUTS, mirrorBackend } from './backend.ts';
 
 for (const layout of LAYOUTS) describeIdProperty(layout, clusterBackend(layout), { documentsEnabled: true });
+describeIdProperty('mirrored items', mirrorBackend('items'));

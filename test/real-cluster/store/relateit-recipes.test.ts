@@ -84,4 +84,5 @@ it("follows the guide's templates, its alias over chosen days, and its promotion
   await expect.poll(() => besideTent(aliased), SOON).toEqual(['lantern:2', 'hammock:1']);
   await run(swapBack);
   await expect.poll(() => besideTent(aliased), SOON).toEqual(['gas:2', 'stove:1', 'map:1']);
+  expect((await (await fetch(`${aliased.url}/v1/stats`)).json()).mirror.state).toBe('following');
 });
