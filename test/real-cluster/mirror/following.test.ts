@@ -133,7 +133,7 @@ describe("the mirror of other programs' documents", () => {
     const documents = [
       '{"id": "b", "related-with": "a"}',
       '{"id": "b", "date": 1709251200000, "related-with": ["a", "a", "b", null], "type": true}',
-      '{"id": ["b", "c"], "date": "2024-03-02", "related-with": ["a"]}',
+      '{"id": ["e", "f"], "date": "2024-03-02", "related-with": ["a"]}',
       '{"date": "2024-03-02", "related-with": ["a"]}',
       '{"id": "a", "date": "2024-03-02T10:00:00+02:00"}',
       '{"id": 1.50, "date": "2024-03-02", "related-with": [12345678901234567890, "a"], "type": 2.50}',

@@ -44,6 +44,7 @@ export function clusterBackend(layout, runs = 3): Backend {
       await Promise.all([
         operator('DELETE', `/_index_template/*${indexPrefix}*`),
         operator('DELETE', `/_scripts/${indexPrefix}`),
+        operator('DELETE', `/_scripts/${indexPrefix}-2`),
       ]);
     },
   };

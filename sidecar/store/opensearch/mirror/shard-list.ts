@@ -1,8 +1,7 @@
 // Finds out which shards a search would read, and how far each has got. One call of the index statistics gives both.
 // It leaves out a shard that has no node just as it does one that was dropped, so a trial search tells those apart.
 import { StoreFailedError } from '../../errors.ts';
-import { type Cause, checkWhole, describe, type Json, type Rest, type SearchReply } from '../rest.ts';
-import { closedIndexError } from '../search/multi-search.ts';
+import type { Json, Rest } from '../rest.ts';
 
 /** The primary copy of one shard. */
 export interface ShardState {
@@ -119,17 +118,7 @@ export class ShardLister {
   }
 
   async #verify(target: string, listed: number): Promise<void> {
-    const request = { index: target, body: { size: 0, track_total_hits: false } };
-    const reply = (await this.#rest.send((client) =>
-      client.search({ ...request, expand_wildcards: ['open', 'closed'] }, { ignore: [400, 404] }),
-    )) as Partial<SearchReply> & { error?: Cause };
-    if (reply.error && reply.error.type !== 'index_not_found_exception')
-      throw (
-        closedIndexError(reply.error) ??
-        new StoreFailedError(`The search of ${target} failed: ${describe(reply.error)}`)
-      );
-    if (reply._shards) checkWhole(reply as SearchReply);
-    const searched = reply._shards?.total ?? 0;
+    const searched = (await this.#rest.search(target, { size: 0, track_total_hits: false }))._shards.total;
     if (searched !== listed)
       throw new StoreFailedError(
         `${target} has ${searched} shards, and the statistics show ${listed} primaries.`,

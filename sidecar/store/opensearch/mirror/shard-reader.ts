@@ -2,7 +2,7 @@
 // times, and under segment replication it lags behind the writes that it has confirmed.
 import { StoreFailedError } from '../../errors.ts';
 import { all, any } from '../clauses.ts';
-import { checkWhole, type Hit, type Json, type Rest, resultWindowIn, type SearchReply } from '../rest.ts';
+import { checkWhole, type Hit, type Json, type Rest, type SearchReply } from '../rest.ts';
 import type { IndexContents } from './contents.ts';
 import type { Histogram } from './differences.ts';
 import type { ShardState } from './shard-list.ts';
@@ -30,8 +30,6 @@ export class ShardReader {
   readonly #rest: Rest;
   readonly #shard: ShardState;
   readonly #contents: IndexContents;
-  /** The index's `max_result_window`, once it has refused a page. */
-  #window = MAX_PAGE;
 
   constructor(rest: Rest, shard: ShardState, contents: IndexContents) {
     this.#rest = rest;
@@ -43,15 +41,18 @@ export class ShardReader {
   async *pages(above: number, ...clauses: Json[]): AsyncIterable<DocumentPage> {
     let longest: number | undefined;
     for (let [after, wanted] = [above, FIRST_PAGE]; ; ) {
-      const size = Math.min(wanted, this.#window);
-      const reply = await this.#search([{ range: { _seq_no: { gt: after } } }, ...clauses], {
-        size,
-        sort: '_seq_no',
-        docvalue_fields: this.#contents.fields,
-        aggs: longest === undefined ? { longest: { max: { field: 'relateit.length' } } } : undefined,
-      }).catch((error) => this.#lowerWindow(error, size));
-      const hits = reply?.hits?.hits ?? [];
-      if (reply === undefined || this.#contents.widenFor?.(hits)) continue;
+      let size = 0;
+      const reply = await this.#rest.withinWindow(Math.min(wanted, MAX_PAGE), (allowed) => {
+        size = allowed;
+        return this.#search([{ range: { _seq_no: { gt: after } } }, ...clauses], {
+          size,
+          sort: '_seq_no',
+          docvalue_fields: this.#contents.fields,
+          aggs: longest === undefined ? { longest: { max: { field: 'relateit.length' } } } : undefined,
+        });
+      });
+      const hits = reply.hits?.hits ?? [];
+      if (this.#contents.widenFor?.(hits)) continue;
       if (hits.length === 0) return;
       const bytes = hits.reduce((sum, hit) => sum + this.#contents.sizeOf(hit), 0);
       yield { hits, bytes };
@@ -91,11 +92,5 @@ export class ShardReader {
     // An index that was made anew may have fewer shards, and a shard that is not there would pass for an empty one.
     if (reply._shards.total !== 1) throw new StoreFailedError(`${index} has no shard ${number} any more.`);
     return reply;
-  }
-
-  #lowerWindow(error: unknown, size: number): undefined {
-    const window = resultWindowIn(error);
-    if (!(window < size)) throw error;
-    this.#window = window;
   }
 }

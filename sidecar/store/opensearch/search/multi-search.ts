@@ -101,11 +101,7 @@ export class MultiSearch {
       // One of our own indices is absent until its first write, but an alias that is absent is a fault.
       if (error?.type === 'index_not_found_exception' && search.index !== this.#settings.indexAlias)
         search.resolve(NOTHING);
-      else if (error)
-        throw (
-          closedIndexError(error) ??
-          new StoreFailedError(`The search of ${search.index} failed: ${describe(error)}`)
-        );
+      else if (error) throw new StoreFailedError(`The search of ${search.index} failed: ${describe(error)}`);
       else {
         checkWhole(reply);
         search.resolve(reply);
@@ -118,14 +114,6 @@ export class MultiSearch {
       else search.reject(failure);
     }
   }
-}
-
-/** The cluster's own message for a closed index is only "closed". */
-export function closedIndexError(cause: Cause | undefined): StoreFailedError | undefined {
-  if (cause?.type !== 'index_closed_exception') return undefined;
-  return new StoreFailedError(
-    `The index ${cause.index} is closed, so its baskets can't be counted. Open it, or delete it, or search an alias that leaves it out.`,
-  );
 }
 
 /** The next searches that fit one request. Those whose time is up are failed on the way. */
