@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { RANKS } from '../../sidecar/query/formulas.ts';
+import { RANKS } from '../../sidecar/query/rankings.ts';
 import { type Backend, openPlace } from '../support/backend.ts';
 import { brief, collect, deleteBasket, deleteItem, put, query } from '../support/baskets.ts';
 import { anyQuery, change, expectAgreement } from '../support/histories.ts';

@@ -31,7 +31,6 @@ export class Shop {
   constructor(cluster: LocalCluster, settings: Record<string, unknown>) {
     this.#cluster = cluster;
     const all = {
-      'searching.cache.ms': 0,
       // The machine runs three nodes, all the sidecars and this test.
       'searching.frequently.related.search.timeout.in.millis': 10_000,
       'elastic.search.http.request.timeout.ms': 10_000,
@@ -94,12 +93,12 @@ export class Shop {
     const own = baskets.map((line) => /"(own-[^"]+)"/.exec(line)?.[1] as string);
     expect(baskets.filter((line) => JSON.parse(line).items.length !== 3)).toEqual([]);
     expect(own.filter((item, at) => own.indexOf(item) !== at)).toEqual([]);
-    for (const lane of this.#lanes) {
+    for (const lane of this.#lanes)
       expect([...lane.acknowledged].filter((item) => !own.includes(item))).toEqual([]);
-      lane.floor = own.filter((item) => item.startsWith(`own-${lane.id}-`)).length;
-    }
+    const stored = this.#lanes.map(({ id }) => own.filter((item) => item.startsWith(`own-${id}-`)).length);
     for (const index of this.#lanes.keys())
-      expect(await this.#counts(index)).toEqual(this.#lanes.map((lane) => lane.floor));
+      await poll(async () => expect(await this.#counts(index)).toEqual(stored));
+    for (const [at, lane] of this.#lanes.entries()) lane.floor = stored[at];
 
     const { answered, failed, wrong } = this.searches;
     this.searches = { answered: 0, failed: [], wrong: [] };

@@ -57,9 +57,15 @@ beforeAll(async () => {
       'cluster.routing.allocation.node_concurrent_recoveries': 10,
     },
   });
+  // The first answers from its mirrors, and the second searches directly.
   shops = [
     new Shop(cluster, { 'document.indexing.enabled': true }),
-    new Shop(cluster, { 'storage.layout': 'baskets', 'elastic.search.http.host.policy': 'prefer-local' }),
+    new Shop(cluster, {
+      'searching.mirror.max.mb': 0,
+      'searching.cache.ms': 0,
+      'storage.layout': 'baskets',
+      'elastic.search.http.host.policy': 'prefer-local',
+    }),
   ];
   await everyShop((shop) => shop.open());
 });
@@ -141,7 +147,8 @@ test('with the whole cluster down baskets are taken, also by a sidecar that star
     const stats = await shop.stats(1);
     expect(stats.pending).toBeGreaterThanOrEqual(10);
     expect(stats.hosts).toMatchObject([{ state: 'down', share: 0 }]);
-    expect((await fetch(`${shop.sidecars[0].url}/searching/frequentlyrelatedto/hub`)).status).toBe(502);
+    const { status } = await fetch(`${shop.sidecars[0].url}/searching/frequentlyrelatedto/hub`);
+    expect(status).toBe(shop === shops[0] ? 200 : 502);
   });
   await Promise.all(cluster.nodes.map((node) => node.start()));
   await whole();

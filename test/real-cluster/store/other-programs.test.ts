@@ -4,7 +4,8 @@ import { openPlace } from '../../support/backend.ts';
 import { brief, collect, deleteItem, put, query, seeded } from '../../support/baskets.ts';
 import { anyQuery, expectSameResults } from '../../support/histories.ts';
 import { Model } from '../../support/model.ts';
-import { clusterBackend, operator, writeDirectly } from './backend.ts';
+import { documentsOf } from '../mirror/comparing.ts';
+import { clusterBackend, mirrorBackend, operator, writeDirectly } from './backend.ts';
 
 const keyword = { type: 'keyword' };
 const mappingsWith = (relatedWith) => ({
@@ -18,17 +19,12 @@ const mappingsWith = (relatedWith) => ({
   },
 });
 
-function documentsOf({ date, items }) {
-  return items.map((item) => ({
-    ...item,
-    date,
-    'related-with': items.map(({ id }) => id).filter((id) => id !== item.id),
-  }));
-}
-
-describe('documents that another program wrote', () => {
+describe.each([
+  ['a direct search', clusterBackend('items')],
+  ['the mirror', mirrorBackend('items')],
+])('documents that another program wrote, in %s,', (_, backend) => {
   it('count in every ranking, filter, delete of an item, total and export', async () => {
-    const place = await openPlace(clusterBackend('items'));
+    const place = await openPlace(backend);
     const [random, model] = [seeded(3), new Model()];
     const pick = (...choices) => choices[random(choices.length)];
     const baskets = Array.from({ length: 90 }, () => ({
@@ -76,11 +72,12 @@ describe('documents that another program wrote', () => {
   });
 
   it('give a finite score when only part of a basket was written', async () => {
-    const place = await openPlace(clusterBackend('items'));
+    const place = await openPlace(backend);
     await place.write(put({ items: ['other'] }));
     await writeDirectly(`${place.settings.indexPrefix}-2024-03-01`, [
       { id: 'b', date: '2024-03-01', 'related-with': 'a' },
     ]);
+    await place.settle();
     expect(await place.store.related(query('a', { rank: 'weighted' }))).toEqual([
       { id: 'b', score: 1, frequency: 1 },
     ]);

@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { RANKS } from '../../../sidecar/query/formulas.ts';
+import { RANKS } from '../../../sidecar/query/rankings.ts';
 import { openPlace, openService } from '../../support/backend.ts';
 import { brief, collect, put, query, seeded } from '../../support/baskets.ts';
 import { expectSameResults } from '../../support/histories.ts';
