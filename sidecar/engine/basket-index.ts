@@ -55,6 +55,8 @@ export class BasketIndex {
   hasGaps = false;
   readonly liveBaskets = new BasketTotal();
   liveItems = 0;
+  /** The lines and absent members of the live baskets. */
+  liveMembers = 0;
   /** About how much memory serves live baskets, and how much served those that are gone. */
   liveBytes = 0;
   deadBytes = 0;
@@ -153,9 +155,13 @@ export class BasketIndex {
 
   /** Any live basket with the same id must have been removed. Returns the basket's number. */
   add({ id, date, properties, items }: Basket, seq: number, gaps?: Gaps): number {
-    const members = items.map((item) => this.internItem(item.id));
+    const members: number[] = [];
+    const lineSets: number[] = [];
+    for (const item of items) {
+      members.push(this.internItem(item.id));
+      lineSets.push(this.sets.intern(item.properties, 'item'));
+    }
     for (const absent of gaps?.absent ?? []) members.push(this.internItem(absent));
-    const lineSets = items.map((item) => this.sets.intern(item.properties, 'item'));
     const sharedSet = this.sets.intern(properties, 'basket');
     return this.append({ id, seq, date, share: gaps?.share ?? 1, sharedSet, members, lineSets });
   }
@@ -166,7 +172,9 @@ export class BasketIndex {
     if (idNumber === this.#latest.length) this.#latest.extend(1);
     this.#latest.set(idNumber, basket);
     this.#idNumbers.push(idNumber);
-    this.firstLine.push(this.lineItems.length);
+    const first = this.lineItems.extend(members.length);
+    this.lineSets.extend(members.length);
+    this.firstLine.push(first);
     this.sizes.push(lineSets.length);
     this.absentCounts.push(members.length - lineSets.length);
     this.shares.push(share);
@@ -177,11 +185,12 @@ export class BasketIndex {
     this.version++;
     this.liveBaskets.add(share);
     this.hasGaps ||= share !== 1 || members.length > lineSets.length;
+    const [items, sets] = [this.lineItems.values, this.lineSets.values];
     for (let at = 0; at < members.length; at++) {
       const item = members[at] as number;
       const present = at < lineSets.length;
-      this.lineItems.push(item);
-      this.lineSets.push(present ? (lineSets[at] as number) : 0);
+      items[first + at] = item;
+      if (present) sets[first + at] = lineSets[at] as number;
       this.postings.append(item, basket);
       this.#countMember(item, present, 1);
     }
@@ -291,6 +300,7 @@ export class BasketIndex {
 
   #countMember(item: number, present: boolean, by: 1 | -1): void {
     this.changedAt.set(item, this.version);
+    this.liveMembers += by;
     const counts = present ? this.popularity : this.absences;
     const before = counts.at(item);
     counts.set(item, before + by);

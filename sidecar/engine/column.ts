@@ -32,13 +32,17 @@ class Column<Values extends Uint32Array | Float64Array> {
   /** Adds this many places, and returns the first. */
   extend(count: number): number {
     const first = this.length;
+    if (first + count > this.values.length) this.reserve(2 * (first + count));
     this.length += count;
-    if (this.length > this.values.length) {
-      const larger = new this.#Type(this.length * 2);
-      larger.set(this.values.subarray(0, first));
-      this.values = larger;
-    }
     return first;
+  }
+
+  /** Makes room for this many places in all. */
+  reserve(capacity: number): void {
+    if (capacity <= this.values.length) return;
+    const larger = new this.#Type(capacity);
+    larger.set(this.values.subarray(0, this.length));
+    this.values = larger;
   }
 }
 

@@ -5,6 +5,7 @@ import type { Basket } from '../basket/basket.ts';
 import type { ItemSearch, PopularQuery, Query, Result } from '../query/query.ts';
 import { BasketIndex, type Gaps } from './basket-index.ts';
 import { wholeBaskets } from './basket-total.ts';
+import { collectSoon } from './garbage-collection.ts';
 import { IndexRebuild, needsRebuild } from './rebuild.ts';
 import { type SchedulerOptions, SearchScheduler, SLICE_MS } from './scheduler.ts';
 import { IndexSearcher, type ItemSources } from './searcher.ts';
@@ -151,6 +152,7 @@ export class Engine {
   /** Stops the background work, so that the engine can be collected. Searches under way still finish. */
   close(): void {
     this.#closed = true;
+    collectSoon(this.byteSize);
     this.#rebuild = undefined;
     clearImmediate(this.#upkeep);
   }
@@ -202,6 +204,7 @@ export class Engine {
   /** Searches and exports under way go on reading the old index, which nothing changes from here on. */
   #continueRebuild(bytes: number): void {
     if (!this.#rebuild?.step(bytes)) return;
+    collectSoon(this.#index.byteSize);
     this.#index = this.#rebuild.copy;
     this.#rebuild = undefined;
     this.#searcher = new IndexSearcher(this.#index, this.#options.sources);

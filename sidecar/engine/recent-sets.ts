@@ -9,7 +9,10 @@ interface Step {
 /** Roughly, in bytes. */
 const MAX_SIZE = 4 * 2 ** 20;
 
-/** Finds the number of a set of properties that was seen lately, without writing the set out as text. */
+/**
+ * A trie that finds the number of a set of properties that was seen lately. Without it every order line's set would
+ * be written out as text to be looked up, and adding baskets would take nearly twice as long.
+ */
 export class RecentSets {
   readonly #root: Step = { set: undefined, next: undefined };
   #size = 0;

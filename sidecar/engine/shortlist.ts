@@ -125,7 +125,8 @@ export class Shortlist {
       budget -= baskets.length;
       if (budget < 0) break;
       const mayBeAbsent = index.absences.at(other) > 0;
-      let [frequency, weight] = [0, 0];
+      let frequency = 0;
+      let weight = 0;
       for (let at = 0, shared = this.#marked(baskets); at < shared; at++) {
         const basket = this.#shared[at] as number;
         if (mayBeAbsent && index.isAbsent(basket, other)) continue;

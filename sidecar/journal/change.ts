@@ -1,3 +1,4 @@
+// The kinds of change that a store accepts, and how they and saved item documents are written in the journal's rows.
 import {
   type Basket,
   type Item,
@@ -14,7 +15,7 @@ export type Change =
   /** Takes an item out of every basket so far, with its document. A basket that held nothing else goes too. */
   | { readonly kind: 'delete-item'; readonly id: string };
 
-/** An item's document with every change up to `seq` merged in. It lets those changes be removed. */
+/** An item's document with every change up to `seq` merged in. Once it is saved, their rows may be removed. */
 export interface KeptDocument extends ItemDocument {
   readonly item: string;
   readonly seq: number;
@@ -71,7 +72,7 @@ function toItem(id: string, pairs: Pairs, known: Map<string, Item>): Item {
   return item;
 }
 
-/** In the same order too. Two lists never count as the same. */
+/** Whether both have the same keys and values in the same order. To stay cheap, it takes any two lists as different. */
 function areSame(properties: Properties, pairs: Pairs): boolean {
   if (properties.size !== pairs.length) return false;
   let at = 0;

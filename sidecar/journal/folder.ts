@@ -1,3 +1,5 @@
+// Opens a data folder safely: it takes the lock, creates the journal if there is none, and checks all of it before
+// the first write. A journal that is damaged, newer or another store's is refused and left exactly as it was.
 import { randomUUID } from 'node:crypto';
 import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, readSync, renameSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -53,7 +55,7 @@ function takeLock(folder: string): Database {
   }
 }
 
-/** Built aside and renamed, so a journal that is there but empty can only be a damaged one. */
+/** Builds the journal under another name and renames it, so that a crash never leaves a half-made one. */
 function create(file: string, store: StoreKind): void {
   if (existsSync(`${file}-wal`)) throw damaged(file, 'it is missing, though its write-ahead log is there');
   const draft = `${file}.new`;
@@ -85,7 +87,7 @@ function syncFolder(folder: string): void {
 
 function openVerified(file: string, store: StoreKind): Database {
   checkHeaders(file);
-  // Closing a writable connection folds a crashed run's log into the file, so look through one that can't.
+  // Closing a writable connection folds a crashed run's log into the file, so check through a read-only one first.
   const verified = existsSync(`${file}-wal`) && verifyReadOnly(file, store);
   const database = new Sqlite(file, { timeout: 0 });
   try {

@@ -1,3 +1,6 @@
+// The accepted changes, on disk and in order: the embedded store's database, and the cluster store's outbox. A write
+// is confirmed only after its fsync. The writes of one turn of the event loop share a transaction (group commit),
+// and SQLite runs on a thread of its own, so searches never wait for the disk.
 import { resolve } from 'node:path';
 import type { Item } from '../basket/basket.ts';
 import { onceATurn } from '../once-a-turn.ts';
@@ -147,8 +150,8 @@ export class Journal {
   }
 
   /**
-   * Clears the files of all that revisions erased, in this run or an earlier one; free when there is nothing.
-   * Otherwise it copies the whole journal while writes wait, so space the calls.
+   * Clears the files of all that revisions erased, in this run or an earlier one. With nothing to clear it returns at
+   * once. Otherwise it copies the whole journal while writes wait, so don't call it often.
    */
   scrub(): Promise<void> {
     return this.#thread.call('scrub');

@@ -1,3 +1,4 @@
+// The journal's SQLite schema. Users keep these files, so a change here needs a new version and a migration.
 import { crc32 } from 'node:zlib';
 
 export const FORMAT_VERSION = 1;

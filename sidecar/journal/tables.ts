@@ -66,7 +66,7 @@ export class Tables {
     return rows;
   }
 
-  /** One commit, after which the freed pages are the file system's again. Returns the rows removed by table. */
+  /** One commit, which also shrinks the file. Returns how many rows were removed from each table. */
   revise(revision: RowRevision): { changes: number; setAside: number } {
     const seqs = JSON.stringify(revision.remove);
     return this.#commit(() => {
