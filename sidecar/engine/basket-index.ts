@@ -3,7 +3,7 @@
 // moment at which it began (multi-version concurrency control). `rebuild.ts` gives the removed baskets' memory back.
 import type { Basket, Item } from '../basket/basket.ts';
 import { BasketTotal } from './basket-total.ts';
-import { bytesOf, floats, integers } from './column.ts';
+import { floats, integers, totalByteSize } from './column.ts';
 import { Dictionary } from './dictionary.ts';
 import { Postings } from './postings.ts';
 import { PropertySets } from './property-sets.ts';
@@ -106,10 +106,10 @@ export class BasketIndex {
   get byteSize(): number {
     return (
       this.#itemBytes +
-      bytesOf(this.postings, this.popularity, this.absences, this.changedAt, this.lostAt) +
-      bytesOf(this.firstLine, this.sizes, this.absentCounts, this.shares, this.dates, this.sharedSets) +
-      bytesOf(this.removedAt, this.seqs, this.#idNumbers, this.#costs, this.#basketIds, this.#latest) +
-      bytesOf(this.lineItems, this.lineSets, this.sets)
+      totalByteSize(this.postings, this.popularity, this.absences, this.changedAt, this.lostAt) +
+      totalByteSize(this.firstLine, this.sizes, this.absentCounts, this.shares, this.dates, this.sharedSets) +
+      totalByteSize(this.removedAt, this.seqs, this.#idNumbers, this.#costs, this.#basketIds, this.#latest) +
+      totalByteSize(this.lineItems, this.lineSets, this.sets)
     );
   }
 

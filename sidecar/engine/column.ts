@@ -56,6 +56,6 @@ export function floats(): Column<Float64Array> {
   return new Column<Float64Array>(Float64Array);
 }
 
-export function bytesOf(...parts: { readonly byteSize: number }[]): number {
+export function totalByteSize(...parts: { readonly byteSize: number }[]): number {
   return parts.reduce((sum, part) => sum + part.byteSize, 0);
 }

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { bytesOf, integers } from './column.ts';
+import { integers, totalByteSize } from './column.ts';
 
 /**
  * Interns texts: it numbers them from 0 in order of arrival. It is a hash table with linear probing, over one buffer
@@ -24,7 +24,7 @@ export class Dictionary {
   }
 
   get byteSize(): number {
-    return this.#bytes.length + this.#slots.byteLength + bytesOf(this.#starts, this.#hashes);
+    return this.#bytes.length + this.#slots.byteLength + totalByteSize(this.#starts, this.#hashes);
   }
 
   /** The part of `byteSize` that the texts need, without the room to grow. */

@@ -1,4 +1,4 @@
-import { bytesOf, integers } from './column.ts';
+import { integers, totalByteSize } from './column.ts';
 
 /** How many entries a shared slab holds. */
 const SLAB_LENGTH = 2 ** 14;
@@ -22,7 +22,7 @@ export class Postings {
   readonly #lengths = integers();
 
   get byteSize(): number {
-    return this.#slabBytes + bytesOf(this.#slabOf, this.#starts, this.#lengths);
+    return this.#slabBytes + totalByteSize(this.#slabOf, this.#starts, this.#lengths);
   }
 
   addItem(): void {

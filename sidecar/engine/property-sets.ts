@@ -1,6 +1,6 @@
 import { NO_PROPERTIES, type Properties, type PropertyValue, valuesOf } from '../basket/basket.ts';
 import type { Filter } from '../query/query.ts';
-import { bytesOf, integers } from './column.ts';
+import { integers, totalByteSize } from './column.ts';
 import { Dictionary } from './dictionary.ts';
 import { RecentSets } from './recent-sets.ts';
 
@@ -42,7 +42,7 @@ export class PropertySets {
   }
 
   get byteSize(): number {
-    return bytesOf(this.#sets, this.#keys, this.#terms, this.#pairs, this.#starts, this.#seenAsOwn);
+    return totalByteSize(this.#sets, this.#keys, this.#terms, this.#pairs, this.#starts, this.#seenAsOwn);
   }
 
   /** The part of `byteSize` that the sets need, without the room to grow. */

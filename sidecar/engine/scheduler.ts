@@ -6,7 +6,7 @@ import { Scoreboard } from '../query/scoreboard.ts';
 import { PairCounter } from './pair-counter.ts';
 
 /** Work that may be paused wherever it yields. */
-export type Steps<T> = Generator<void, T, void>;
+export type PausableWork<T> = Generator<void, T, void>;
 
 /** Scratch space, as large as the catalogue. Work that runs to its end leaves it empty. */
 export interface Workspace {
@@ -26,7 +26,7 @@ export const SLICE_MS = 4;
 
 interface Attempt<T> {
   readonly workspace: Workspace;
-  readonly steps: Steps<T>;
+  readonly steps: PausableWork<T>;
   /** How often `restartAll` had been called when it began. */
   readonly restarts: number;
 }
@@ -53,7 +53,7 @@ export class SearchScheduler {
   }
 
   /** @param start may be called again, so the work must have no effect that can't be repeated */
-  run<T>(start: (workspace: Workspace) => Steps<T>): T | Promise<T> {
+  run<T>(start: (workspace: Workspace) => PausableWork<T>): T | Promise<T> {
     const began = performance.now();
     const attempt = this.#begin(start);
     const step = this.#slice(attempt, began + SLICE_MS);
@@ -67,7 +67,7 @@ export class SearchScheduler {
   }
 
   async #finish<T>(
-    start: (workspace: Workspace) => Steps<T>,
+    start: (workspace: Workspace) => PausableWork<T>,
     begun: Attempt<T> | undefined,
     deadline: number,
   ): Promise<T> {
@@ -93,7 +93,7 @@ export class SearchScheduler {
     return this.#running < this.#options.searchConcurrency;
   }
 
-  #begin<T>(start: (workspace: Workspace) => Steps<T>): Attempt<T> {
+  #begin<T>(start: (workspace: Workspace) => PausableWork<T>): Attempt<T> {
     const workspace = this.#idle.pop() ?? { counter: new PairCounter(), scoreboard: new Scoreboard() };
     return { workspace, steps: start(workspace), restarts: this.#restarts };
   }

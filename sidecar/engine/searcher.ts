@@ -15,7 +15,7 @@ import { ItemAnswerCache } from './answer-cache.ts';
 import type { BasketIndex } from './basket-index.ts';
 import { wholeBaskets } from './basket-total.ts';
 import { type CountScope, EVERY_BASKET, NO_WEIGHTS, type PairCounter } from './pair-counter.ts';
-import type { Steps, Workspace } from './scheduler.ts';
+import type { PausableWork, Workspace } from './scheduler.ts';
 import { MAX_SHORT_CART, Shortlist } from './shortlist.ts';
 import { TallyCache } from './tally-cache.ts';
 import { type TopK, TopKCache } from './top-k.ts';
@@ -48,7 +48,7 @@ export class IndexSearcher {
     this.#shortlist = new Shortlist(index);
   }
 
-  *related(query: Query, workspace: Workspace): Steps<Result[]> {
+  *related(query: Query, workspace: Workspace): PausableWork<Result[]> {
     const { counter, scoreboard } = this.#reserve(workspace);
     const cart = this.#numbersOf(query.items);
     if (cart.length === 0) return [];
@@ -69,14 +69,14 @@ export class IndexSearcher {
     return results;
   }
 
-  *popular(query: PopularQuery, workspace: Workspace): Steps<Result[]> {
+  *popular(query: PopularQuery, workspace: Workspace): PausableWork<Result[]> {
     const { counter, scoreboard } = this.#reserve(workspace);
     const tally = yield* this.#tallies.of(EVERY_BASKET, this.#scope(query, false), scopeKey(query), counter);
     scoreboard.add(BY_COUNT, tally, NO_TOTALS);
     return this.#top(query, scoreboard);
   }
 
-  *items({ prefix, size }: ItemSearch, workspace: Workspace): Steps<Result[]> {
+  *items({ prefix, size }: ItemSearch, workspace: Workspace): PausableWork<Result[]> {
     const { scoreboard } = this.#reserve(workspace);
     const { itemIds, popularity } = this.#index;
     const folded = foldCase(prefix);
@@ -122,7 +122,7 @@ export class IndexSearcher {
     cart: readonly number[],
     scope: CountScope,
     counter: PairCounter,
-  ): Steps<Tally[] | undefined> {
+  ): PausableWork<Tally[] | undefined> {
     const { snapshot, weighted } = scope;
     const barred = [...cart, ...this.#numbersOf(query.exclude)];
     // Lists that have caught up with new baskets have looser bounds, so a second try makes those anew.
@@ -145,7 +145,7 @@ export class IndexSearcher {
   }
 
   /** b and N, which a date range narrows and a filter does not. */
-  *#totals(query: Query, scope: CountScope, counter: PairCounter): Steps<Totals> {
+  *#totals(query: Query, scope: CountScope, counter: PairCounter): PausableWork<Totals> {
     const { liveBaskets, popularity } = this.#index;
     if (query.since === undefined && query.until === undefined) {
       return {

@@ -5,7 +5,7 @@ import { LRUCache } from 'lru-cache';
 import type { Tally } from '../query/scoreboard.ts';
 import type { BasketIndex } from './basket-index.ts';
 import { type CountScope, EVERY_BASKET, NO_WEIGHTS, type PairCounter } from './pair-counter.ts';
-import type { Steps } from './scheduler.ts';
+import type { PausableWork } from './scheduler.ts';
 
 interface KeptTally {
   readonly tally: Tally;
@@ -38,7 +38,7 @@ export class TallyCache {
   }
 
   /** @param scopeKey the same for scopes with the same filters and dates */
-  *of(item: number, scope: CountScope, scopeKey: string, counter: PairCounter): Steps<Tally> {
+  *of(item: number, scope: CountScope, scopeKey: string, counter: PairCounter): PausableWork<Tally> {
     const index = this.#index;
     const { snapshot, weighted } = scope;
     const baskets = item === EVERY_BASKET ? undefined : index.postings.of(item);

@@ -14,8 +14,8 @@ import {
   type KeptDocument,
 } from './change.ts';
 import { JournalUnavailableError, shuttingDown } from './errors.ts';
-import type { StoreKind, Table } from './schema.ts';
-import type { Page, Row } from './tables.ts';
+import type { JournalTable, StoreKind } from './schema.ts';
+import type { JournalRow, RowRange } from './tables.ts';
 import { JournalThread } from './thread.ts';
 
 export interface Entry {
@@ -119,7 +119,7 @@ export class Journal {
     });
   }
 
-  async read(page: Page): Promise<Entry[]> {
+  async read(page: RowRange): Promise<Entry[]> {
     return entriesOf(await this.#thread.call('read', 'changes', page));
   }
 
@@ -166,7 +166,7 @@ export class Journal {
 
   async *setAsideEntries(): AsyncIterable<Entry & { readonly reason: string }> {
     for await (const rows of this.#pages('set_aside')) {
-      yield* entriesOf(rows).map((entry, at) => ({ ...entry, reason: (rows[at] as Row).reason }));
+      yield* entriesOf(rows).map((entry, at) => ({ ...entry, reason: (rows[at] as JournalRow).reason }));
     }
   }
 
@@ -188,7 +188,7 @@ export class Journal {
     await this.#thread.close();
   }
 
-  async *#pages(table: Table): AsyncIterable<Row[]> {
+  async *#pages(table: JournalTable): AsyncIterable<JournalRow[]> {
     for (let after = 0; ; ) {
       const rows = await this.#thread.call('read', table, { after, count: 2000, bytes: 2 ** 18 });
       const last = rows.at(-1);
@@ -231,7 +231,7 @@ export class Journal {
   }
 }
 
-function entriesOf(rows: readonly Row[]): Entry[] {
+function entriesOf(rows: readonly JournalRow[]): Entry[] {
   const items = new Map<string, Item>();
   return rows.map(({ seq, at, body }) => ({ seq, at, body, change: decodeChange(body, items) }));
 }

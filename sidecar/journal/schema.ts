@@ -23,7 +23,7 @@ export const SCHEMA = `
 `;
 
 export const TABLES = ['changes', 'set_aside', 'documents'] as const;
-export type Table = (typeof TABLES)[number];
+export type JournalTable = (typeof TABLES)[number];
 
 /** SQLite checks its own structure but not what a row says, so each row carries this. */
 export function checksum(body: string | Buffer): number {

@@ -1,15 +1,15 @@
 import type { Database, Statement } from 'better-sqlite3';
 import { openFolder } from './folder.ts';
-import { checksum, type StoreKind, type Table } from './schema.ts';
+import { checksum, type JournalTable, type StoreKind } from './schema.ts';
 
-export interface Row {
+export interface JournalRow {
   readonly seq: number;
   readonly body: string;
   readonly at: number;
   readonly reason: string;
 }
 
-export interface Page {
+export interface RowRange {
   /** Rows with a higher sequence number. */
   readonly after: number;
   readonly count: number;
@@ -54,11 +54,11 @@ export class Tables {
     });
   }
 
-  read(table: Table, page: Page): Row[] {
-    const rows: Row[] = [];
+  read(table: JournalTable, page: RowRange): JournalRow[] {
+    const rows: JournalRow[] = [];
     let bytes = 0;
     const select = this.#sql(`SELECT * FROM ${table} WHERE seq > ? ORDER BY seq LIMIT ?`);
-    for (const row of select.iterate(page.after, page.count) as Iterable<Row>) {
+    for (const row of select.iterate(page.after, page.count) as Iterable<JournalRow>) {
       rows.push(row);
       bytes += row.body.length;
       if (bytes >= page.bytes) break;

@@ -3,7 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { JournalRefusedError, JournalUnavailableError, shuttingDown } from './errors.ts';
 import type { StoreKind } from './schema.ts';
 import type { Tables } from './tables.ts';
-import type { Call, Outcome } from './worker.ts';
+import type { Call, CallOutcome } from './worker.ts';
 
 /** The event loop's handle on the journal's thread. */
 export class JournalThread {
@@ -17,7 +17,7 @@ export class JournalThread {
 
   /** No listener for `error`: if the thread dies the process must, so that a restart reads what is on disk. */
   private constructor() {
-    this.#worker.on('message', (outcome: Outcome) => {
+    this.#worker.on('message', (outcome: CallOutcome) => {
       const caller = this.#waiting.shift();
       if ('value' in outcome) caller?.resolve(outcome.value);
       else caller?.reject(toError(outcome.failure.code, outcome.failure.message));

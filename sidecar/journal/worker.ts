@@ -4,7 +4,7 @@ import { JournalRefusedError } from './errors.ts';
 import { Tables } from './tables.ts';
 
 export type Call = [method: keyof Tables | 'open', ...args: unknown[]];
-export type Outcome = { value: unknown } | { failure: { code: string; message: string } };
+export type CallOutcome = { value: unknown } | { failure: { code: string; message: string } };
 
 let tables: Tables;
 
@@ -14,7 +14,7 @@ function run([method, ...args]: Call): unknown {
   return undefined;
 }
 
-function attempt(call: Call): Outcome {
+function attempt(call: Call): CallOutcome {
   try {
     return { value: run(call) };
   } catch (error) {
