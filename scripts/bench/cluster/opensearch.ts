@@ -83,12 +83,16 @@ export class OpenSearch implements Metered {
     }
   }
 
+  /** With the hidden ones, which a sidecar that was stopped while it created an index leaves behind. */
+  async indices(set: IndexSet): Promise<{ index: string; documents: number }[]> {
+    const path = `/_cat/indices/*${prefixOf(set)}*?format=json&h=index,docs.count&expand_wildcards=all`;
+    const rows = await this.call<{ index: string; 'docs.count': string }[]>('GET', path);
+    return rows.map((row) => ({ index: row.index, documents: Number(row['docs.count']) }));
+  }
+
   /** By name and a few at a time, since a cluster may forbid deleting by a wildcard, and hundreds at once outlast its patience. */
   async drop(set: IndexSet): Promise<void> {
-    const indices = await this.call<{ index: string }[]>(
-      'GET',
-      `/_cat/indices/*${prefixOf(set)}*?format=json&h=index`,
-    );
+    const indices = await this.indices(set);
     for (let from = 0; from < indices.length; from += 40)
       await this.call(
         'DELETE',
