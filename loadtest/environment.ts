@@ -1,12 +1,12 @@
 import type { Scenario } from 'k6/options';
 import { ORIGINAL } from './workload.ts';
 
-/** One URL for each sidecar. */
-export const URLS: string[] = (__ENV.RELATEIT_URLS || 'http://127.0.0.1:8080')
-  .split(',')
-  .map((url) => url.trim().replace(/\/+$/, ''));
+/** One URL for each sidecar, or none if the scripts are to look for one. */
+export const GIVEN_URLS: string[] = __ENV.RELATEIT_URLS
+  ? __ENV.RELATEIT_URLS.split(',').map((url) => url.trim().replace(/\/+$/, ''))
+  : [];
 
-for (const url of URLS) {
+for (const url of GIVEN_URLS) {
   if (!/^https?:\/\/\S+$/.test(url))
     throw new Error(`RELATEIT_URLS must list http:// or https:// URLs with commas between, not "${url}"`);
 }

@@ -15,6 +15,8 @@ function arrivals(exec: string, rate: number): Scenario {
   };
 }
 
+export { setup } from './sidecars.ts';
+
 export const options: Options = {
   scenarios: {
     orders: arrivals('order', wholeNumber('BASKETS_PER_SECOND', 100)),
@@ -25,10 +27,10 @@ export const options: Options = {
   summaryTrendStats: SUMMARY_STATS,
 };
 
-export function order(): void {
-  index({ items: shopBasket(Math.random) });
+export function order(urls: string[]): void {
+  index(urls, { items: shopBasket(Math.random) });
 }
 
-export function browse(): void {
-  search({ id: shopItem(Math.random) });
+export function browse(urls: string[]): void {
+  search(urls, { id: shopItem(Math.random) });
 }

@@ -5,6 +5,8 @@ import { rampedUsers } from './environment.ts';
 import { SUMMARY_STATS, search, thresholds } from './routes.ts';
 import { ORIGINAL, originalSearch } from './workload.ts';
 
+export { setup } from './sidecars.ts';
+
 export const options: Options = {
   scenarios: { searching: rampedUsers() },
   // The original's own 99th percentile.
@@ -12,7 +14,7 @@ export const options: Options = {
   summaryTrendStats: SUMMARY_STATS,
 };
 
-export default function (): void {
-  search(originalSearch(Math.random));
+export default function (urls: string[]): void {
+  search(urls, originalSearch(Math.random));
   sleep(ORIGINAL.searchingPauseMs / 1000);
 }

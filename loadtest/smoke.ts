@@ -1,12 +1,18 @@
 // Ten seconds to show that a deployment works: each user posts a pair of new items, and must find it again.
 import { check, sleep } from 'k6';
 import type { Options } from 'k6/options';
-import { duration, URLS, wholeNumber } from './environment.ts';
+import { duration, GIVEN_URLS, wholeNumber } from './environment.ts';
 import { index, SUMMARY_STATS, search, thresholds } from './routes.ts';
+
+export { setup } from './sidecars.ts';
 
 export const options: Options = {
   scenarios: {
-    smoke: { executor: 'constant-vus', vus: wholeNumber('USERS', URLS.length), duration: duration(10) },
+    smoke: {
+      executor: 'constant-vus',
+      vus: wholeNumber('USERS', GIVEN_URLS.length || 1),
+      duration: duration(10),
+    },
   },
   thresholds: thresholds({ index: 1000, search: 1000 }),
   summaryTrendStats: SUMMARY_STATS,
@@ -16,15 +22,15 @@ export const options: Options = {
 const TRIES = 20;
 const PAUSE_SECONDS = 0.25;
 
-export default function (): void {
+export default function (urls: string[]): void {
   const id = `smoke-${Math.random().toString(36).slice(2)}`;
   const partner = `${id}-partner`;
-  index({ items: [id, partner] });
+  index(urls, { items: [id, partner] });
 
-  let reply = search({ id });
+  let reply = search(urls, { id });
   for (let tries = 1; reply.status === 404 && tries < TRIES; tries++) {
     sleep(PAUSE_SECONDS);
-    reply = search({ id });
+    reply = search(urls, { id });
   }
   check(reply, {
     'the pair is counted once': (found) =>

@@ -25,6 +25,8 @@ async function compile(script: string) {
   return outputFiles[0].text;
 }
 
+class Aborted extends Error {}
+
 function aggregate(method: string, values: number[]) {
   const sum = values.reduce((a, b) => a + b, 0);
   if (method === 'count') return sum;
@@ -44,14 +46,16 @@ function crossed(thresholds: Record<string, string[]>, metrics: Record<string, n
   );
 }
 
+/** `hosts` sends one host and port to another, as k6's option of that name does. */
 export async function runK6(
   script: string,
   env: Record<string, string>,
-  { users = 2, iterations = 20 } = {},
+  { users = 2, iterations = 20, hosts = {}, setup = users > 0 } = {},
 ) {
   const code = await compile(script);
   const network = new BlockingFetch();
   const requests = [];
+  const log: string[] = [];
   const pauses: number[] = [];
   const metrics: Record<string, number[]> = { dropped_iterations: [] };
   const sample = (metric: string, value: number) => {
@@ -59,14 +63,18 @@ export async function runK6(
     metrics[metric].push(value);
   };
 
-  const request = (method, url, body, { headers, tags, responseCallback }) => {
+  const request = (method, url, body, { headers, tags, responseCallback, throw: throws }) => {
     const start = performance.now();
-    const reply = network.fetch(url, { method, body, headers: { ...headers } });
+    const target = new URL(url);
+    target.host = hosts[target.host] ?? target.host;
+    const reply = network.fetch(target.href, { method, body, headers: { ...headers } });
     const name = tags?.name ?? url;
-    const expected = responseCallback?.includes(reply.status) ?? (reply.status >= 200 && reply.status < 400);
+    const expected = responseCallback?.(reply.status) ?? (reply.status >= 200 && reply.status < 400);
     sample(`http_req_duration{name:${name}}`, performance.now() - start);
     sample('http_req_failed', Number(!expected));
-    requests.push({ url: new URL(url), body, name, status: reply.status });
+    if (reply.status === 0 && throws) throw new Error('connection refused');
+    if (reply.status === 0) log.push('Request Failed');
+    if (name !== 'probe') requests.push({ url: new URL(url), body, name, status: reply.status });
     const json = (selector) =>
       selector.split('.').reduce((value, key) => value?.[key], JSON.parse(reply.body));
     return { ...reply, json };
@@ -80,14 +88,29 @@ export async function runK6(
           for (const holds of Object.values(checks)) sample('checks', Number(holds(value)));
         },
       },
-      'k6/execution': { vu: { idInTest } },
+      'k6/execution': {
+        vu: { idInTest },
+        test: {
+          abort: (reason) => {
+            throw new Aborted(reason);
+          },
+        },
+      },
       'k6/http': {
         get: (url, params) => request('GET', url, undefined, params),
         post: (url, body, params) => request('POST', url, body, params),
-        expectedStatuses: (...statuses) => statuses,
+        expectedStatuses:
+          (...statuses) =>
+          (status) =>
+            statuses.some((each) => each === status || (each.min <= status && status <= each.max)),
       },
     };
-    const context = { __ENV: env, module: { exports: {} }, require: (name) => modules[name] };
+    const context = {
+      __ENV: env,
+      console: { log: (line) => log.push(line) },
+      module: { exports: {} },
+      require: (name) => modules[name],
+    };
     // Seeded, with another sequence for each user.
     const random = `{ let s = ${idInTest + 1} * 1000003; Math.random = () => (s = (s * 48271) % 2147483647) / 2147483647; }`;
     runInNewContext(random + code, context);
@@ -96,14 +119,18 @@ export async function runK6(
 
   try {
     const options = JSON.parse(JSON.stringify(initialise(0).options));
+    const data = setup ? JSON.parse(JSON.stringify(initialise(0).setup())) : undefined;
     let id = 0;
     for (const { exec = 'default' } of Object.values(options.scenarios)) {
       for (let user = 0; user < users; user++) {
         const iterate = initialise(++id)[exec];
-        for (let iteration = 0; iteration < iterations; iteration++) iterate();
+        for (let iteration = 0; iteration < iterations; iteration++) iterate(data);
       }
     }
-    return { options, requests, pauses, crossed: crossed(options.thresholds, metrics) };
+    return { options, requests, pauses, log, crossed: crossed(options.thresholds, metrics) };
+  } catch (error) {
+    if (error instanceof Aborted) return { aborted: error.message, requests, log };
+    throw error;
   } finally {
     await network.close();
   }

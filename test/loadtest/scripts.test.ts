@@ -1,4 +1,7 @@
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { Worker } from 'node:worker_threads';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { startSidecar } from '../support/sidecar.ts';
 import { runK6 } from './k6.ts';
 
@@ -92,6 +95,101 @@ describe('against a live sidecar', () => {
       { iterations: 1 },
     );
     expect(run.crossed).toContain('checks');
+  });
+});
+
+describe('main.ts', () => {
+  test.each(['indexing', 'searching', 'mixed', 'smoke'])('runs %s as its own file does', async (SCENARIO) => {
+    const [own, main] = [
+      await runK6(SCENARIO, env, { iterations: 1 }),
+      await runK6('main', { ...env, SCENARIO }, { iterations: 1 }),
+    ];
+    expect(main.options).toEqual(own.options);
+    const sent = ({ requests }) => requests.map(({ url, body }) => [url.href, body]);
+    expect(sent(main).length).toBeGreaterThan(1);
+    expect(sent(main)).toEqual(sent(own));
+  });
+
+  test('runs the smoke test unless told otherwise, and names the choices for an unknown one', async () => {
+    expect(Object.keys((await runK6('main', {}, { users: 0 })).options.scenarios)).toEqual(['smoke']);
+    await expect(runK6('main', { SCENARIO: 'toString' }, { users: 0 })).rejects.toThrow(
+      'SCENARIO must be one of smoke, indexing, searching, mixed, not "toString"',
+    );
+  });
+});
+
+describe('finding the sidecar', () => {
+  let closed: string;
+  beforeAll(async () => {
+    const server = createServer().listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    closed = `127.0.0.1:${server.address().port}`;
+    server.close();
+  });
+
+  const host = ({ url }) => new URL(url).host;
+  const withUsualPorts = (local, playground, script = 'main') =>
+    runK6(
+      script,
+      { ...env, RELATEIT_URLS: '', SCENARIO: 'indexing' },
+      { iterations: 1, hosts: { '127.0.0.1:8080': local, '127.0.0.1:28080': playground } },
+    );
+
+  test("the playground's port is used when nothing is on 8080, and the miss fails no threshold", async () => {
+    const before = await baskets(second);
+    const run = await withUsualPorts(closed, host(second));
+    expect(run).toMatchObject({ crossed: [], log: ['Testing http://127.0.0.1:28080.'] });
+    expect(await baskets(second)).toBe(before + 2);
+  });
+
+  test('a sidecar on 8080 comes first', async () => {
+    const run = await withUsualPorts(host(first), host(second));
+    expect(distinct(run.requests.map(({ url }) => url.port))).toEqual(['8080']);
+  });
+
+  test('another program on 8080 gets no load', async () => {
+    // The stand-in's requests block this thread, so the other program needs one of its own.
+    const other = new Worker(
+      `const server = require('node:http').createServer((_, reply) => reply.end('ok'));
+      server.listen(0, '127.0.0.1', () => require('node:worker_threads').parentPort.postMessage(server.address().port));`,
+      { eval: true },
+    );
+    onTestFinished(() => other.terminate());
+    const [port] = await once(other, 'message');
+    const run = await withUsualPorts(`127.0.0.1:${port}`, host(second));
+    expect(distinct(run.requests.map(({ url }) => url.port))).toEqual(['28080']);
+  });
+
+  test('a sidecar that is not ready is tested, with a warning', async () => {
+    const cutOff = await startSidecar(['--opensearch', `http://${closed}`]);
+    const run = await withUsualPorts(host(cutOff), closed);
+    expect(run).toMatchObject({ crossed: [], log: [expect.stringContaining('8080, which is not ready')] });
+  });
+
+  test.each(['main', 'indexing', 'searching', 'mixed', 'smoke'])(
+    'with no sidecar, %s stops with one message and no load',
+    async (script) => {
+      expect(await withUsualPorts(closed, closed, script)).toEqual({
+        aborted: expect.stringMatching(
+          /^No sidecar answers at .*:8080 or .*:28080\. .*vagrant up playground/,
+        ),
+        requests: [],
+        log: [],
+      });
+    },
+  );
+
+  test('one unreachable sidecar among those given stops the run, and is named', async () => {
+    expect(await runK6('main', { ...env, RELATEIT_URLS: `${first.url},http://${closed}` })).toEqual({
+      aborted: expect.stringContaining(`Nothing answers at http://${closed} (`),
+      requests: [],
+      log: [],
+    });
+  });
+
+  test('without setup, the given sidecars get the load', async () => {
+    const run = await runK6('indexing', env, { iterations: 1, setup: false });
+    expect(run.requests.map(({ status }) => status)).toEqual([202, 202]);
   });
 });
 
