@@ -65,12 +65,15 @@
         # The certificate need not name this machine's own loopback address.
         NODE_TLS_REJECT_UNAUTHORIZED: "0"
 
-    - name: Wait until they have reached OpenSearch
+    - name: Wait until they have reached OpenSearch, and the mirror has had its first load
       ansible.builtin.uri:
         url: "{{ sidecar }}/v1/stats"
         headers: "{{ {'Authorization': 'Bearer ' ~ key} if key else {} }}"
         validate_certs: false
       register: stats
-      until: stats.status == 200 and stats.json.pending == 0 and stats.json.baskets is number
+      until:
+        - stats.status == 200
+        - stats.json.pending == 0 and stats.json.baskets is number
+        - stats.json.mirror.state | default('off') != 'loading'
       retries: 150
       delay: 2

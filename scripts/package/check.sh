@@ -86,9 +86,12 @@ without_install_scripts() {
 
 quietly npm pack --pack-destination "$work"
 tarball=$(echo "$work"/*.tgz)
-runs='^package/(package\.json|README\.md|LICENSE|examples/[^/]+|dist/.+\.(js|html|css|svg))$'
+runs='^package/(package\.json|README\.md|LICENSE|examples/[^/]+|dist/package-lock\.json|dist/.+\.(js|html|css|svg))$'
 extra=$(tar -tzf "$tarball" | grep -vE "$runs") && fail "the tarball holds more than what runs: $extra"
 echo 'ok: the tarball holds only what runs'
+tar -xzOf "$tarball" package/dist/package-lock.json | cmp -s - package-lock.json || fail 'the tarball lacks the lock'
+grep -q '"resolved":' package-lock.json && fail 'the lock names a registry, so it would not install from another'
+echo 'ok: it carries the lock, which names no registry'
 
 git init --quiet --bare --initial-branch=main "$work/repository"
 git -C "$work/repository" fetch --quiet --update-shallow "$checkout" HEAD:refs/heads/main

@@ -1,7 +1,7 @@
 // npm's `prepare` step: it runs after an install in the checkout, before `npm pack`, and in the clone that
 // npm makes of a git URL. The compiler may not be there yet, so this is JavaScript.
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { copyFileSync, existsSync } from 'node:fs';
 
 const { npm_config_global, npm_config_location, npm_config_dry_run, npm_config_allow_scripts, ...env } =
   process.env;
@@ -19,4 +19,8 @@ if (!hasCompiler && env._PACOTE_NO_PREPARE_ && npm_config_global === 'true') {
 
 // Without the compiler the build installs the checkout's packages, free of the options of the outer command.
 const build = ['scripts/build.js', ...(hasCompiler ? ['--compile-only'] : [])];
-process.exit(spawnSync(process.execPath, build, { env, stdio: 'inherit' }).status ?? 1);
+const { status } = spawnSync(process.execPath, build, { env, stdio: 'inherit' });
+if (status !== 0) process.exit(status ?? 1);
+
+// npm never packs the lock at a package's root. This copy lets the Ansible role install the tested versions.
+copyFileSync('package-lock.json', 'dist/package-lock.json');

@@ -21,9 +21,10 @@ opensearch_data_dir: /var/lib/opensearch
 # Where snapshot repositories may be. With several nodes, a file system that they all mount.
 opensearch_snapshot_dir: /var/backups/opensearch
 
-# Half of what is left after 1 GB for the sidecar and the system. The other half caches the indices.
-# Past 31 GB the JVM loses its compressed pointers.
-opensearch_heap_mb: "{{ [[(ansible_facts['memtotal_mb'] - 1024) // 2, 512] | max, 31744] | min }}"
+# The memory that is not OpenSearch's: the sidecar's limit, and 256 MB for the system.
+opensearch_reserved_mb: "{{ (relateit_memory_mb | default(0) | int or [ansible_facts['memtotal_mb'] // 8, 768] | max) + 256 }}"
+# The heap is half of the rest, and the other half caches the indices. Past 31 GB the JVM loses its compressed pointers.
+opensearch_heap_mb: "{{ [[(ansible_facts['memtotal_mb'] - opensearch_reserved_mb | int) // 2, 512] | max, 31744] | min }}"
 
 # More lines for opensearch.yml, with dotted keys.
 opensearch_settings: {}

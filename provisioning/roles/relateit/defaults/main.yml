@@ -31,5 +31,11 @@ relateit_settings: {}
 # if Node 20.19 or later comes from elsewhere.
 relateit_packages: [nodejs, npm, g++, make, python3, ca-certificates]
 
-# Seconds for the sidecar to answer after a start.
+# The most memory that the sidecar may use, in MB; 0 sets no limit. Its mirror may take a quarter of this.
+# Beside a cluster the default is an eighth of the machine, and at least 768. The embedded store gets no
+# limit, because it has to hold every basket.
+relateit_memory_mb: "{{ [ansible_facts['memtotal_mb'] // 8, 768] | max if relateit_opensearch_hosts else 0 }}"
+
+# Seconds for the sidecar to answer after a start, and then to load its baskets and be ready.
 relateit_start_timeout: 60
+relateit_ready_timeout: 900

@@ -35,15 +35,26 @@
         dest: /opt/relateit/draft/relateit-sidecar.tgz
         mode: "0644"
 
-    # SQLite's is the only install script that runs. It may take minutes, so its module is kept for upgrades.
-    - name: Install the package and its dependencies
+    # The tarball carries its lock, so every machine gets the same dependencies. Early tarballs have none,
+    # and can still be gone back to. SQLite's is the only install script that runs. It may take minutes,
+    # so its module is kept for upgrades.
+    - name: Install the package and its locked dependencies
       ansible.builtin.shell:
         chdir: /opt/relateit/draft
         cmd: |
           set -eu
           umask 022
-          echo '{"private": true, "allowScripts": {"better-sqlite3": true}}' > package.json
-          npm install --ignore-scripts --no-audit --no-fund ./relateit-sidecar.tgz
+          tar -xzf relateit-sidecar.tgz --strip-components=1 --no-same-owner --no-same-permissions
+          if [ -f dist/package-lock.json ]; then
+            cp dist/package-lock.json .
+            npm ci --omit=dev --ignore-scripts --no-audit --no-fund
+          else
+            npm pkg delete devDependencies
+            npm install --ignore-scripts --no-audit --no-fund
+          fi
+          chmod 755 dist/cli/main.js
+          mkdir -p node_modules/.bin
+          ln -s ../../dist/cli/main.js node_modules/.bin/relateit
           module=node_modules/better-sqlite3/build/Release/better_sqlite3.node
           kept=/var/cache/relateit/sqlite-$(node -p 'require("better-sqlite3/package.json").version + "-abi" + process.versions.modules')
           if [ -f "$kept" ]; then install -D "$kept" $module; else npm rebuild better-sqlite3; fi

@@ -19,6 +19,12 @@
     quiet: true
   loop: [relateit_write_key, relateit_read_key, relateit_opensearch_password]
 
+- name: Check the memory limit
+  ansible.builtin.assert:
+    that: relateit_memory_mb | string is match('[0-9]+$') and (relateit_memory_mb | int == 0 or relateit_memory_mb | int >= 512)
+    fail_msg: relateit_memory_mb must be a number of MB from 512 up, or 0 for no limit, not {{ relateit_memory_mb }}.
+    quiet: true
+
 - name: Install Node
   ansible.builtin.import_tasks: node.yml
 
@@ -54,15 +60,26 @@
 - name: See that it came up
   when: not ansible_check_mode
   block:
-    # A new cluster may not have formed yet. But a change that cuts a sidecar off must not reach the next.
-    - name: Wait for the sidecar to answer, and to be ready if it was
+    - name: Wait for the sidecar to answer
       ansible.builtin.uri:
-        url: "{{ relateit_probe }}/{{ 'ready' if relateit_before.status == 200 else 'live' }}"
+        url: "{{ relateit_probe }}/live"
         validate_certs: false
       register: relateit_answer
       until: relateit_answer.status == 200
       retries: "{{ relateit_start_timeout | int // 2 }}"
       delay: 2
+
+    # The next sidecar is not restarted until this one has loaded its mirror. One that was not ready before
+    # is not waited for, because a new cluster may not have formed yet.
+    - name: Wait for it to be ready again
+      ansible.builtin.uri:
+        url: "{{ relateit_probe }}/ready"
+        validate_certs: false
+      register: relateit_ready
+      until: relateit_ready.status == 200
+      retries: "{{ relateit_ready_timeout | int // 2 }}"
+      delay: 2
+      when: relateit_before.status == 200
 
   rescue:
     - name: Read its log
@@ -73,7 +90,7 @@
     - name: Stop at this machine
       ansible.builtin.fail:
         msg: |-
-          The sidecar did not come up: {{ relateit_answer.json.message | default(relateit_answer.msg) }}
+          The sidecar did not come up: {{ ansible_failed_result.json.message | default(ansible_failed_result.msg) }}
           Its log ends:
           {{ relateit_log.stdout }}
 
