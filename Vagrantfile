@@ -1,14 +1,34 @@
 # The playground: OpenSearch with a sidecar beside it, on one machine or three. See docs/guides/playground.md.
+require "fileutils"
 require "yaml"
 
+# Enough for Docker and for a machine that exists. A trigger below asks more of a new virtual machine.
 Vagrant.require_version ">= 2.3"
 
+all_names = %w[playground playground-2 playground-3]
+state = File.expand_path(File.join(ENV.fetch("VAGRANT_DOTFILE_PATH", ".vagrant"), "machines"), __dir__)
+providers_of = ->(name) { Dir.glob("#{name}/*/id", base: state).map { |id| id.split("/")[1] } }
+
+# The machines used to be called relateit. Vagrant finds a machine by the id in the folder of its name,
+# so moving that folder keeps the machine and its data.
+all_names.each do |name|
+  old_name = name.sub("playground", "relateit")
+  next unless (provider = providers_of[old_name].first)
+
+  if providers_of[name].any?
+    $stderr.puts "The machine #{old_name} is left as it is, in #{state}, because #{name} exists too."
+  else
+    FileUtils.rm_rf(File.join(state, name))
+    FileUtils.mv(File.join(state, old_name), File.join(state, name))
+    $stderr.puts "The #{provider} machine #{old_name} is now called #{name}. It keeps its data."
+  end
+end
+
 # Once three machines exist, later commands find them without the setting.
-three_exist = Dir.glob(".vagrant/machines/relateit-2/*/id", base: __dir__).any?
-count = ENV.fetch("RELATEIT_MACHINES", three_exist ? "3" : "1")
+count = ENV.fetch("RELATEIT_MACHINES", providers_of["playground-2"].any? ? "3" : "1")
 abort "RELATEIT_MACHINES must be 1 or 3, not #{count.inspect}." unless %w[1 3].include?(count)
 
-names = %w[relateit relateit-2 relateit-3].first(count.to_i)
+names = all_names.first(count.to_i)
 addresses = names.each_with_index.to_h { |name, index| [name, "192.168.56.#{11 + index}"] }
 clustered = names.size > 1
 
@@ -17,14 +37,29 @@ own_vars = (YAML.safe_load(File.read(own_vars_file, mode: "r:bom|utf-8")) if Fil
 abort "#{own_vars_file} must hold lines of the form `name: value`." unless own_vars.is_a?(Hash)
 given = ->(name) { !own_vars[name].to_s.empty? }
 
+own_box, box_url, box_sha256, base = %w[BOX BOX_URL BOX_SHA256 BASE].map { |name| ENV["RELATEIT_#{name}"].to_s[/.+/] }
+abort "RELATEIT_BOX_SHA256 must be 64 hexadecimal digits." if box_sha256 && !box_sha256.match?(/\A\h{64}\z/)
+abort "RELATEIT_BOX_SHA256 needs RELATEIT_BOX_URL." if box_sha256 && !box_url
+own_box ||= "relateit-debian-13" if box_url
+box = own_box || "cloud-image/debian-13"
+
+# Vagrant takes the first of these providers that the host has. The default box is only in HashiCorp's
+# registry, which closes at the end of 2026, so Docker comes first unless the host has a box.
+box_added = Vagrant.user_data_path.join("boxes", box.gsub("/", "-VAGRANTSLASH-")).directory?
+providers = own_box || box_added || clustered ? %w[virtualbox libvirt docker] : %w[docker virtualbox libvirt]
+
+image = "relateit-sidecar:playground"
+docker = ->(*arguments) { system("docker", *arguments) or abort "`docker #{arguments.first}` failed; its output is above." }
+
 url = "#{given["relateit_tls_cert"] ? "https" : "http"}://localhost:28080"
 curl = given["relateit_read_key"] ? "curl -H 'Authorization: Bearer YOUR_READ_KEY'" : "curl"
 closing_message = <<~TEXT
-  The example orders are loaded. Ask what sells with a tent:
+  The example orders are loaded. Ask what sells with a tent, or run a load test:
 
     #{curl} #{url}/searching/frequentlyrelatedto/tent
+    k6 run -e RELATEIT_URLS=#{url}#{" -e RELATEIT_KEY=YOUR_WRITE_KEY" if given["relateit_write_key"]} loadtest/main.ts
 
-  The explorer is at #{url}/ and OpenSearch at http://localhost:29200/.
+  The explorer is at #{url}/.
 TEXT
 
 # Uploaded over SSH: a shared folder would need rsync, NFS or guest additions.
@@ -35,13 +70,60 @@ uploads = Dir.glob(
 )
 
 Vagrant.configure("2") do |config|
-  config.vm.box = ENV.fetch("RELATEIT_BOX", "cloud-image/debian-13")
+  config.vm.box = box
+  config.vm.box_url = box_url if box_url
+  config.vm.box_download_checksum_type = "sha256" if box_sha256
+  config.vm.box_download_checksum = box_sha256 if box_sha256
+  config.vm.box_check_update = false
   config.vm.synced_folder ".", "/vagrant", disabled: true
+
+  providers.each { |provider| config.vm.provider provider }
 
   %w[virtualbox libvirt].each do |provider|
     config.vm.provider provider do |hardware|
       hardware.memory = 2048
       hardware.cpus = 2
+    end
+  end
+
+  # On x86, a guest sees a second CPU only through the I/O APIC. ARM machines have no such option.
+  config.vm.provider "virtualbox" do |hardware|
+    hardware.customize ["modifyvm", :id, "--ioapic", "on"] unless RbConfig::CONFIG["host_cpu"].match?(/arm|aarch64/)
+  end
+
+  # With no box: the Dockerfile's image, which is a sidecar on its embedded store. It has no SSH,
+  # so Vagrant skips the provisioners, and the two triggers below do their work.
+  config.vm.provider "docker" do |container, override|
+    container.image = image
+    container.env = { "RELATED_ITEM_DOCUMENT_INDEXING_ENABLED" => "true" }
+    container.stop_timeout = 40
+    override.vm.box = nil
+    override.vm.box_url = nil
+  end
+
+  config.trigger.before :up do |trigger|
+    trigger.ruby do |_, machine|
+      next if machine.id
+
+      if machine.provider_name == :docker
+        abort "Three machines need VirtualBox or libvirt." if clustered
+        abort "provisioning/local/vars.yml needs VirtualBox or libvirt." if own_vars.any?
+        docker["build", "--tag", image, *(["--build-arg", "BASE=#{base}"] if base), __dir__]
+      elsif !own_box && !Vagrant.version?(">= 2.4.2")
+        # Vagrant picks a box by architecture from 2.4.0, and knows VirtualBox 7.1 from 2.4.2.
+        abort "A new virtual machine needs Vagrant 2.4.2 or later, and this is #{Vagrant::VERSION}."
+      end
+    end
+  end
+
+  config.trigger.after :up do |trigger|
+    trigger.ruby do |_, machine|
+      next unless machine.provider_name == :docker
+
+      docker["exec", machine.id, "sh", "-c", <<~SHELL]
+        timeout 120 sh -c 'until relateit-healthy >/dev/null; do sleep 1; done' || exit
+        [ -e /data/examples-loaded ] || { relateit import /app/examples/orders.csv && touch /data/examples-loaded; }
+      SHELL
     end
   end
 
@@ -82,7 +164,12 @@ Vagrant.configure("2") do |config|
       machine.vm.network "forwarded_port", guest: 8080, host: 28080 + index, host_ip: "127.0.0.1"
       machine.vm.network "forwarded_port", guest: 9200, host: 29200 + index, host_ip: "127.0.0.1"
       machine.vm.network "private_network", ip: addresses[name], virtualbox__intnet: "relateit" if clustered
-      machine.vm.post_up_message = closing_message if name == names.last
+      next unless name == names.last
+
+      machine.vm.post_up_message = "#{closing_message}OpenSearch is at http://localhost:29200/."
+      machine.vm.provider "docker" do |_, override|
+        override.vm.post_up_message = "#{closing_message}Under Docker the store is the embedded one, with no OpenSearch."
+      end
     end
   end
 end

@@ -15,16 +15,9 @@ source scripts/playground/three-machines.sh
 checkout=$work/checkout
 archive=$work/opensearch.tar.gz
 export VAGRANT_HOME=$work/vagrant-home VAGRANT_CWD=$checkout VAGRANT_CHECKPOINT_DISABLE=1
+# These machines come from no box, so Debian's own Vagrant is new enough.
+export RELATEIT_BOX=none
 key=
-
-# expect WHAT EXPECTED ACTUAL
-expect() {
-  if [[ $3 != "$2" ]]; then
-    echo "FAILED: $1: expected '$2', got '$3'" >&2
-    exit 1
-  fi
-  echo "ok: $1"
-}
 
 # sidecar N PATH [CURL OPTION...], and the same for the node
 sidecar() {
@@ -42,6 +35,12 @@ finds() {
   eventually 120 answers "$1" "/searching/frequentlyrelatedto/$2" \
     ".results | map([.id, .frequency]) == [[\"$3\", \"1\"]]"
   echo "ok: machine $1 finds $3 for $2"
+}
+
+# follows N: waits until the sidecar answers searches from its mirror
+follows() {
+  eventually 120 answers "$1" /v1/stats '.mirror.state == "following"'
+  echo "ok: the mirror on machine $1 is following"
 }
 
 # Writes local/vars.yml: what containers need, then the lines on standard input.
@@ -71,7 +70,7 @@ done
 make_hub
 trap 'halt_all; jobs -p | xargs -r kill; ip netns delete $hub' EXIT
 for stage in "${stages[@]}"; do
-  echo "== $stage"
+  echo "== $stage (at $SECONDS s)"
   # A copy, so that the user's own provisioning/local and .vagrant are left alone.
   rm -rf "$checkout" "$VAGRANT_HOME/data"
   mkdir -p "$checkout/provisioning/local"
@@ -79,4 +78,4 @@ for stage in "${stages[@]}"; do
   "stage_$stage"
   halt_all
 done
-echo "All passed. The machines and logs are in $work."
+echo "All passed in $SECONDS s. The machines and logs are in $work."

@@ -15,20 +15,6 @@ in_hub() { nsenter --net=/run/netns/$hub "$@"; }
 # on N COMMAND: runs a shell command as root on machine N.
 on() { in_hub ssh -n "${ssh_options[@]}" "vagrant@192.168.56.1$1" "sudo bash -c $(printf %q "$2")"; }
 
-# eventually SECONDS COMMAND...: repeats the command until it succeeds, and shows its last failure.
-eventually() {
-  local deadline=$((SECONDS + $1))
-  shift
-  until "$@" &>/dev/null; do
-    if ((SECONDS > deadline)); then
-      echo "Still failing: $*" >&2
-      "$@"
-      return
-    fi
-    sleep 1
-  done
-}
-
 # What a Vagrant box has: systemd, SSH and a vagrant user with sudo. Kept between runs.
 make_base() {
   local base=$work/base
@@ -46,6 +32,9 @@ make_base() {
   printf 'registry=%s\ncafile=/etc/ssl/certs/ca-certificates.crt\n' "$(npm config get registry)" >"$base/root/.npmrc"
   rm -f "$base/etc/resolv.conf"
   echo 'nameserver 10.0.2.3' >"$base/etc/resolv.conf"
+  # The nodes are short-lived and share the host's cores, so the JVM's optimising compiler would only slow them.
+  printf '[Service]\nEnvironment=OPENSEARCH_JAVA_OPTS=-XX:TieredStopAtLevel=1\n' |
+    install -D -m 644 /dev/stdin "$base/etc/systemd/system/opensearch.service.d/quick-start.conf"
   echo 'vagrant ALL=(ALL) NOPASSWD: ALL' >"$base/etc/sudoers.d/vagrant"
 }
 
@@ -58,8 +47,8 @@ make_hub() {
 
 # create N ROOT: makes machine N as a copy of a root.
 create() {
-  local root=$work/$1 name=relateit-$1
-  (($1 == 1)) && name=relateit
+  local root=$work/$1 name=playground-$1
+  (($1 == 1)) && name=playground
   rm -rf "$root"
   cp -a --reflink=auto "$2" "$root"
   echo "$name" >"$root/etc/hostname"

@@ -6,22 +6,31 @@ use_local_archive() {
   { echo 'opensearch_archive: /srv/opensearch.tar.gz' && cat; } | set_vars
 }
 
+# The packages that a lock holds for production, with their versions and checksums.
+versions_in() { jq -cS '.packages | del(.[""]) | map_values(select((.dev or .optional or .devOptional) | not) | [.version, .integrity])'; }
+
 # Provision, use, provision again, reboot, crash.
 stage_one() {
   local suggested service
   [[ ${RELATEIT_KEEP_MACHINE:-} ]] || create 1 "$work/base"
   boot 1
   use_local_archive </dev/null
-  logged up vagrant up --provider container
+  logged up vagrant up playground --provider container
 
   suggested=$(grep -o '/searching/frequentlyrelatedto/[^ ]*' "$work/up.log" | tail -n 1)
   eventually 10 answers 1 "$suggested" '.results | length == 4 and all(.source.sha256)'
   echo "ok: the closing message's curl gives four items with their documents"
+  follows 1
+  expect "the sidecar's memory limit" $((768 << 20)) "$(on 1 'systemctl show -P MemoryMax relateit')"
+  expect 'the installed dependencies are the locked ones' "$(versions_in <package-lock.json)" \
+    "$(on 1 'cat $(dirname $(readlink /usr/local/bin/relateit))/../.package-lock.json' | versions_in)"
   expect "the cluster's name" relateditems "$(node_api 1 / | jq -r .cluster_name)"
   expect 'a basket is accepted' 202 "$(status 1 /indexing/index -d '{"id":"first","items":["kite","string"]}')"
   finds 1 kite string
 
-  logged again vagrant provision
+  # Under the name that it used to have, the machine is still found.
+  mv "$checkout"/.vagrant/machines/{playground,relateit}
+  logged again vagrant provision playground
   expect 'provisioning again changes nothing' changed=0 "$(changes_in again)"
 
   halt 1
@@ -36,6 +45,7 @@ stage_one() {
     echo "ok: $service restarts after a crash"
   done
   finds 1 kite string
+  follows 1
   on 1 'systemctl stop relateit opensearch'
   expect 'both stop cleanly' 'success success' "$(on 1 'systemctl show -P Result relateit opensearch' | xargs)"
 }
@@ -113,4 +123,5 @@ backup_and_restore() {
   eventually 120 answers 1 /v1/stats ".baskets == $baskets and .pending == 0"
   echo "ok: an export restores all $baskets baskets"
   finds 1 bat ball
+  follows 1
 }

@@ -1,5 +1,7 @@
 # A Vagrant provider for the containers that machines.sh has booted. With it Vagrant itself runs the
 # Vagrantfile's provisioners, over SSH, where there is no hypervisor. It makes no machines and forwards no ports.
+require "securerandom"
+
 class BootedContainer < Vagrant.plugin("2", :provider)
   def initialize(machine)
     super
@@ -9,8 +11,10 @@ class BootedContainer < Vagrant.plugin("2", :provider)
   def action(name)
     return unless %i[up provision].include?(name)
 
-    @machine.id = @machine.name.to_s
-    Vagrant::Action::Builder.new.use(Vagrant::Action::Builtin::ConfigValidate).use(Vagrant::Action::Builtin::Provision)
+    steps = Vagrant::Action::Builder.new
+    steps.use(Vagrant::Action::Builtin::HandleBox) if @machine.config.vm.box_url
+    steps.use(->(_) { @machine.id ||= SecureRandom.uuid })
+    steps.use(Vagrant::Action::Builtin::ConfigValidate).use(Vagrant::Action::Builtin::Provision)
   end
 
   def ssh_info

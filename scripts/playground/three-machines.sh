@@ -6,6 +6,7 @@ all_see_three_hosts() {
   for machine in 1 2 3; do
     eventually 90 answers $machine /v1/stats '.hosts | length == 3 and all(.state == "up")'
     echo "ok: sidecar $machine sees three hosts"
+    follows $machine
   done
 }
 
@@ -33,7 +34,7 @@ relateit_tarball: local/relateit-sidecar.tgz
 YAML
 
   echo tampered >>"$work/mirror/opensearch.tar.gz"
-  logged tampered vagrant up relateit --provider container 2>/dev/null || true
+  logged tampered vagrant up playground --provider container 2>/dev/null || true
   expect 'an archive with the wrong checksum is refused' 1 "$(grep -c -m 1 'The checksum for' "$work/tampered.log")"
 
   cp "$archive" "$work/mirror/"
@@ -48,17 +49,30 @@ YAML
 
 node_pids() { for machine in "$@"; do on "$machine" 'systemctl show -P MainPID opensearch'; done; }
 
+cluster_manager() { node_api 2 '/_cat/cluster_manager?format=json' -f | jq -r '.[0].node'; }
+is_not_manager() { [[ $(cluster_manager) =~ ^playground && $(cluster_manager) != "$1" ]]; }
+
+# A node that is taken out of the voting configuration hands its office to another.
+elect_other_than() {
+  is_not_manager "$1" && return
+  node_api 2 "/_cluster/voting_config_exclusions?node_names=$1" -f -XPOST --max-time 60
+  eventually 60 is_not_manager "$1"
+  node_api 2 '/_cluster/voting_config_exclusions?wait_for_removal=false' -f -XDELETE
+}
+
 # As on a real cluster: Ansible runs outside the machines, over SSH, with the example inventory.
 stage_rolling() {
-  local machine load before inventory=$checkout/provisioning/inventory.yml
+  local machine load before elected inventory=$checkout/provisioning/inventory.yml
   local -x ANSIBLE_CONFIG=$checkout/provisioning/ansible.cfg ANSIBLE_SSH_COMMON_ARGS="${ssh_options[*]}"
   local playbook=(ansible-playbook -u vagrant -i "$inventory")
   need_ansible
-  sed 's/192\.0\.2\./192.168.56./; s/search-1/relateit/; s/search-/relateit-/' provisioning/inventory.example.yml >"$inventory"
+  sed 's/192\.0\.2\./192.168.56./; s/search-1/playground/; s/search-/playground-/' provisioning/inventory.example.yml >"$inventory"
   for machine in 1 2 3; do boot $machine; done
   finds 2 oar boat
   all_see_three_hosts
 
+  elect_other_than playground-3
+  elected=$(cluster_manager)
   before=$(node_pids 1 2 3)
   exec 3> >(in_hub node_modules/.bin/tsx scripts/playground/load.ts http://192.168.56.1{1,2,3}:8080)
   load=$!
@@ -66,8 +80,12 @@ stage_rolling() {
   exec 3>&-
   wait $load
   expect 'every node was restarted' 0 "$(paste <(echo "$before") <(node_pids 1 2 3) | awk '$1 == $2' | wc -l)"
+  expect 'the elected cluster manager was restarted last' "$elected" \
+    "$(node_api 1 '/_nodes/jvm' | jq -r '[.nodes[]] | max_by(.jvm.start_time_in_millis).name')"
   expect 'the cluster is green' green "$(node_api 1 /_cluster/health | jq -r .status)"
 
+  # The broken node must be the first in the order.
+  elect_other_than playground
   before=$(node_pids 2 3)
   on 1 'echo "no.such.setting: true" >> /etc/opensearch/opensearch.yml'
   logged broken "${playbook[@]}" provisioning/rolling-restart.yml -e opensearch_start_timeout=10 2>/dev/null || true

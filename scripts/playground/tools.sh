@@ -1,5 +1,28 @@
 # shellcheck shell=bash
-# Installs, on Debian and as root, the tools that the checks of provisioning need.
+# What the checks of provisioning share: their assertions, and installing their tools on Debian as root.
+
+# expect WHAT EXPECTED ACTUAL
+expect() {
+  if [[ $3 != "$2" ]]; then
+    echo "FAILED: $1: expected '$2', got '$3'" >&2
+    exit 1
+  fi
+  echo "ok: $1"
+}
+
+# eventually SECONDS COMMAND...: repeats the command until it succeeds, and shows its last failure.
+eventually() {
+  local deadline=$((SECONDS + $1))
+  shift
+  until "$@" &>/dev/null; do
+    if ((SECONDS > deadline)); then
+      echo "Still failing: $*" >&2
+      "$@"
+      return
+    fi
+    sleep 1
+  done
+}
 
 need_packages() {
   (($(dpkg-query --show --showformat='${db:Status-Status}\n' "$@" 2>/dev/null | grep -cx installed) == $#)) && return
