@@ -1,3 +1,5 @@
+// Measures each ranking on a shop's own orders, by a temporal hold-out: the engine learns the earlier baskets, and is
+// asked to predict the later ones. Every ranking gets the same questions, so their scores can be compared in pairs.
 import { NO_PROPERTIES } from '../basket/basket.ts';
 import { Engine } from '../engine/engine.ts';
 import { MAX_CART } from '../query/query.ts';

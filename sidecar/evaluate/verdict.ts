@@ -1,3 +1,4 @@
+// Says which ranking to use, and whether its lead is more than noise, by a paired z-test over the test baskets.
 import { DEFAULT_RANK, type Rank } from '../query/rankings.ts';
 
 /** Plain popularity competes too: a ranking that can't beat it has learned nothing. */

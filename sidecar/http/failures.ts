@@ -1,3 +1,4 @@
+// What happens to a request that fails: its reply, its line in the log, and the rest of its body.
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';

@@ -9,6 +9,7 @@ export function compareUtf8(a: string, b: string): number {
   return a.length - b.length;
 }
 
+/** A surrogate is half of a character above U+FFFF, which UTF-8 sorts after all others. */
 function surrogatesLast(unit: number): number {
   return unit >= 0xd800 && unit <= 0xdfff ? unit + 0x10000 : unit;
 }
