@@ -109,27 +109,27 @@ function relatedQuery(
   filters: Filter[],
   settings: Settings,
 ): Query {
-  const { rank = DEFAULT_RANK } = options;
-  const minFrequency = Math.max(1, options.minFrequency ?? defaultMinFrequency(rank));
-  return Object.assign(popularQuery(options, filters, settings), { items, rank, minFrequency });
+  const query = popularQuery(options, filters, settings) as { -readonly [Name in keyof Query]: Query[Name] };
+  query.items = items;
+  query.rank = options.rank ?? DEFAULT_RANK;
+  query.minFrequency = Math.max(1, options.minFrequency ?? defaultMinFrequency(query.rank));
+  return query;
 }
 
-const OPTION_NAMES = Object.keys(RELATED_OPTIONS) as (keyof RelatedOptions)[];
+/** The options that reach the store just as validation left them, as any new one does. */
+const PASSED_ON = (Object.keys(RELATED_OPTIONS) as (keyof RelatedOptions)[]).filter(
+  (name) => !['size', 'source', 'since', 'until', 'exclude', 'rank', 'minFrequency'].includes(name),
+);
 
 function popularQuery(options: RelatedOptions, filters: Filter[], settings: Settings): PopularQuery {
   checkFilterCount(filters, settings);
   const [since, until] = [dateOf('since', options.since), dateOf('until', options.until)];
   if (since !== undefined && until !== undefined && since > until)
     throw invalidQuery('"since" is after "until".');
-  // Copied in one order, so that all queries have one shape, which V8 reads fastest. Validation has set the defaults.
-  const query: Record<string, unknown> = {};
-  for (const name of OPTION_NAMES) query[name] = options[name];
-  return Object.assign(query as Pick<PopularQuery, 'size' | 'source'>, {
-    filters,
-    since,
-    until,
-    exclude: options.exclude ?? [],
-  });
+  const { size = POPULAR_OPTIONS.size.default, source = false, exclude = [] } = options;
+  const query = { size, source, since, until, exclude, filters };
+  for (const name of PASSED_ON) (query as Record<string, unknown>)[name] = options[name];
+  return query;
 }
 
 function dateOf(name: string, text: string | undefined): number | undefined {
@@ -141,10 +141,12 @@ function dateOf(name: string, text: string | undefined): number | undefined {
   return date;
 }
 
-function filtersIn(parameters: object): Filter[] {
+function filtersIn(parameters: Record<string, unknown>): Filter[] {
   const filters: Filter[] = [];
-  for (const [name, values] of Object.entries(parameters))
-    if (name.startsWith(FILTER_PREFIX)) filters.push({ key: name.slice(FILTER_PREFIX.length), values });
+  for (const name in parameters) {
+    if (!name.startsWith(FILTER_PREFIX)) continue;
+    filters.push({ key: name.slice(FILTER_PREFIX.length), values: parameters[name] as string[] });
+  }
   return filters;
 }
 

@@ -89,6 +89,8 @@ export function variantKey(query: PopularQuery, ignored?: keyof RelatedOptions):
 
 /** Equal for two queries with the same answer. */
 export function answerKey(query: PopularQuery | Query): string {
-  const subject = 'items' in query ? `${query.rank} ${JSON.stringify(query.items)}` : 'popular';
-  return `${subject} ${query.size} ${query.source} ${variantKey(query)}`;
+  const options = `${query.size} ${query.source} ${variantKey(query)}`;
+  if (!('items' in query)) return options;
+  const { rank, items } = query;
+  return `${rank} ${options}${items.length === 1 ? `=${items[0]}` : JSON.stringify(items)}`;
 }

@@ -5,12 +5,12 @@ import { asStored } from '../../basket/limits.ts';
 import { type Filter, MAX_RESULTS, type Query, type Result } from '../../query/query.ts';
 import type { Settings } from '../../settings/table.ts';
 import type { App, Context } from '../context.ts';
+import { memoizeJson } from '../memoize-json.ts';
 import { idInPath, refuseMissingId } from '../path-id.ts';
 import { checkFilterCount } from '../read-query.ts';
 import { ANY_OBJECT, listOf, objectOf, TEXT } from '../schemas.ts';
 import { JSON_TYPE } from '../send.ts';
 import { describeOnly } from '../validation.ts';
-import { writtenOnce } from '../written.ts';
 
 type Parameters = Readonly<Record<string, string | string[]>>;
 
@@ -96,7 +96,7 @@ function replyWriter(
     const start = results.length === 0 && id !== size && id !== list ? `${id}:"0",` : '';
     return `{${start}${size}:"${results.length}",${list}:[${members}],${storeTime}:"`;
   };
-  const start = writtenOnce(writeResults);
+  const start = memoizeJson(writeResults);
   const end = (storeMs: number, totalMs: number): string =>
     [storeMs, `",${totalTime}:"`, totalMs, '"}'].join('');
   const atOnce = end(0, 0);

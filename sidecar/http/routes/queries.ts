@@ -9,6 +9,7 @@ import type { Answer } from '../../store/store.ts';
 import { type BodyLimits, readBodyText } from '../body.ts';
 import type { App, Context } from '../context.ts';
 import { HttpError } from '../errors.ts';
+import { memoizeJson } from '../memoize-json.ts';
 import { idInPath, refuseMissingId } from '../path-id.ts';
 import {
   mapQueries,
@@ -24,7 +25,6 @@ import {
 import { listOf, objectOf, TEXT } from '../schemas.ts';
 import { JSON_TYPE, sendPieces } from '../send.ts';
 import { ANSWER, answerListPieces, answerPieces, writeAnswer } from '../write-answer.ts';
-import { writtenOnce } from '../written.ts';
 
 type Results = readonly Result[];
 type Sent = Promise<void> | undefined;
@@ -114,7 +114,7 @@ export function addQueries(app: App, { settings, store, logs, searches, logReply
     },
   });
 
-  const writeItemAnswer = writtenOnce(writeAnswer);
+  const writeItemAnswer = memoizeJson(writeAnswer);
 
   function related(query: Query): Answer {
     return searches.run(() => (query.fallback ? relatedOrPopular(store, query) : store.related(query)));
