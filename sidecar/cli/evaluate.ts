@@ -4,7 +4,7 @@ import { checkedBaskets } from '../import/check.ts';
 import type { ReadOptions } from '../import/options.ts';
 import { DEFAULT_FORMAT, readOrderFile } from '../import/read.ts';
 import { Spool } from '../import/spool.ts';
-import { accountOf } from './account.ts';
+import { formatReport } from './import-report.ts';
 import { withProgress } from './progress.ts';
 import { counted, table } from './terminal.ts';
 
@@ -19,7 +19,7 @@ export async function runEvaluate(path: string, options: ReadOptions & { json?: 
     items: basket.items.map(({ id }) => id),
   }));
   spool.close();
-  console.error(accountOf(file));
+  console.error(formatReport(file));
   const evaluation = await withProgress('evaluating', (show) => evaluate(baskets, show));
   console.log(options.json ? JSON.stringify(evaluation) : report(evaluation));
 }

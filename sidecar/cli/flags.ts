@@ -30,6 +30,7 @@ export function withReading(command: Command): Command {
   return command
     .optionsGroup('Columns, by name or by number from 1 (found by their usual names when not given):')
     .option('--basket <column>', "the order's id; repeat it to join columns", repeated)
+    .option('--per-day', 'make a basket of each day, as when --basket names a customer')
     .option('--item <column>', "the item's id")
     .option('--date <column>', "the order's date, or none")
     .option('--quantity <column>', 'the quantity, or none')
@@ -40,7 +41,14 @@ export function withReading(command: Command): Command {
     .option('--delimiter <sign>', 'what stands between cells, such as ";" or tab', separator)
     .option('--item-separator <sign>', 'what stands between the items of one cell', separator)
     .option('--encoding <name>', 'such as windows-1252 or shift_jis')
-    .option('--sheet <name>', "a workbook's sheet, by name or number")
+    .option('--sheet <name>', "a workbook's sheet, by name or number; may be repeated", repeated)
     .addOption(new Option('--date-order <order>', 'how to read 01/02/03').choices(DATE_ORDERS))
+    .optionsGroup('Left out when not given:')
+    .option('--keep-cancelled', 'keep orders that are cancelled or fully refunded')
+    .option(
+      '--keep-item <id>',
+      'keep a product that is called None, nan or the like; may be repeated',
+      repeated,
+    )
     .optionsGroup('Options:');
 }

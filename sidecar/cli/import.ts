@@ -4,8 +4,8 @@ import type { OrderFile } from '../import/order-file.ts';
 import { DEFAULT_FORMAT, readOrderFile } from '../import/read.ts';
 import { sendBaskets } from '../import/send.ts';
 import { Spool } from '../import/spool.ts';
-import { accountOf, labelled } from './account.ts';
 import { SidecarClient } from './client.ts';
+import { formatReport, labelled } from './import-report.ts';
 import { withProgress } from './progress.ts';
 import { counted, printable } from './terminal.ts';
 
@@ -36,7 +36,7 @@ export async function runImport(paths: readonly string[], options: ImportOptions
   spool.close();
 
   const total = (kind: 'skipped' | 'refused'): number =>
-    files.reduce((sum, { account }) => sum + account[kind].total, 0);
+    files.reduce((sum, { report }) => sum + report[kind].total, 0);
   const sent = counted(baskets, 'basket');
   const outcome =
     client === undefined ? `Dry run, nothing sent: ${sent} to send` : `Sent ${sent} to ${client.url}`;
@@ -72,7 +72,7 @@ async function send(file: OrderFile, client: SidecarClient, earlier: number): Pr
       );
     throw error;
   }
-  console.log(accountOf(file));
+  console.log(formatReport(file));
   return accepted;
 }
 
@@ -82,8 +82,11 @@ function rehearse(file: OrderFile): number {
   for (const { line, text } of checkedBaskets(file))
     if (count++ < BASKETS_SHOWN)
       shown.push(
-        labelled(`line ${line}`, text.length > SHOWN_LENGTH ? `${text.slice(0, SHOWN_LENGTH)}…` : text),
+        labelled(
+          `line ${file.report.placeOf(line)}`,
+          text.length > SHOWN_LENGTH ? `${text.slice(0, SHOWN_LENGTH)}…` : text,
+        ),
       );
-  console.log([accountOf(file), ...shown].join('\n'));
+  console.log([formatReport(file), ...shown].join('\n'));
   return count;
 }

@@ -1,20 +1,27 @@
 import type { Basket } from '../basket/basket.ts';
 import { InvalidBasketError } from '../basket/errors.ts';
 import { readBasket } from '../basket/read.ts';
+import { isExportedLine } from '../basket/size.ts';
 import { DEFAULTS } from '../settings/table.ts';
 import type { FileBasket, OrderFile } from './order-file.ts';
+import { DEFAULT_FORMAT } from './read.ts';
 
-/** The baskets that a sidecar with default settings would take. The others go into the file's account. */
+/** The baskets that a sidecar with default settings would take. The others go into the file's report. */
 export function* checkedBaskets(file: OrderFile): Iterable<FileBasket & { basket: Basket }> {
   const now = Date.now();
   for (const found of file.baskets()) {
     try {
       const { basket, warnings } = readBasket(found.text, DEFAULTS, now);
-      for (const warning of warnings) file.account.notes.add(warning, found.line);
+      const { keys, maxBasketBytes } = DEFAULT_FORMAT;
+      if (Buffer.byteLength(found.text) > maxBasketBytes && !isExportedLine(found.text, basket, keys)) {
+        file.report.refused.add(`longer than the ${maxBasketBytes} bytes that a basket may have`, found.line);
+        continue;
+      }
+      for (const warning of warnings) file.report.notes.add(warning, found.line);
       yield { ...found, basket };
     } catch (error) {
       if (!(error instanceof InvalidBasketError)) throw error;
-      file.account.refused.add(error.message, found.line);
+      file.report.refused.add(error.message, found.line);
     }
   }
 }

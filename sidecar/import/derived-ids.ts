@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { basename } from 'node:path';
 import type { SpooledFile } from './spool.ts';
 
-const EXTENSIONS = /(\.(csv|tsv|txt|dat|json|jsonl|ndjson|xlsx|gz|zip))+$/i;
+const EXTENSIONS = /(\.(csv|tsv|txt|dat|json|jsonl|ndjson|xlsx|parquet|gz|zip))+$/i;
 
 /** The name that a file keeps when it is moved, compressed or saved in another format. */
 export function seriesOf(path: string): string {

@@ -1,52 +1,62 @@
+// Turns JSON records into baskets. A record that is already a basket keeps its text, so that no number or key is
+// changed on the way, and only gains an id if it has none.
 import { findNodeAtLocation, type Node, type ParseError, parse, parseTree } from 'jsonc-parser';
 import type { BasketKeys } from '../basket/basket.ts';
-import { parseDate } from '../basket/date.ts';
-import { type BasketRecord, RecordSplitter } from '../basket/records.ts';
-import type { DerivedIds } from './derived-ids.ts';
-import type { BasketFormat } from './options.ts';
-import type { Account, FileBasket } from './order-file.ts';
-import type { SpooledFile } from './spool.ts';
+import { parseIsoDate } from '../basket/date.ts';
+import { maxExportedBytes } from '../basket/size.ts';
+import type { JsonContents } from './formats/file-format.ts';
+import type { FileBasket, FileReading } from './order-file.ts';
+import { basketOfShopOrder, shopOrderIn } from './shop-baskets.ts';
 
 const LENIENT = { allowTrailingComma: true, disallowComments: true };
-/** A whole line of comment, or the fence around text copied from a page. */
-const COMMENT = /^(```|#|\/\/)[^\n]*$/;
+/** A shop's order is far longer than the basket that it gives. */
+const MAX_SHOP_ORDER_LENGTH = 16 * 1024 * 1024;
 
 type JsonObject = Record<string, unknown>;
 
-/** Cuts JSON or NDJSON into baskets, whose text stays as it is but for an id where there is none. */
-export async function readJson(
-  chunks: AsyncIterable<string>,
-  { keys, maxBasketBytes }: BasketFormat,
-  spooled: SpooledFile,
-  ids: DerivedIds,
-  account: Account,
+/** Reads all the records, and gives the way to walk their baskets. */
+export async function readJsonBaskets(
+  contents: JsonContents,
+  reading: FileReading,
 ): Promise<() => Iterable<FileBasket>> {
-  const splitter = new RecordSplitter(maxBasketBytes);
-  const keep = ({ line, text }: BasketRecord): void => {
-    if (text === undefined)
-      account.refused.add(`longer than the ${maxBasketBytes} bytes that a basket may have`, line);
-    else if (!COMMENT.test(text)) spooled.add(null, line, text);
-  };
-  for await (const chunk of chunks) splitter.push(chunk).forEach(keep);
-  splitter.end().forEach(keep);
+  const { format, spooled, ids, report } = reading;
+  const { keys, maxBasketBytes } = format;
+  const maxLength = maxExportedBytes(maxBasketBytes);
+  const tooLong = `longer than the ${maxBasketBytes} bytes that a basket may have`;
+  report.choices.set('format', `JSON baskets, ${contents.encoding}`);
+  for await (const records of contents.records(Math.max(maxLength, MAX_SHOP_ORDER_LENGTH)))
+    for (const { line, text } of records)
+      if (text === undefined || (text.length > maxLength && !/"line_?items"/i.test(text)))
+        report.refused.add(tooLong, line);
+      else spooled.add(null, line, text);
 
   return function* baskets() {
     for (const part of spooled.parts()) {
       const { line } = part;
       const basket = parseObject(part.text);
       if (basket === undefined) {
-        account.refused.add('not a whole, valid JSON object', line);
+        report.refused.add('not a whole, valid JSON object', line);
+        continue;
+      }
+      const found = Object.hasOwn(basket, keys.items) ? undefined : shopOrderIn(part.text);
+      if (found !== undefined) {
+        report.choices.set('format', `${found.platform} orders in JSON, ${contents.encoding}`);
+        const converted = basketOfShopOrder(found.order, line, reading);
+        if (converted !== undefined) yield converted;
         continue;
       }
       // In valid JSON a line end is only ever white space.
       const text = part.text.replace(/[\r\n]\s*/g, '');
+      // Derived ids are a stored format, so the date in them is read strictly, as it always has been.
+      const [time, items] = [parseIsoDate(textOf(basket[keys.date] ?? '')), itemIds(basket, keys)];
+      report.summary.add(new Set(items), time);
       const given = basket[keys.id] ?? '';
       if (given !== '') {
         yield { line, id: textOf(given), text };
         continue;
       }
-      account.choices.set('basket', ids.description);
-      const id = ids.next(parseDate(textOf(basket[keys.date] ?? '')), itemIds(basket, keys));
+      report.choices.set('basket', ids.description);
+      const id = ids.next(time, items);
       yield { line, id, text: withId(text, basket, keys.id, id) };
     }
   };

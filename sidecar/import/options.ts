@@ -16,7 +16,12 @@ export interface ReadOptions {
   readonly delimiter?: string;
   readonly itemSeparator?: string;
   readonly encoding?: string;
-  readonly sheet?: string;
+  readonly sheet?: string | readonly string[];
+  /** An order id names a new basket on each day. */
+  readonly perDay?: boolean;
+  readonly keepCancelled?: boolean;
+  /** Items that are real, although they are spelled like a missing value. */
+  readonly keepItem?: readonly string[];
   readonly dateOrder?: DateOrder;
   readonly idPrefix?: string;
   /** Stands for the file's name in derived ids. */

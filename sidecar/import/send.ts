@@ -14,7 +14,7 @@ const BATCH_BASKETS = 1000;
 const IN_FLIGHT = 2;
 
 /**
- * Sends a file's baskets, and adds the sidecar's refusals and warnings to the file's account.
+ * Sends a file's baskets, and adds the sidecar's refusals and warnings to the file's report.
  * @param post delivers NDJSON, trying again for as long as that makes sense
  * @param onAccepted told how many more baskets are safely with the sidecar
  */
@@ -25,24 +25,24 @@ export async function sendBaskets(
 ): Promise<void> {
   const deliver = async (batch: readonly FileBasket[]): Promise<void> => {
     const { accepted, refused, warnings } = await post(`${batch.map(({ text }) => text).join('\n')}\n`);
-    for (const { line, message } of refused) file.account.refused.add(message, batch[line - 1]?.line);
+    for (const { line, message } of refused) file.report.refused.add(message, batch[line - 1]?.line);
     const unnamed = batch.length - accepted - refused.length;
-    if (unnamed > 0) file.account.refused.add('refused by the sidecar', batch[0]?.line, 'or below', unnamed);
+    if (unnamed > 0) file.report.refused.add('refused by the sidecar', batch[0]?.line, 'or below', unnamed);
     for (const { line, message, count } of warnings)
-      file.account.notes.add(message, batch[line - 1]?.line, undefined, count);
+      file.report.notes.add(message, batch[line - 1]?.line, undefined, count);
     onAccepted(accepted);
   };
 
-  // Requests that fly together may land in either order.
+  // Requests that are under way together may arrive in either order.
   const inFlight = file.ordered ? 1 : IN_FLIGHT;
   const flights: Promise<void>[] = [];
   for (const batch of batchesOf(file.baskets())) {
     if (flights.length === inFlight) await flights.shift();
     const flight = deliver(batch);
-    // Its failure is met when its turn comes.
+    // A failure is thrown when this request is awaited, and must not count as unhandled until then.
     flight.catch(() => {});
     flights.push(flight);
-    // Making the next batch never yields, so this one must leave first.
+    // Building the next batch blocks the event loop, so let this request go out first.
     await setImmediate();
   }
   await Promise.all(flights);

@@ -1,6 +1,6 @@
 import Database from 'better-sqlite3';
 
-export interface Part {
+export interface SpooledPart {
   /** The same for all parts of one basket. */
   readonly basket: number;
   readonly key: string | null;
@@ -30,6 +30,10 @@ export class Spool {
   readonly #walk = this.#prepare(`
     SELECT basket, key, line, text FROM parts JOIN baskets USING (basket)
     WHERE parts.basket BETWEEN ? AND ? ORDER BY parts.basket, parts.rowid`);
+  readonly #walkSplit = this.#prepare(`
+    SELECT basket, key, line, text FROM parts JOIN baskets USING (basket) WHERE parts.basket IN
+      (SELECT basket FROM parts WHERE basket BETWEEN ? AND ? GROUP BY basket HAVING count(*) > 1)
+    ORDER BY parts.basket, parts.rowid`);
   readonly #shared = this.#prepare(`
     SELECT count(*) AS count, min(line) AS line FROM baskets AS later WHERE basket BETWEEN ? AND ?
     AND EXISTS (SELECT 1 FROM baskets WHERE key = later.key AND file < later.file)`);
@@ -51,7 +55,8 @@ export class Spool {
         this.#append.run(basket, text);
       },
       size: () => last - first + 1,
-      parts: () => this.#walk.iterate(first, last) as Iterable<Part>,
+      parts: () => this.#walk.iterate(first, last) as Iterable<SpooledPart>,
+      partsOfSplitBaskets: () => this.#walkSplit.iterate(first, last) as Iterable<SpooledPart>,
       occurrence: (digest) => this.#sight.get(file, digest) as number,
       inEarlierFiles: () => this.#shared.get(first, last) as { count: number; line: number },
     };
@@ -72,7 +77,9 @@ export interface SpooledFile {
   add(key: string | null, line: number, text: string): void;
   size(): number;
   /** Each basket's parts together, baskets in the order in which they began. */
-  parts(): Iterable<Part>;
+  parts(): Iterable<SpooledPart>;
+  /** The same, of only those baskets that have several parts. */
+  partsOfSplitBaskets(): Iterable<SpooledPart>;
   /** How often this digest has now been asked about, from 1. */
   occurrence(digest: string): number;
   /** How many of its keys an earlier file has too, and the line of the first. */

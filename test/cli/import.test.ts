@@ -85,6 +85,29 @@ test('nothing is sent by a dry run, nor while any of the files is in doubt', asy
   expect(await countIn(url)).toBe(0);
 });
 
+test('the report shows what came out, and what was left out', async () => {
+  const rows = ['1,2024-03-02,paid,a', '1,2024-03-02,paid,b', '2,2024-01-05,paid,b', '2,2024-01-05,paid,nan'];
+  const file = saved(`order,date,order status,sku\n${rows.join('\n')}\n3,2023-01-01,cancelled,c\n`);
+  const { stdout } = await runCli(['import', file, '--dry-run']);
+  expect(stdout).toContain(`
+  found      2 baskets, 2 different items
+  sizes      median 1.5, largest 2
+  period     2024-01-05 to 2024-03-02
+  top items  "b" (2), "a" (1)
+  cancelled  1 order left out
+  skipped    1: "nan" stands for a missing item`);
+  const kept = await runCli([
+    'import',
+    file,
+    '--dry-run',
+    '--keep-cancelled',
+    '--keep-item',
+    'nan',
+    '--per-day',
+  ]);
+  expect(kept.stdout).toMatch(/3 baskets, 4 different items.*"id":"1\|2024-03-02"/s);
+});
+
 test("the sidecar's own key names are used, and its key comes from RELATEIT_KEY", async () => {
   const { url } = await startSidecar([
     '-Drelated-item.security.write.key=a-key-for-this-test',

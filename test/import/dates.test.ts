@@ -60,6 +60,36 @@ test.each([
   '12',
 ])('%s is no date', (text) => expect(readDate(text, 'dmy')).toBeUndefined());
 
+const DAYS = ['2023-11-05', '2023-11-17', '2023-12-09', '2023-12-28'];
+const spelled = (pattern) => DAYS.map((day) => day.replace(/(\d\d)(\d\d)-(\d\d)-(\d\d)/, pattern));
+
+test.each([
+  ['$1$2$3$409', '09:00'],
+  ['$1$2$3$40930', '09:30'],
+  ['$1$2$3$4093000', '09:30'],
+  ['$1$2$3$4.0', '00:00'],
+  ['$2$3$40930', '09:30'],
+  ['$4$3$1$2', '00:00'],
+  ['$3$4$1$2', '00:00'],
+  ['$2-$3-$4', '00:00'],
+  ['$2/$3/$4 09:30', '09:30'],
+  ['$4-$3-$2', '00:00'],
+  ['$3/$4/$2', '00:00'],
+])('a column spelled %s has one reading that fits', async (pattern, time) => {
+  expect(await datesIn(spelled(pattern))).toEqual(DAYS.map((day) => `${day}T${time}:00.000Z`));
+});
+
+test.each([
+  [['2011', '2012'], /holds no dates/],
+  [['10001', '10002'], /holds no dates/],
+  [['4006381333931'], /holds no dates/],
+  [['1706659200', '45322', '1706659300'], /no one reading.*"45322" on line 3/],
+  [['23-11-05'], /year first or last.*--date-order ymd/],
+  [['01022024', '03042024'], /ddmmyyyy or mmddyyyy.*--date-order dmy/],
+])('the column %j stops the reading', async (dates, message) => {
+  await expect(datesIn(dates)).rejects.toThrow(message);
+});
+
 test('one date at the very end decides for the whole column', async () => {
   const early = Array(2000).fill('01/02/2024');
   expect((await datesIn([...early, '13/02/2024']))[0]).toMatch('2024-02-01');

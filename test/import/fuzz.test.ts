@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { UnreadableFileError } from '../../sidecar/import/errors.ts';
 import { readDate } from '../../sidecar/import/table/dates.ts';
+import { parquetFile } from './parquet-file.ts';
 import { read } from './reading.ts';
 import { STYLE, workbook } from './workbook.ts';
 
@@ -72,6 +73,21 @@ test.each(
       damage('id,line_items\n1,name:A|sku:a|quantity:1\n2,"1× A, 2× B"\n', changes),
     JSON: (changes) =>
       damage('[{"id":null,"date":"2024-01-01","items":["a",{"id":1}]},\n{"items":[null]}]', changes),
+    'a table of ticks': (changes) => damage(',a,b,c\n0,1,0,1\n1,,True,2\n2,0,0,x\n', changes),
+    'lists in brackets': (changes) => damage(`0,1\n['a', 'b']\n{c,d}\n("e", "f")\n`, changes),
+    'JSON lists': (changes) => damage('[["a", 1],\n["b", null], []]', changes),
+    "Orange's baskets": (changes) => damage('a=2, b\nb=1.5, a\n', changes),
+    ARFF: (changes) =>
+      damage(
+        "@relation r\n@attribute 'a b' {f,t}\n@attribute c real\n@data\nt,1 % x\n{0 t, 1 2},{3}\n",
+        changes,
+      ),
+    "a shop's JSON": (changes) =>
+      damage(
+        '{"orders":[{"name":"#1","created_at":"2024-01-01","line_items":[{"id":1,"sku":"a","quantity":1}],"refunds":[{"refund_line_items":[{"line_item_id":2}]}]}]}',
+        changes,
+      ),
+    Parquet: (changes) => damage(parquetFile({ order: ['1', '1'], sku: ['a', 'b'] }), changes),
     gzip: (changes) => damage(gzipSync(CSV), changes),
     'a workbook': (changes) => damage(workbook(SHEETS), changes),
     "a workbook's XML": (changes) => workbook(SHEETS, { edit: damageXml(changes) }),
@@ -83,6 +99,33 @@ test.each(
     else for (const text of outcome.texts) expect(text).toMatch(/^\{[^\r\n]*\}$/);
   });
   await fc.assert(property, SEEDED);
+});
+
+test('any baskets read the same from JSON lists, from both kinds of ARFF and from ticks', async () => {
+  const names = fc.uniqueArray(
+    id.map((text) => `p${text}`),
+    { minLength: 3, maxLength: 6 },
+  );
+  const ticks = fc.array(fc.array(fc.boolean(), { minLength: 6, maxLength: 6 }), { minLength: 1 });
+  const property = fc.asyncProperty(names, ticks, async (products, table) => {
+    const rows = table.map((row) => products.map((_, at) => row[at]));
+    const baskets = rows
+      .map((row) => products.filter((_, at) => row[at]))
+      .filter((items) => items.length > 0);
+    fc.pre(baskets.length > 0);
+    const attributes = products.map((name) => `@attribute '${name.replace(/['\\]/g, '\\$&')}' {f, t}\n`);
+    const arff = (write) => `@relation r\n${attributes.join('')}@data\n${rows.map(write).join('\n')}`;
+    const header = products.map((name) => `"${name.replaceAll('"', '""')}"`);
+    for (const content of [
+      JSON.stringify(baskets),
+      JSON.stringify({ baskets }, null, 1),
+      arff((row) => row.map((tick) => (tick ? 't' : '?')).join(', ')),
+      arff((row) => `{${row.flatMap((tick, at) => (tick ? `${at} t` : [])).join(', ')}}`),
+      [header, ...rows].join('\n'),
+    ])
+      expect((await read(content)).items).toEqual(baskets);
+  });
+  await fc.assert(property, { ...SEEDED, numRuns: SEEDED.numRuns / 2 });
 });
 
 test('whatever is read as a date can be written as one', () => {

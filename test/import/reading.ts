@@ -23,8 +23,11 @@ export async function read(content, options = {}, name = undefined, format = DEF
     const list = (findings) =>
       findings
         .list()
-        .map(({ reason, count, places }) => `${count} × ${reason} @${places.map(({ line }) => line)}`);
-    const { choices, skipped, refused, notes } = file.account;
+        .map(
+          ({ reason, count, places }) =>
+            `${count} × ${reason} @${places.map(({ line }) => line && file.report.placeOf(line))}`,
+        );
+    const { choices, skipped, refused, notes, summary, cancelledOrders } = file.report;
     return {
       texts: found.map(({ text }) => text),
       ids: found.map(({ id }) => id),
@@ -34,6 +37,8 @@ export async function read(content, options = {}, name = undefined, format = DEF
       get items() {
         return this.baskets.map(({ items }) => items.map((item) => item.id ?? item));
       },
+      summary,
+      cancelledOrders,
       choices: Object.fromEntries(choices),
       skipped: list(skipped),
       refused: list(refused),

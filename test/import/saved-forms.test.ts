@@ -123,7 +123,7 @@ describe('code pages', () => {
 
 test.each([
   ['gzip that is cut short', gzipSync(CLEAN).subarray(0, -12), 'damaged or cut short'],
-  ['an .xls workbook', Buffer.from('d0cf11e0a1b11ae1', 'hex'), 'old .xls workbook'],
+  ['an .xls workbook that is cut short', Buffer.from('d0cf11e0a1b11ae1', 'hex'), 'damaged or has a password'],
   ['a login page', '<!DOCTYPE html><html>', 'web page'],
   ['binary data', Buffer.from(Array.from({ length: 999 }, (_, at) => (at * 37) % 251)), 'not text'],
   ['a quote never closed', 'order,sku\n1,a\n1,"b\n2,c\n', 'a quote opens on line 3'],

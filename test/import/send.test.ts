@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { Account } from '../../sidecar/import/order-file.ts';
+import { ImportReport } from '../../sidecar/import/report.ts';
 import { sendBaskets } from '../../sidecar/import/send.ts';
 
 async function mostInFlight(ordered) {
@@ -13,7 +13,7 @@ async function mostInFlight(ordered) {
     return { accepted: ndjson.split('\n').length - 1, refused: [], warnings: [] };
   };
   await sendBaskets(
-    { account: new Account(), ordered, baskets: () => baskets },
+    { report: new ImportReport(), ordered, baskets: () => baskets },
     post,
     (count) => (sent += count),
   );

@@ -41,13 +41,45 @@ test('inline text, runs, phonetic guides, escapes and the results of formulas', 
   ]);
 });
 
-test('the one visible sheet with orders is read; among several, --sheet must choose', async () => {
-  const sheets = { Notes: [['Exported on Monday']], Old: ordersOf('old'), New: ordersOf('new') };
+test('the one visible sheet with orders is read; among unlike ones, --sheet must choose', async () => {
+  const sheets = {
+    Notes: [['Exported on Monday']],
+    Old: [
+      ['Invoice', 'Item'],
+      [1, 'old'],
+    ],
+    New: ordersOf('new'),
+  };
   expect((await read(workbook(sheets, { hidden: ['Old'] }))).items).toEqual([['new']]);
   await expect(read(workbook(sheets))).rejects.toThrow(/"Old", "New".*--sheet/);
   expect((await read(workbook(sheets), { sheet: 'old' })).items).toEqual([['old']]);
   expect((await read(workbook(sheets), { sheet: '3' })).items).toEqual([['new']]);
   await expect(read(workbook(sheets), { sheet: 'x' })).rejects.toThrow('is none of "Notes"');
+});
+
+test('sheets under one header are all read, and a line is named with its sheet', async () => {
+  const sheets = {
+    Notes: [['Exported on Monday']],
+    March: [HEADER, [1, '2024-03-31', 'tent', 1]],
+    April: [
+      ['Orders'],
+      HEADER,
+      [1, '2024-03-31', 'peg', 1],
+      [2, '2024-04-01', 'gas', 1],
+      [2, null, 'map', -1],
+    ],
+  };
+  for (const options of [{}, { sheet: ['2', 'april', '3'] }])
+    expect(await read(workbook(sheets), options)).toMatchObject({
+      items: [['tent', 'peg'], ['gas']],
+      choices: { format: 'Excel workbook, sheets "March", "April"' },
+      skipped: ['1 × the quantity is not positive @April!5'],
+    });
+});
+
+test('sheets that number their orders alike, or hold returns, are not merged', async () => {
+  await expect(read(workbook({ A: ordersOf('a'), B: ordersOf('b') }))).rejects.toThrow('its own --id-prefix');
+  await expect(read(workbook({ Sales: ordersOf('a'), Returns: ordersOf('a') }))).rejects.toThrow('--sheet');
 });
 
 test('a long sheet is read past the rows that tell its columns', async () => {

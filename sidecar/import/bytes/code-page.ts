@@ -1,7 +1,9 @@
+// Guesses the code page of text that is not UTF-8. chardet ranks the candidates by letter statistics, and those that
+// would give nonsense, such as a sign in the middle of a word, are struck out.
 import { analyse } from 'chardet';
 import iconv from 'iconv-lite';
 
-/** The detector names the ISO relative unless it meets a byte that only Windows uses, yet the files are Windows'. */
+/** chardet often names an ISO code page for a file in the Windows one, which has the same letters and more. */
 const WINDOWS_NAMES: Record<string, string> = {
   'ISO-8859-1': 'windows-1252',
   'ISO-8859-2': 'windows-1250',

@@ -1,3 +1,5 @@
+// Turns bytes into text. A byte-order mark or --encoding decides. Otherwise the file is UTF-8 if all of it is valid
+// UTF-8, and only then is a legacy code page guessed.
 import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { UnreadableFileError } from '../errors.ts';
@@ -13,6 +15,7 @@ export interface Text {
 
 const MARKS = { fffe0000: 'UTF-32LE', '0000feff': 'UTF-32BE', fffe: 'UTF-16LE', feff: 'UTF-16BE' };
 const SAMPLE_LINES = 2000;
+const MAX_LINE_LENGTH = 4 * 1024 * 1024;
 
 export async function decode(bytes: Bytes, given: string | undefined): Promise<Text> {
   if (given !== undefined && !iconv.encodingExists(given))
@@ -34,6 +37,19 @@ export async function decode(bytes: Bytes, given: string | undefined): Promise<T
       yield decoder.end() ?? '';
     },
   };
+}
+
+/** The text's lines, without their ends. */
+export async function* textLines(text: Text): AsyncIterable<string> {
+  let held = '';
+  for await (const chunk of text.chunks()) {
+    const lines = chunk.split('\n');
+    lines[0] = held + lines[0];
+    held = lines.pop() as string;
+    if (held.length > MAX_LINE_LENGTH) throw new UnreadableFileError('a line is over 4 MB long.');
+    yield* lines;
+  }
+  yield held;
 }
 
 /** By the byte-order mark or, with none, by the zero that UTF-16 puts beside each ASCII character. */
@@ -63,7 +79,7 @@ async function codePageOf(bytes: Bytes): Promise<string | undefined> {
     if (sample.length < SAMPLE_LINES) sample.push(line);
     else if (firstInvalid > 0) break;
   }
-  // A mark, or a UTF-8 accent within a word, is too much for chance in any code page.
+  // No code page gives a UTF-8 byte-order mark, or a UTF-8 accent inside a word, by chance.
   const hasUtf8 = /^\xef\xbb\xbf|[a-z]\xc3[\x80-\xbf][a-z ]/i.test(Buffer.concat(sample).toString('latin1'));
   if (hasUtf8 || valid > sample.length / 2)
     throw new UnreadableFileError(

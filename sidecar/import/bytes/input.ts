@@ -49,6 +49,21 @@ export async function firstChunk(bytes: Bytes): Promise<Buffer> {
   return Buffer.alloc(0);
 }
 
+/** For the formats that can't be read as a stream. */
+export async function wholeContent(bytes: Bytes, maxMegabytes: number, what: string): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of bytes()) {
+    length += chunk.length;
+    if (length > maxMegabytes * 1024 * 1024)
+      throw new UnreadableFileError(
+        `${what} may have ${maxMegabytes} MB at most. Split it, or save it as CSV.`,
+      );
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
 export function gunzipped(bytes: Bytes): Bytes {
   return async function* () {
     try {

@@ -1,8 +1,7 @@
+// Reads a date as people write it. The time is cut off the end, and what remains is three numbers, or two numbers
+// and a month's name. A date that is one bare number is read in `number-dates.ts`.
 import { Info } from 'luxon';
-import { excerpt } from '../../text/excerpt.ts';
-import { UnreadableFileError } from '../errors.ts';
 import type { DateOrder } from '../options.ts';
-import { fromSerial } from './number-formats.ts';
 
 const MONTH_LANGUAGES = ['en', 'de', 'fr', 'es', 'it', 'nl', 'pt'];
 
@@ -15,7 +14,7 @@ const ZONES = new Map(
 
 const TIME =
   /(?:(?<=\d)t|[\s,]+(?:at |um |à |- )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)? ?([a-z]{1,4})? ?(?:([+-])(\d\d?):?(\d\d)?)?( \d{4})?$/;
-const BASIC = /^(\d{4})(\d\d)(\d\d)(?:t?(\d\d)(\d\d)(\d\d)(z|[+-]\d+)?)?$/;
+const BASIC = /^(\d{4})(\d\d)(\d\d)(?:t?(\d\d)(\d\d)(\d\d)?(z|[+-]\d+)?)?$/;
 const NUMERIC = /^(\d{1,4}) ?[-/.年년 ] ?(\d\d?) ?[-/.月월 ] ?(\d{1,4})[.日일]?$/;
 
 let monthsByName: Map<string, number> | undefined;
@@ -30,13 +29,15 @@ export function readDate(written: string, order: DateOrder): number | undefined 
       BASIC,
       (_, y, m, d, h = 0, min = '00', s = '00', zone = '') => `${y}-${m}-${d} ${h}:${min}:${s}${zone}`,
     );
-  if (/^\d{5}([.,]\d+)?$/.test(text)) return fromSerial(Number(text.replace(',', '.')));
-  if (/^\d{9,10}(\.\d+)?$/.test(text)) return Math.round(Number(text) * 1000);
-  if (/^\d{12,13}$/.test(text)) return Number(text) < 1e13 / 2 ? Number(text) : undefined;
   const time = TIME.exec(text);
   const day = readDay(time === null ? text : text.slice(0, time.index) + (time[10] ?? ''), order);
   const sinceMidnight = time === null ? 0 : readTime(time);
   return day === undefined || sinceMidnight === undefined ? undefined : day + sinceMidnight;
+}
+
+/** The text without its time of day. It is the same for two dates of one day that are spelled alike. */
+export function withoutTime(written: string): string {
+  return written.replace(/(?:T|[\s,])\d\d?:\d\d.*|(?<=^\d{8})T\d{4}.*/is, '').trim();
 }
 
 function readTime(match: RegExpExecArray): number | undefined {
@@ -79,55 +80,4 @@ function listMonths(): Map<string, number> {
       for (const [at, name] of Info.months(length, { locale }).entries())
         months.set(name.toLowerCase().replace('.', ''), at + 1);
   return months;
-}
-
-interface Sighting {
-  readonly line: number;
-  readonly text: string;
-}
-
-/** Sees every date of a column, and then says whether the day or the month comes first. */
-export class DateColumn {
-  #previous = '';
-  #first: Sighting | undefined;
-  #readable = false;
-  #dayFirst: Sighting | undefined;
-  #monthFirst: Sighting | undefined;
-  #either: Sighting | undefined;
-
-  see(text: string, line: number): void {
-    if (text === this.#previous || text === '') return;
-    this.#previous = text;
-    this.#first ??= { line, text };
-    if (this.#readable && /^\d{4}-/.test(text)) return;
-    const [dmy, mdy] = [readDate(text, 'dmy'), readDate(text, 'mdy')];
-    this.#readable ||= (dmy ?? mdy ?? readDate(text, 'ymd')) !== undefined;
-    if (dmy === mdy) return;
-    if (mdy === undefined) this.#dayFirst ??= { line, text };
-    else if (dmy === undefined) this.#monthFirst ??= { line, text };
-    else this.#either ??= { line, text };
-  }
-
-  /** Nothing when no date's meaning depends on it. */
-  order(given: DateOrder | undefined): DateOrder | undefined {
-    const show = ({ line, text }: Sighting): string => `${excerpt(text)} on line ${line}`;
-    if (this.#first !== undefined && !this.#readable)
-      throw new UnreadableFileError(
-        `the date column holds no dates, but ${show(this.#first)}. Name another with --date, or pass --date none.`,
-      );
-    if (given !== undefined) return given;
-    if (this.#dayFirst && this.#monthFirst)
-      throw new UnreadableFileError(
-        `${show(this.#dayFirst)} has the day first, but ${show(this.#monthFirst)} the month. Mend the ` +
-          'column, or pass --date-order dmy or --date-order mdy to import the baskets that fit.',
-      );
-    if (this.#monthFirst) return 'mdy';
-    // Nobody writes the month first with points.
-    if (this.#dayFirst || /^\d+\. ?\d+\. ?\d{4}/.test(this.#either?.text ?? '')) return 'dmy';
-    if (this.#either === undefined) return undefined;
-    throw new UnreadableFileError(
-      `no date shows whether the day or the month comes first, as in ${show(this.#either)}. ` +
-        'Pass --date-order dmy or --date-order mdy.',
-    );
-  }
 }

@@ -11,3 +11,14 @@ export function isPositive(quantity: string): boolean | undefined {
   const [, bracket, sign = '+', digits = '', trailingMinus] = match;
   return !bracket && !trailingMinus && sign === '+' && /[1-9]/.test(digits);
 }
+
+const TICKS = /^(true|t|yes|y|x|✓|✔|✔️|wahr|vrai|ja|oui|s[ií]|sim|ya|evet|tak|да|истина|是)$/i;
+const CROSSES =
+  /^(false|f|no|n|falsch|faux|falso|nein|non|não|tidak|hayır|nie|нет|ложь|否|\?|-|nan|n\/?a|null|none|)$/i;
+
+/** A cell of a table of ticks as a quantity: `1` for a word such as `true`, `0` for `false` or nothing. */
+export function quantityOfTick(cell: string): string {
+  if (cell === '0' || cell === '1') return cell;
+  if (CROSSES.test(cell)) return '0';
+  return TICKS.test(cell) ? '1' : cell;
+}

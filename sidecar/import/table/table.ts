@@ -1,7 +1,7 @@
 export interface Row {
   /** The line of the file, or the row of the sheet, from 1. */
   readonly line: number;
-  /** Trimmed. The last one is not empty, so there is no empty row. */
+  /** Trimmed, and without empty cells at the end. */
   readonly cells: readonly string[];
   /** How many cells a line of text had, empty ones included. A sheet's cells can't slip, and its rows have none. */
   readonly width?: number | undefined;
@@ -10,13 +10,42 @@ export interface Row {
 /** One way to see a file as rows: a sheet of a workbook, or text cut at one delimiter. */
 export interface Table {
   readonly description: string;
-  /** The first rows, by which the columns are told. */
+  /** What the format itself says: that the first row is a header, or that each row is nothing but items. */
+  readonly declares?: 'header' | 'items' | 'counted items';
+  /** The first rows, from which the columns are recognised. */
   readonly head: readonly Row[];
   /** Hands over every row, the head's too. */
   eachRow(take: (row: Row) => void): Promise<void>;
 }
 
+export interface Sheet extends Table {
+  readonly name: string;
+  readonly hidden: boolean;
+}
+
 export const HEAD_ROWS = 500;
+
+export async function tableOf(
+  description: string,
+  eachRow: Table['eachRow'],
+  declares: NonNullable<Table['declares']>,
+): Promise<Table> {
+  return { description, declares, head: await firstRows(eachRow, HEAD_ROWS), eachRow };
+}
+
+/** Reads no further than it must. */
+export async function firstRows(eachRow: Table['eachRow'], count: number): Promise<Row[]> {
+  const rows: Row[] = [];
+  const enough = new Error('enough rows');
+  try {
+    await eachRow((row) => {
+      if (rows.push(row) === count) throw enough;
+    });
+  } catch (error) {
+    if (error !== enough) throw error;
+  }
+  return rows;
+}
 
 /** Cleans the cells in place. An empty row gives nothing. */
 export function rowOf(line: number, cells: string[], width?: number): Row | undefined {

@@ -27,8 +27,8 @@ test.each([
   ],
   [
     'names of its own',
-    'Title\nЧек;Товар\n1;tent\n1;peg\n1;lamp\n2;stove\n2;gas',
-    { basket: ['чек'], item: 'Товар' },
+    'Title\nKuitti;Tuote\n1;tent\n1;peg\n1;lamp\n2;stove\n2;gas',
+    { basket: ['kuitti'], item: 'Tuote' },
   ],
   ['a separator of its own', 'order,sku\n1,tent+peg+lamp\n2,stove+gas', { itemSeparator: '+' }],
   [
@@ -64,12 +64,15 @@ test.each([
 });
 
 test.each([
-  ['unknown names', 'Чек,Товар,Цена\n1,tent,5\n1,peg,2\n', /"Чек", "Товар", "Цена".*--basket and --item/],
+  [
+    'unknown names',
+    'Kuitti,Tuote,Hinta\n1,tent,5\n1,peg,2\n',
+    /"Kuitti", "Tuote", "Hinta".*--basket and --item/,
+  ],
   ['no order column', 'customer,sku,qty\nann,tent,1\n', /hold the order.*--basket/],
   ['no item column', 'order_id,thing,date\n1,tent,2024-01-01\n', /hold the item.*--item/],
   ['order lines and no header', 'A,tent,2024-01-01\nA,peg,2024-01-01\nB,gas,2024-01-02\n', /--no-header/],
   ['an id before the items', '1,tent,peg\n2,gas\n3,map,lamp,mug\n', /--no-header/],
-  ['a column an item', 'tent,peg,gas\nTrue,False,True\nFalse,True,True\nTrue,True,False\n', /--no-header/],
   ["Magento's order grid", 'ID,"Purchase Point","Purchase Date"\n1,Main,2024-01-01\n', /lists no items/],
   [
     'a mistyped --item',

@@ -1,14 +1,12 @@
+// Excel's .xlsx workbook: a zip archive of XML files. Sheets are streamed through a SAX parser, so that only the
+// workbook's table of distinct texts is held in memory.
 import { posix } from 'node:path';
 import { SaxesParser } from 'saxes';
 import type { Bytes } from '../bytes/input.ts';
 import { UnreadableFileError } from '../errors.ts';
-import { BUILT_IN_FORMATS, showNumber } from './number-formats.ts';
-import { HEAD_ROWS, type Row, rowOf, type Table } from './table.ts';
-
-export interface Sheet extends Table {
-  readonly name: string;
-  readonly hidden: boolean;
-}
+import { BUILT_IN_FORMATS, showNumber } from '../table/number-formats.ts';
+import { HEAD_ROWS, type Row, rowOf, type Sheet } from '../table/table.ts';
+import type { FileFormat } from './file-format.ts';
 
 interface Workbook {
   readonly strings: readonly string[];
@@ -26,11 +24,15 @@ interface Listener {
   done?(): boolean;
 }
 
-export const WORKBOOK_PART = 'xl/workbook.xml';
+const WORKBOOK_PART = 'xl/workbook.xml';
 const MAX_STRINGS_LENGTH = 256 * 1024 * 1024;
 
-/** The sheets of an .xlsx file. Rows are streamed; only the workbook's table of distinct texts is held. */
-export async function sheetsOf(parts: ReadonlyMap<string, Bytes>): Promise<Sheet[]> {
+export const xlsx: FileFormat = {
+  open: async ({ archive }) =>
+    archive?.has(WORKBOOK_PART) ? { kind: 'workbook', sheets: await sheetsOf(archive) } : undefined,
+};
+
+async function sheetsOf(parts: ReadonlyMap<string, Bytes>): Promise<Sheet[]> {
   const links: { id: string | undefined; type: string; part: Bytes | undefined }[] = [];
   await walk(parts.get('xl/_rels/workbook.xml.rels'), {
     open: (_, { Id, Type = '', Target = '' }) =>
@@ -66,7 +68,7 @@ export async function sheetsOf(parts: ReadonlyMap<string, Bytes>): Promise<Sheet
     sheets.push({
       name,
       hidden: state !== 'visible',
-      description: `Excel workbook, sheet "${name}"`,
+      description: 'Excel workbook',
       head,
       eachRow: (take) => walk(part, rowListener(workbook, take)),
     });

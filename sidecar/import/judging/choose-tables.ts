@@ -1,0 +1,102 @@
+// Decides which tables of a file hold orders, and how their columns map to baskets. The readings are tried from the
+// most certain to the least: a table of ticks, a header with known names, and last a basket a row.
+import { excerpt } from '../../text/excerpt.ts';
+import { UnreadableFileError } from '../errors.ts';
+import type { ReadOptions } from '../options.ts';
+import { type ColumnMapping, findHeader, mapColumns } from '../table/column-mapping.ts';
+import { plainName } from '../table/column-names.ts';
+import type { Row, Sheet, Table } from '../table/table.ts';
+import { adviceFor } from './advice.ts';
+import { mapBasketRows } from './basket-rows.ts';
+import { judgeColumns } from './id-columns.ts';
+import { judgeLists } from './lists.ts';
+import { findTicks } from './ticks.ts';
+
+export interface MappedTable {
+  readonly table: Table;
+  readonly mapping: ColumnMapping;
+  /** The name of the table's sheet, if it is one. */
+  readonly sheet?: string;
+}
+
+/** The first of the candidates that has a header or, when none has, the first as a basket a row. */
+export async function chooseTable(candidates: readonly Table[], options: ReadOptions): Promise<MappedTable> {
+  const first = candidates[0] as Table;
+  if (first.declares === 'items' || first.declares === 'counted items') {
+    const items = { kind: 'cells', counted: first.declares === 'counted items' } as const;
+    return { table: first, mapping: mapColumns(undefined, [], options, { items }) as ColumnMapping };
+  }
+  for (const table of options.header === false ? [] : candidates) {
+    const mapping = findTicks(table.head, options) ?? (await mapUnderHeader(table, options));
+    if (mapping !== undefined) return { table, mapping };
+  }
+  if (first.head.length === 0)
+    throw new UnreadableFileError('it has no rows, or a quote in the first is left open.');
+  const namesColumns = (options.basket ?? options.item ?? options.date ?? options.property) !== undefined;
+  const mapping = options.header === false || !namesColumns ? mapBasketRows(first.head, options) : undefined;
+  // A format that always has a header never has a basket in its first row.
+  if (mapping !== undefined && (first.declares !== 'header' || mapping.header !== undefined))
+    return {
+      table: first,
+      mapping: mapping.items.kind === 'list' ? judgeLists(mapping, rowsOf(first, mapping), true) : mapping,
+    };
+  throw new UnreadableFileError(adviceFor(first, options));
+}
+
+async function mapUnderHeader(table: Table, options: ReadOptions): Promise<ColumnMapping | undefined> {
+  const header = findHeader(table.head, options);
+  if (header === undefined) return undefined;
+  const mapping = await judgeColumns(table, header, options);
+  return judgeLists(mapping, rowsOf(table, mapping), options.item !== undefined);
+}
+
+/** The table's first rows below its header. */
+export function rowsOf({ head }: Table, { header }: ColumnMapping): Row[] {
+  return head.filter(({ line }) => line > (header?.line ?? 0));
+}
+
+/** The sheets that `--sheet` names. Without it, the visible ones that hold orders, if they have the same columns. */
+export async function chooseSheets(sheets: readonly Sheet[], options: ReadOptions): Promise<MappedTable[]> {
+  const named = [options.sheet ?? []].flat().map((wanted) => {
+    const sheet =
+      sheets.find(({ name }) => name.toLowerCase() === wanted.toLowerCase()) ?? sheets[Number(wanted) - 1];
+    if (sheet === undefined)
+      throw new UnreadableFileError(`--sheet ${excerpt(wanted)} is none of ${namesOf(sheets)}.`);
+    return sheet;
+  });
+  const chosen: MappedTable[] = [];
+  for (const sheet of named.length > 0 ? new Set(named) : sheetsWithOrders(sheets, options))
+    chosen.push({ ...(await chooseTable([sheet], options)), sheet: sheet.name });
+  // Without order ids, a sheet that is a copy of another would count twice.
+  if (
+    named.length === 0 &&
+    chosen.length > 1 &&
+    chosen.some(({ mapping }) => mapping.basket.length === 0 && mapping.date === undefined)
+  )
+    throw askForSheet(sheetsWithOrders(sheets, options));
+  return chosen;
+}
+
+function sheetsWithOrders(sheets: readonly Sheet[], options: ReadOptions): Sheet[] {
+  const filled = sheets.filter(({ hidden, head }) => !hidden && head.length > 0);
+  if (filled.length === 0) throw new UnreadableFileError('there are no rows in it.');
+  const headerOf = ({ head }: Sheet): Row | undefined =>
+    options.header === false ? undefined : (findHeader(head, options) ?? findTicks(head, options)?.header);
+  const headed = filled.filter((sheet) => headerOf(sheet) !== undefined);
+  const candidates = headed.length > 0 ? headed : filled;
+  const headers = new Set(headed.map((sheet) => headerOf(sheet)?.cells.map(plainName).sort().join()));
+  // Returns are often kept under the same columns as the orders.
+  const hasReturns = headed.some(({ name }) => /return|refund|cancel/i.test(name));
+  if (candidates.length === 1 || (headers.size === 1 && !hasReturns)) return candidates;
+  throw askForSheet(candidates);
+}
+
+function askForSheet(sheets: readonly Sheet[]): UnreadableFileError {
+  return new UnreadableFileError(
+    `the sheets ${namesOf(sheets)} may each hold orders. Name each one to read with --sheet.`,
+  );
+}
+
+function namesOf(sheets: readonly Sheet[]): string {
+  return sheets.map(({ name }) => excerpt(name)).join(', ');
+}

@@ -1,0 +1,40 @@
+import type { SpooledPart } from '../spool.ts';
+
+/** Neighbouring rows of one order, from one day, shop and customer, as they wait in the spool. */
+export interface RowGroup {
+  /** As written, since its meaning may depend on a later row. */
+  date: string;
+  shop?: string | undefined;
+  customer?: string | undefined;
+  sheet?: string | undefined;
+  /** The row above belongs to the same order. */
+  continues?: true | undefined;
+  /** The first row's value for each property. */
+  readonly first: readonly string[];
+  readonly lines: [id: string, name: string, ...properties: string[]][];
+  fault?: [reason: string, line: number, detail: string];
+  /** A row says that the whole order is cancelled. */
+  cancelled?: true;
+  /** Some rows were cancelled one by one, and are not among the lines. */
+  hasCancelledRows?: true;
+  /** In an export that has rows for refunds: the quantities sold, and those taken back. */
+  sold?: number;
+  refunded?: number;
+}
+
+export interface SpooledOrder extends Pick<SpooledPart, 'key' | 'line'> {
+  readonly groups: RowGroup[];
+}
+
+export function* rowGroupsByOrder(parts: Iterable<SpooledPart>): Iterable<SpooledOrder> {
+  let order: SpooledOrder | undefined;
+  let current = 0;
+  for (const { basket, key, line, text } of parts) {
+    if (order === undefined || basket !== current) {
+      if (order !== undefined) yield order;
+      [order, current] = [{ key, line, groups: [] }, basket];
+    }
+    order.groups.push(JSON.parse(text));
+  }
+  if (order !== undefined) yield order;
+}

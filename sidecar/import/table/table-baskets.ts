@@ -1,0 +1,179 @@
+// Turns tables into baskets in two passes. The first spools every row, after which the dates and the order ids can
+// be judged as a whole. The second joins each order's rows and writes its basket as JSON.
+import type { BasketKeys } from '../../basket/basket.ts';
+import { excerpt } from '../../text/excerpt.ts';
+import { UnreadableFileError } from '../errors.ts';
+import { mayOpenWithTitle } from '../judging/basket-rows.ts';
+import type { MappedTable } from '../judging/choose-tables.ts';
+import { DateColumn } from '../judging/date-column.ts';
+import { judgeOrderIds } from '../judging/order-ids.ts';
+import type { FileBasket, FileReading } from '../order-file.ts';
+import { CANCELLED_REASON } from '../report.ts';
+import type { ColumnMapping } from './column-mapping.ts';
+import { describeMapping } from './describe-mapping.ts';
+import { type RowGroup, rowGroupsByOrder } from './row-groups.ts';
+import { RowReader } from './row-reader.ts';
+
+/** For each item of an order, its name and then each property's values. */
+type OrderItems = Map<string, { name: string; values: string[][] }>;
+
+const quote = JSON.stringify;
+
+/** Reads the tables to their ends, and gives the way to walk their baskets. */
+export async function readTableBaskets(
+  tables: readonly MappedTable[],
+  reading: FileReading,
+): Promise<() => Iterable<FileBasket>> {
+  const { options, format, spooled, ids, report } = reading;
+  const dateColumn = new DateColumn();
+  const readers: RowReader[] = [];
+  for (const table of tables) readers.push(await spoolRows(table, tables.length > 1, dateColumn, reading));
+  const { mapping } = tables[0] as MappedTable;
+  const dates = dateColumn.decide(options.dateOrder);
+  judgeOrderIds(
+    mapping,
+    dates,
+    readers.reduce((sum, { rowCount }) => sum + rowCount, 0),
+    reading,
+  );
+  describeMapping(tables, dates.decisions, reading);
+  const properties = mapping.properties.map(({ key }, at) => ({
+    key,
+    isOrderField: readers.every((reader) => reader.isOrderField(at)),
+  }));
+
+  return function* baskets() {
+    for (const { key, line, groups } of rowGroupsByOrder(spooled.parts())) {
+      const items = itemsOf(groups);
+      if (
+        isCancelled(groups, options.keepCancelled) ||
+        (items.size === 0 && groups.some((group) => group.hasCancelledRows))
+      ) {
+        report.cancelledOrders++;
+        const rows = groups.reduce((sum, { lines }) => sum + lines.length, 0);
+        if (rows > 0) report.skipped.add(CANCELLED_REASON, line, undefined, rows);
+        continue;
+      }
+      const written = groups.find(({ date }) => date !== '')?.date ?? '';
+      const time = dates.read(written);
+      let fault = groups.find((group) => group.fault)?.fault;
+      if (written !== '' && time === undefined && items.size > 0)
+        fault ??= ['the date cannot be read', line, excerpt(written)];
+      if (fault !== undefined) report.refused.add(...fault);
+      if (fault !== undefined || items.size === 0) continue;
+      if (written === '' && tables.some((table) => table.mapping.date !== undefined))
+        report.notes.add('no date, so the basket gets the time of the import', line);
+      const id = (options.idPrefix ?? '') + (key ?? ids.next(time, items.keys()));
+      report.summary.add(items.keys(), time);
+      yield {
+        line,
+        id,
+        text: basketJson({ id, time, items, first: groups[0]?.first ?? [] }, properties, format.keys),
+      };
+    }
+    if (report.summary.baskets > 1 && report.summary.largestSize === 1)
+      report.notes.add('no basket has two items, so none will be related: check --basket and --item');
+  };
+}
+
+async function spoolRows(
+  mapped: MappedTable,
+  isOneOfSeveral: boolean,
+  dates: DateColumn,
+  reading: FileReading,
+): Promise<RowReader> {
+  const { table, mapping, sheet = '' } = mapped;
+  const { options, report, format } = reading;
+  checkPropertyKeys(mapping, format.keys);
+  if (options.perDay && mapping.date === undefined)
+    throw new UnreadableFileError('--per-day needs the column of the date. Name it with --date.');
+  const offset = isOneOfSeveral ? report.addSheet(sheet) : 0;
+  if (mapping.header === undefined && table.declares !== 'items' && mayOpenWithTitle(table.head))
+    report.notes.add(
+      'what looks like a title is read as a basket; delete it if it is one',
+      offset + (table.head[0]?.line ?? 1),
+    );
+  const reader = new RowReader(mapped, dates, reading);
+  const headerLine = mapping.header?.line ?? 0;
+  await table.eachRow((row) => {
+    if (row.line > headerLine) reader.take(offset === 0 ? row : { ...row, line: offset + row.line });
+  });
+  reader.flush();
+  return reader;
+}
+
+function checkPropertyKeys({ items, properties }: ColumnMapping, keys: BasketKeys): void {
+  const taken = [keys.id, keys.date, keys.items];
+  if (items.kind === 'line' && items.name !== undefined) taken.push('name');
+  for (const { key } of properties) {
+    if (taken.includes(key))
+      throw new UnreadableFileError(
+        `the key ${excerpt(key)} is taken. Give it another: --property KEY=COLUMN.`,
+      );
+    taken.push(key);
+  }
+}
+
+function isCancelled(groups: readonly RowGroup[], keepCancelled = false): boolean {
+  const total = (kind: 'sold' | 'refunded'): number =>
+    groups.reduce((sum, group) => sum + (group[kind] ?? 0), 0);
+  const isRefunded = total('sold') > 0 && total('refunded') >= total('sold');
+  return !keepCancelled && (isRefunded || groups.some(({ cancelled }) => cancelled));
+}
+
+function itemsOf(groups: readonly RowGroup[]): OrderItems {
+  const items: OrderItems = new Map();
+  for (const { lines } of groups) for (const line of lines) addLine(items, line);
+  return items;
+}
+
+/** The line is read by index, because destructuring it would cost more than all the rest. */
+function addLine(items: OrderItems, line: RowGroup['lines'][number]): void {
+  const id = line[0];
+  let item = items.get(id);
+  if (item === undefined) {
+    item = { name: '', values: [] };
+    items.set(id, item);
+  }
+  item.name ||= line[1];
+  for (let at = 2; at < line.length; at++) {
+    const value = line[at] as string;
+    const values = item.values[at - 2];
+    if (values === undefined) item.values.push(value === '' ? [] : [value]);
+    else if (value !== '' && !values.includes(value)) values.push(value);
+  }
+}
+
+function basketJson(
+  {
+    id,
+    time,
+    items,
+    first,
+  }: { id: string; time: number | undefined; items: OrderItems; first: readonly string[] },
+  properties: readonly { key: string; isOrderField: boolean }[],
+  keys: BasketKeys,
+): string {
+  const member = (at: number, values: readonly string[]): string =>
+    values.length === 0
+      ? ''
+      : `,${quote(properties[at]?.key)}:${quote(values.length > 1 ? values : values[0])}`;
+  const idKey = quote(keys.id);
+  const written: string[] = [];
+  items.forEach(({ name, values }, item) => {
+    let members = name === '' ? '' : `,"name":${quote(composed(name))}`;
+    for (let at = 0; at < values.length; at++)
+      if (!properties[at]?.isOrderField) members += member(at, values[at] as string[]);
+    written.push(members === '' ? quote(item) : `{${idKey}:${quote(item)}${members}}`);
+  });
+  const own = first
+    .map((value, at) => (value && properties[at]?.isOrderField ? member(at, [value]) : ''))
+    .join('');
+  const dated = time === undefined ? '' : `,${quote(keys.date)}:"${new Date(time).toISOString()}"`;
+  return `{${idKey}:${quote(id)}${dated}${own},${quote(keys.items)}:[${written.join(',')}]}`;
+}
+
+/** No character below the combining marks is changed by `normalize`, which is slow to find that out. */
+function composed(text: string): string {
+  return /[\u0300-\uffff]/.test(text) ? text.normalize() : text;
+}
