@@ -2,11 +2,18 @@
 import { Command } from 'commander';
 import { description, version } from '../manifest.ts';
 import { evaluateCommand, exportCommand, importCommand, relatedCommand } from './commands.ts';
+import { doctorCommand } from './doctor.ts';
 import { serveCommand } from './serve.ts';
 import { printable } from './terminal.ts';
 
 const program = new Command('relateit').description(description).version(version).addCommand(serveCommand());
-for (const command of [importCommand(), relatedCommand(), exportCommand(), evaluateCommand()])
+for (const command of [
+  importCommand(),
+  relatedCommand(),
+  exportCommand(),
+  evaluateCommand(),
+  doctorCommand(),
+])
   program.addCommand(command.hook('preAction', stopWhenOutputFails));
 
 /** A reader that has seen enough, such as `head`, needs no message. A full disk under a backup does. */
