@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
-import { RANKS } from '../../sidecar/query/formulas.ts';
+import { RANKS } from '../../sidecar/query/rankings.ts';
 import { saved } from '../import/reading.ts';
 import { runCli, startSidecar } from '../support/sidecar.ts';
 

@@ -1,6 +1,9 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { readDate } from '../../sidecar/import/table/dates.ts';
 import { read } from './reading.ts';
+
+// Which years are believable depends on today's date.
+vi.setSystemTime('2025-06-01');
 
 const datesIn = async (dates, options) =>
   (

@@ -49,6 +49,8 @@ test.each(
     'a column called Data that holds no dates': `order,data,item\n${lines((item, order) => `${order},x,${item}`)}`,
     'a header that counts': `0,1,2,3\n${rows((items) => padded(items))}`,
     'the same, with an index and None': `,0,1,2,3\n${rows((items, order) => [order * 2, ...padded(items, 'None')])}`,
+    'the same, below a title': `Camping\n\n0,1,2,3\n${rows((items) => padded(items))}`,
+    'a row of totals': `order,item\n${lines((item, order) => `${order},${item}`)}Total,15`,
     "R's header": `V1,V2,V3,V4\n${rows((items) => padded(items, 'NA'))}`,
     'row numbers': rows((items, order) => [order, ...items]),
     'comments above': `# Camping, 2024\n# by till\n${rows((items) => items)}`,
@@ -109,6 +111,19 @@ test.each([
   ['None,Dal\nRice\n', [['None', 'Dal'], ['Rice']]],
 ])('%j only looks like a wrong reading', async (content, items) => {
   expect((await read(content)).items).toEqual(items);
+});
+
+test('a stray word among ticks refuses its basket, and the product stays', async () => {
+  const content = `${PRODUCTS}\n${rows((items) => ticks(items, 1, 0))}some,0,1,0,0,0\n1E0,0,0,0,0,１\n`;
+  expect(await read(content)).toMatchObject({
+    items: [...BASKETS, ['tent', 'map']],
+    refused: ['1 × a quantity is not a number @8'],
+  });
+});
+
+test('order lines with no header keep the commas in their names', async () => {
+  const { items } = await read('1,"Pegs, steel"\n1,tent\n', { header: false, basket: ['1'] });
+  expect(items).toEqual([['Pegs, steel', 'tent']]);
 });
 
 test('a placeholder is counted, can be kept, and is no order id', async () => {

@@ -7,6 +7,7 @@ import { isWrapped, separatorOf } from '../table/cell-items.ts';
 import {
   type ColumnMapping,
   HEADER_ROWS,
+  hasRepeatedKey,
   type ItemCells,
   knownNames,
   mapColumns,
@@ -34,8 +35,8 @@ export function mapBasketRows(head: readonly Row[], options: ReadOptions): Colum
     ),
   );
   refuseForeignRows(below, options);
-  const header = isToldSo ? undefined : headerOf(below);
-  const rows = header === undefined ? below : below.slice(1);
+  const header = isToldSo ? undefined : (headerOf(below) ?? headerBelowTitle(below));
+  const rows = below.filter(({ line }) => line > (header?.line ?? 0));
   const mapping = mapColumns(undefined, rows, options) as ColumnMapping;
   if (mapping.items.kind !== 'cells') return mapping;
 
@@ -48,7 +49,8 @@ export function mapBasketRows(head: readonly Row[], options: ReadOptions): Colum
   ];
   const baskets = rows.map((row) => ({ ...row, cells: row.cells.filter((_, at) => !used.includes(at)) }));
   const wrapped = shareOf(baskets, ({ cells }) => isWrapped(cells)) > 0.8;
-  const isOneCell = baskets.every(({ cells }) => cells.length <= 1);
+  // Where an order has several rows, each holds one item, whatever commas its name has.
+  const isOneCell = baskets.every(({ cells }) => cells.length <= 1) && !hasRepeatedKey(rows, mapping.basket);
   const separator = isOneCell ? (options.itemSeparator ?? separatorOf(columnOf(baskets, 0))) : undefined;
   if (!isToldSo && !wrapped && separator === undefined && hasColumns(baskets, header !== undefined))
     return undefined;
@@ -123,6 +125,17 @@ function headerOf([first, ...rows]: readonly Row[]): Row | undefined {
     : undefined;
 }
 
+function headerBelowTitle(rows: readonly Row[]): Row | undefined {
+  const length = titleLength(rows);
+  return length > 0 ? headerOf(rows.slice(length)) : undefined;
+}
+
+/** How many rows stand apart at the top, above an empty line. More than five are no title. */
+function titleLength(rows: readonly Row[]): number {
+  const gap = rows.findIndex((row, at) => at > 0 && row.line > (rows[at - 1] as Row).line + 1);
+  return gap >= 1 && gap <= 5 ? gap : 0;
+}
+
 function hasRowNumbers(header: Row | undefined, rows: readonly Row[]): boolean {
   if (header !== undefined)
     return header.cells.length > 1 && INDEX_NAME.test(plainName(header.cells[0] as string));
@@ -187,9 +200,9 @@ function hasColumns(head: readonly Row[], isBelowHeader: boolean): boolean {
 
 /** With no header nothing marks a title, but a few rows that stand apart and share no cell with the rest may be one. */
 export function mayOpenWithTitle(head: readonly Row[]): boolean {
-  const gap = head.findIndex((row, at) => at > 0 && row.line > (head[at - 1] as Row).line + 1);
+  const gap = titleLength(head);
   // So may a first row whose words never come again, where those of every other row do.
-  const end = gap >= 1 && gap <= 5 ? gap : 1;
+  const end = gap || 1;
   const baskets = head.map(({ cells }) => cells.flatMap((cell) => cell.split(/[,;|]/)));
   const counts = new Map<string, number>();
   for (const item of baskets.slice(end).flat()) counts.set(item, (counts.get(item) ?? 0) + 1);

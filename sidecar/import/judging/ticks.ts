@@ -3,9 +3,9 @@
 import type { ReadOptions } from '../options.ts';
 import { type ColumnMapping, HEADER_ROWS, hasRepeatedKey, mapColumns } from '../table/column-mapping.ts';
 import { plainName, USUAL_NAMES } from '../table/column-names.ts';
-import { quantityOfTick } from '../table/quantity.ts';
+import { isPositive, quantityOfTick } from '../table/quantity.ts';
 import type { Row } from '../table/table.ts';
-import { columnOf, countDifferent, isNumber, shareOf } from './values.ts';
+import { columnOf, countDifferent, isNumber } from './values.ts';
 
 /** Enough rows to tell, and few enough for a table of thousands of columns. */
 const ROWS_JUDGED = 200;
@@ -68,12 +68,11 @@ function tickedColumns(header: Row, rows: readonly Row[]): number[] {
     const cells = columnOf(rows, at);
     if (marks.includes(at) || cells.every((cell) => cell === '' || cell === names[at])) return true;
     const isRowNumber = at === 0 && countDifferent(cells) === cells.length;
-    // Unlike a price or an age, a quantity is often zero.
-    return (
-      !isRowNumber &&
-      cells.every((cell) => isTick(cell) || /^\d+([.,]\d+)?$/.test(cell)) &&
-      shareOf(cells, isAbsent) >= 0.2
-    );
+    const quantities = cells.filter((cell) => isPositive(quantityOfTick(cell)) !== undefined);
+    // A stray word or two must not hide a product. The baskets that have them are refused.
+    const isQuantities = cells.length - quantities.length <= Math.max(1, cells.length / 10);
+    // Unlike a price or an age, a quantity is sometimes zero.
+    return !isRowNumber && isQuantities && quantities.some(isAbsent) && !quantities.every(isAbsent);
   });
 }
 

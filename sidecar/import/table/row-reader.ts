@@ -61,9 +61,15 @@ export class RowReader {
       skipped.add('the header again', line);
       return;
     }
-    const lines = items.kind === 'ticks' && TOTAL.test(cells[0] ?? '') ? [] : this.#itemsOf(row);
     const date = cellAt(cells, this.#mapping.date);
     const id = basket.length === 0 ? null : this.#orderIdOf(cells);
+    // A row of totals may have a sum in the item's column, if the items are numbers or ticks.
+    const label = items.kind === 'ticks' ? cells[0] : id;
+    if (label !== this.#open?.id && TOTAL.test(label ?? '')) {
+      skipped.add('a row of totals', line);
+      return;
+    }
+    const lines = this.#itemsOf(row);
     if (id === null || id === this.#open?.id || (id !== '' && !isPlaceholder(id)))
       this.#add(id, date, lines, row);
     else if (lines.every((one) => TOTAL.test(one.id))) skipped.add('no item', line);
@@ -102,7 +108,7 @@ export class RowReader {
     const isSameOrder = id !== null && id === this.#open?.id;
     if (isSameOrder) {
       if (date === '' && this.#open?.group.date !== '') this.#firstRowOnly = true;
-      for (const [at, value] of values.entries()) if (value !== '') this.#filledLater.add(at);
+      for (let at = 0; at < values.length; at++) if (values[at] !== '') this.#filledLater.add(at);
     }
     // A refund's row has the date of the refund, which is not the order's.
     const isRefund = cellAt(cells, context.eventType) === 'Refund';
@@ -140,7 +146,8 @@ export class RowReader {
   /** The open group, or a new one if this row is of another order, day, shop or customer. */
   #groupFor(id: string | null, date: string, first: readonly string[], { line, cells }: Row): RowGroup {
     const { context } = this.#mapping;
-    const [shop, customer] = [cellAt(cells, context.shop), cellAt(cells, context.customer)];
+    const shop = cellAt(cells, context.shop);
+    const customer = cellAt(cells, context.customer);
     const above = id !== null && id === this.#open?.id ? this.#open : undefined;
     if (above !== undefined && above.group.lines.length < MAX_GROUP_LINES) {
       const { group } = above;
@@ -154,8 +161,6 @@ export class RowReader {
     let key = id;
     if (this.#reading.options.perDay && id !== null)
       key = date === '' ? (above?.key ?? id) : `${id}|${dayLabel(date)}`;
-    const known = (value: string): string | undefined =>
-      value === '' || isPlaceholder(value) ? undefined : value;
     const group: RowGroup = {
       date,
       first,
@@ -209,7 +214,11 @@ export class RowReader {
   }
 }
 
+function known(cell: string): string | undefined {
+  return cell === '' || isPlaceholder(cell) ? undefined : cell;
+}
+
 /** An empty cell agrees with anything. */
-function agree(cell: string, known: string | undefined): boolean {
-  return cell === known || cell === '' || !known;
+function agree(cell: string, earlier: string | undefined): boolean {
+  return cell === earlier || cell === '' || !earlier;
 }
