@@ -1,25 +1,27 @@
 import { execFileSync } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { CertificateAuthority, type KeyPair } from '../../../scripts/opensearch/certificates.ts';
 import { ROLE_FILE } from '../../../scripts/opensearch/security.ts';
+import { checkCluster } from '../../../sidecar/doctor/checks.ts';
+import { DEFAULTS } from '../../../sidecar/settings/table.ts';
 import { eventually, open } from '../../cluster/open.ts';
 import { openService, withMirror } from '../../support/backend.ts';
-import { scratchFolder } from '../../support/sidecar.ts';
+import { post, runCli, scratchFolder } from '../../support/sidecar.ts';
 import { useDistribution } from './distribution.ts';
 
 const node = useDistribution('opensearch-security');
 
-node.describeSuites(['items', 'baskets'], ['items mirror store', 'baskets direct routes']);
+node.describeSuites();
 
-/** Adds a user whose role is the shipped one, less one privilege. */
-async function userWithout(privilege: string) {
-  const role = JSON.parse(readFileSync(ROLE_FILE, 'utf8'));
-  const lists = [role.cluster_permissions, role.index_permissions[0].allowed_actions];
-  const list = lists.find((each) => each.includes(privilege));
-  list.splice(list.indexOf(privilege), 1);
-  const name = `without-${privilege.replace(/\W/g, '-')}`;
+/** Adds a user whose role is the shipped one, less those privileges. */
+async function userWithout(...privileges: string[]) {
+  const name = `user-${randomUUID()}`;
+  const role = JSON.parse(readFileSync(ROLE_FILE, 'utf8'), (_, value) =>
+    Array.isArray(value) ? value.filter((each) => !privileges.includes(each)) : value,
+  );
   await node.cluster.addUser(name, role);
   return name;
 }
@@ -33,25 +35,143 @@ function fileOf(content: string | Buffer) {
 describe('the role', () => {
   test("gives nothing on another program's indices", async () => {
     await node.admin('PUT', '/customers/_doc/1', { name: 'Ann' });
-    const { client } = open({ ...node.cluster.access(), requestTimeoutMs: 60_000 });
+    const { client } = open({ ...node.cluster.access(), requestTimeoutMs: 60_000, connectTimeoutMs: 60_000 });
     await expect(client.get({ index: 'customers', id: '1' })).rejects.toMatchObject({ statusCode: 403 });
     await expect(client.indices.delete({ index: 'customers' })).rejects.toMatchObject({ statusCode: 403 });
   });
 
   test('without the privilege for statistics the mirror is off and says why, and searches work', async () => {
     const backend = node.backend('baskets', await userWithout('indices:monitor/stats'));
-    const { index, search, place } = await openService(backend);
-    await index({ items: ['tent', 'stove'] });
-    const mirrored = await openService({ ...withMirror({ ...backend, isolate: () => place.settings }), discard() {} }, { dataFolder: scratchFolder() });
-    await eventually(async () =>
-      expect((await mirrored.get('/v1/stats')).body.mirror).toMatchObject({
+    const { url, get, search, place } = await openService(backend, { mirrorMaxMb: undefined });
+    expect((await post(url, { items: ['tent', 'stove'] })).status).toBe(202);
+    await eventually(async () => {
+      await backend.refresh(place.settings);
+      expect((await get('/v1/stats')).body.mirror).toMatchObject({
         state: 'off',
         reason: expect.stringContaining('indices:monitor/stats'),
-      }),
+      });
+      expect((await search('tent')).body.results).toMatchObject([{ id: 'stove', frequency: '1' }]);
+    }, 60_000);
+  });
+
+  test('lets the mirror follow an alias', async () => {
+    const { index, search, place } = await openService(withMirror(node.backend('items')));
+    await index({ items: ['tent', 'stove'] });
+    const indexAlias = `${place.settings.indexPrefix}.alias`;
+    await node.admin('PUT', `/${place.settings.indexPrefix}-*/_alias/${indexAlias}`);
+    expect(await findingsOf({ ...place.settings, indexAlias })).toEqual([]);
+    expect((await search('tent')).body.results).toMatchObject([{ id: 'stove' }]);
+    await place.restart({ indexAlias });
+    expect(place.store.vitals().mirror).toMatchObject({ state: 'following' });
+  });
+});
+
+async function findingsOf(settings) {
+  const findings = [];
+  for await (const result of checkCluster(settings)) findings.push(...result.findings);
+  return findings.map(({ severity, problem }) => `${severity}: ${problem}`);
+}
+
+describe('relateit doctor', () => {
+  /** Any change to an index, a template or a script raises the state's version, and any write a sequence number. */
+  const snapshot = async () => ({
+    state: await node.admin('GET', '/_cluster/state/version'),
+    writes: await node.admin('GET', '/related*/_stats?level=shards&filter_path=**.max_seq_no'),
+  });
+  const doctor = ({ hosts, caFile, username, password }, ...more) => {
+    const definitions = Object.entries({
+      'ca.file': caFile,
+      username,
+      password,
+      'request.timeout.ms': 60_000,
+      'connect.timeout.ms': 60_000,
+    });
+    const flags = definitions.map(([key, value]) => `-Drelated-item.elastic.search.http.${key}=${value}`);
+    return runCli(['doctor', '--opensearch', hosts[0], ...flags, ...more]);
+  };
+
+  test('finds nothing wrong with the shipped role on an empty cluster, and leaves it empty', async () => {
+    const before = await snapshot();
+    const { code, stdout } = await doctor(
+      node.cluster.access(),
+      '-Drelated-item.document.indexing.enabled=true',
     );
-    const { body } = await mirrored.search('tent');
-    expect(body.results).toMatchObject([{ id: 'stove', frequency: '1' }]);
-    expect((await search('tent')).body.results).toEqual(body.results);
+    expect(stdout.trimEnd().split('\n')).toEqual(
+      [
+        'hosts: 1 of 1 up',
+        'version: OpenSearch 2.19.6',
+        'privileges',
+        'mappings',
+        'templates',
+        'shard room',
+      ].map((check) => `ok       ${check}`),
+    );
+    expect(code).toBe(0);
+    expect(await snapshot()).toEqual(before);
+  });
+
+  test('changes nothing in the indices of a shop', async () => {
+    const { index, place } = await openService(node.backend('baskets'), { documentsEnabled: true });
+    await index({ items: [{ id: 'tent', colour: 'red' }, 'stove'] });
+    await place.store.close();
+    const before = await snapshot();
+    expect(await findingsOf(place.settings)).toEqual([]);
+    expect(await snapshot()).toEqual(before);
+    await place.restart();
+  });
+
+  test('names each privilege that is missing', async () => {
+    const username = await userWithout(
+      'create_index',
+      'write',
+      'indices:admin/delete',
+      'indices:monitor/stats',
+      'cluster:admin/script/put',
+      'indices:data/read/scroll*',
+      'indices:admin/index_template/put',
+    );
+    const settings = {
+      ...DEFAULTS,
+      ...(await node.backend('items', username).isolate()),
+      documentsEnabled: true,
+      mirrorMaxMb: undefined,
+    };
+    const named = (await findingsOf(settings)).map((line) => line.replace(/ The user lacks| on .*/g, ''));
+    expect(named.sort()).toEqual([
+      'fault: cluster:admin/script/put',
+      'fault: create_index',
+      'fault: indices:admin/delete',
+      'fault: indices:data/read/scroll',
+      'fault: write',
+      'warning: indices:admin/index_template/put',
+      'warning: indices:monitor/stats',
+    ]);
+  });
+
+  test('prints an unfit index, an unfit template and a full cluster with their cures, and fails', async () => {
+    const mappings = { properties: { id: { type: 'text' } } };
+    const limit = (value) =>
+      node.admin('PUT', '/_cluster/settings', { transient: { 'cluster.max_shards_per_node': value } });
+    await node.admin('PUT', '/relatedunfit-2024-01-01', { mappings });
+    await node.admin('PUT', '/_index_template/unfit', {
+      index_patterns: ['relatedunfit-*'],
+      template: { mappings },
+    });
+    await limit(1);
+    onTestFinished(() => limit(null));
+    const { code, stdout } = await doctor(
+      node.cluster.access(),
+      '-Drelated-item.storage.index.name.prefix=relatedunfit',
+    );
+    expect(stdout).toMatch(/FAULT +mappings\n +fault: .*relatedunfit-2024-01-01.*\n +cure: \w/);
+    expect(stdout).toMatch(/FAULT +templates\n +fault: .*\n +cure: .*template unfit/);
+    expect(stdout).toMatch(/FAULT +shard room\n +fault: .*\n +cure: .*max_shards_per_node/);
+    expect(code).toBe(1);
+  });
+
+  test('reports a wrong password as a fault of the host', async () => {
+    const settings = { ...DEFAULTS, ...(await node.backend('items').isolate()), password: 'wr0ng' };
+    expect(await findingsOf(settings)).toEqual([expect.stringMatching(/^fault: .*401: check .*password/)]);
   });
 });
 
@@ -62,7 +182,15 @@ describe('a client certificate', () => {
   });
   const openWith = (clientCertFile, clientKeyFile = '', more = {}) => {
     const { hosts, caFile } = node.cluster.access();
-    return open({ hosts, caFile, clientCertFile, clientKeyFile, requestTimeoutMs: 60_000, ...more });
+    return open({
+      hosts,
+      caFile,
+      clientCertFile,
+      clientKeyFile,
+      requestTimeoutMs: 60_000,
+      connectTimeoutMs: 60_000,
+      ...more,
+    });
   };
   const userOf = async ({ client }) =>
     (await client.transport.request({ method: 'GET', path: '/_plugins/_security/authinfo' })).body.user_name;
@@ -87,20 +215,27 @@ describe('a client certificate', () => {
     expect(await userOf(openWith(fileOf(saved)))).toBe('relateit');
   });
 
-  test.each([[[]], [['-traditional']]])('may have an encrypted key %j, which needs its passphrase', async (form) => {
-    const key = convertKey('-aes256', '-passout', 'pass:s3cret', ...form);
-    expect(await userOf(openWith(own.certificateFile, key, { clientKeyPassphrase: 's3cret' }))).toBe('relateit');
-    for (const clientKeyPassphrase of ['', 'wr0ng'])
-      expect(() => openWith(own.certificateFile, key, { clientKeyPassphrase })).toThrow(
-        /is encrypted, and .*client\.key\.passphrase does not open it/,
+  test.each([[[]], [['-traditional']]])(
+    'may have an encrypted key %j, which needs its passphrase',
+    async (form) => {
+      const key = convertKey('-aes256', '-passout', 'pass:s3cret', ...form);
+      expect(await userOf(openWith(own.certificateFile, key, { clientKeyPassphrase: 's3cret' }))).toBe(
+        'relateit',
       );
-  });
+      for (const clientKeyPassphrase of ['', 'wr0ng'])
+        expect(() => openWith(own.certificateFile, key, { clientKeyPassphrase })).toThrow(
+          /is encrypted, and .*client\.key\.passphrase does not open it/,
+        );
+    },
+  );
 
   test('stops the start when its key is missing or is that of another', () => {
     const another = node.cluster.security.admin.keyFile;
     expect(() => openWith(own.certificateFile)).toThrow(/holds no private key.*client\.key\.file/);
     expect(() => openWith(own.certificateFile, another)).toThrow('belongs to no certificate');
-    expect(() => openWith('', own.keyFile)).toThrow(/client\.key\.file is set, but .*client\.cert\.file is not/);
+    expect(() => openWith('', own.keyFile)).toThrow(
+      /client\.key\.file is set, but .*client\.cert\.file is not/,
+    );
   });
 
   test('of another authority is refused, and the host says what to check', async () => {
