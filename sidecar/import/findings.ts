@@ -1,4 +1,4 @@
-export interface Finding {
+interface Finding {
   readonly reason: string;
   count: number;
   /** The first few places. */

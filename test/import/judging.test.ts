@@ -70,6 +70,7 @@ test.each(
     'ticks with an index': `,${PRODUCTS}\n${rows((items, order) => [order - 1, ...ticks(items, 'True', 'False')])}`,
     'ticks under a title': `Baskets\n\nWho,${PRODUCTS}\n${rows((items, order) => [`P${order}`, ...ticks(items, 'x', '')])}`,
     'ticks that are quantities': `Invoice,${PRODUCTS}\n${rows((items, order) => [order, ...ticks(items, `${order}.0`, '0.0')])}`,
+    'ticks under a wide title': `Camping,,,,,2024\n${PRODUCTS}\n${rows((items) => ticks(items, 1, ''))}`,
     'ticks that are names': `${PRODUCTS}\n${rows((items) => ticks(items, undefined, ''))}`,
     'ticks beside a price': `${PRODUCTS},Spent\n${rows((items) => [...ticks(items, 'yes', 'no'), 12.5])}`,
     placeholders: `order,item\n${lines((item, order) => `${order},${item}`)}1,NONE\n2,nan\n7,NULL\n`,
@@ -106,12 +107,34 @@ test.each([
       ['1', '2'],
     ],
   ],
+  ['order,item\n1,size\n1,size=2\n', [['size', 'size=2']]],
   ['order,item\n1,Nan\n1,Dal\n', [['Nan', 'Dal']]],
   ['order,item,qty\n1,None,2\n1,Dal,1\n', [['None', 'Dal']]],
   ['None,Dal\nRice\n', [['None', 'Dal'], ['Rice']]],
 ])('%j only looks like a wrong reading', async (content, items) => {
   expect((await read(content)).items).toEqual(items);
 });
+
+test.each([
+  ['order,item\n1,None\n1,Dal\n', [['None', 'Dal']]],
+  ['order,sku,name\n1,nan,Nan bread\n1,dal,Dal\n', [['nan', 'dal']]],
+  [
+    'Dal,None\nRice,Dal,Tea\n',
+    [
+      ['Dal', 'None'],
+      ['Rice', 'Dal', 'Tea'],
+    ],
+  ],
+  ['order,item\n1,None\n1,D-1\n1,R-2\n', [['D-1', 'R-2']]],
+  ['order,item,price\n1,None,None\n1,Dal,2\n', [['Dal']]],
+])(
+  'the rows of %j show whether a placeholder is a product, and the report says so',
+  async (content, items) => {
+    const found = await read(content);
+    expect(found.items).toEqual(items);
+    expect([...found.notes, ...found.skipped]).toEqual([expect.stringMatching(/"(None|nan)"/)]);
+  },
+);
 
 test('a stray word among ticks refuses its basket, and the product stays', async () => {
   const content = `${PRODUCTS}\n${rows((items) => ticks(items, 1, 0))}some,0,1,0,0,0\n1E0,0,0,0,0,１\n`;
@@ -146,6 +169,8 @@ test.each([
     /only 9 different values in 3000 rows/,
   ],
   [rows((items) => ticks(items, 1, 0)), /no header names them/],
+  ["[['tent', 'peg'], ['gas']]", /several lists that are not JSON/],
+  [rows((_, order) => [100 + order, 'tent', 'peg']), /pass --no-header --basket 1/],
   [`${PRODUCTS}\n${rows((items) => ticks(items, 1, 0))}`, /Leave out --no-header/, { header: false }],
   [`order,thing,gift,paid\n${lines((item, order) => `${order},${item},0,1`)}`, /hold the item/],
   [lines((item, order) => `A${order},${item}`), /--no-header, and give --basket, --item(?!.*alone)/],

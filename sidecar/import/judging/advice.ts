@@ -45,11 +45,8 @@ export function adviceFor({ head, declares }: Table, options: ReadOptions): stri
   const leading = columnOf([header, ...rows], 0);
   const hasDates = shareOf(rows, ({ cells }) => cells.some(isWrittenDate)) > 0.8;
   const isPadded = countDifferent(rows.map(({ cells }) => String(cells.length))) > 1;
-  if (
-    !hasDates &&
-    (isRagged || isPadded) &&
-    (opensWithId([header, ...rows]) || countDifferent(leading) === leading.length)
-  )
+  const isUnique = countDifferent(leading) === leading.length;
+  if (!hasDates && (opensWithId([header, ...rows]) || ((isRagged || isPadded) && isUnique)))
     return `each line seems to be an order's id and then its items. ${listColumns(header)} If so, pass --no-header --basket 1.`;
   const byNumbers = 'pass --no-header, and give --basket, --item and any --date as column numbers';
   const mayBeBaskets = !hasDates && !(isContiguous(leading) && countDifferent(leading) < leading.length);

@@ -3,7 +3,7 @@
 import { excerpt } from '../../text/excerpt.ts';
 import { UnreadableFileError } from '../errors.ts';
 import type { ReadOptions } from '../options.ts';
-import { isWrapped, separatorOf } from '../table/cell-items.ts';
+import { isWrapped, separatorOf, withoutCount } from '../table/cell-items.ts';
 import {
   type ColumnMapping,
   HEADER_ROWS,
@@ -59,7 +59,7 @@ export function mapBasketRows(head: readonly Row[], options: ReadOptions): Colum
   while (used.includes(column)) column++;
   const items: ItemCells =
     separator === undefined
-      ? { kind: 'cells', afterRowNumber, wrapped }
+      ? { kind: 'cells', afterRowNumber, wrapped, counted: hasCounts(baskets) }
       : { kind: 'list', column, separator, runsOn: true, wrapped };
   // The last comment stands in for a header, so that the rows are read from below it.
   const above = header ?? head[head.length - below.length - 1];
@@ -77,6 +77,10 @@ function refuseForeignRows(rows: readonly Row[], options: ReadOptions): void {
   )
     throw new UnreadableFileError(
       `it opens with ${excerpt(first.join(' '))}, a declaration of a format that is not read. Save the orders as CSV.`,
+    );
+  if (/^\[\s*\[.*\][\s,]*\[/.test(first.join()))
+    throw new UnreadableFileError(
+      'its first line holds several lists that are not JSON. Use double quotes, or give each list a line.',
     );
   const isTicks = ({ cells }: Row): boolean =>
     cells.length > 2 && cells.slice(1).every(isTick) && !cells.slice(1).every(isPlaceholder);
@@ -134,6 +138,12 @@ function headerBelowTitle(rows: readonly Row[]): Row | undefined {
 function titleLength(rows: readonly Row[]): number {
   const gap = rows.findIndex((row, at) => at > 0 && row.line > (rows[at - 1] as Row).line + 1);
   return gap >= 1 && gap <= 5 ? gap : 0;
+}
+
+/** `size=2` may be an item in its own right. The number is a quantity if some such item also stands alone. */
+function hasCounts(rows: readonly Row[]): boolean {
+  const cells = new Set(rows.flatMap((row) => row.cells));
+  return [...cells].some((cell) => withoutCount(cell).id !== cell && cells.has(withoutCount(cell).id));
 }
 
 function hasRowNumbers(header: Row | undefined, rows: readonly Row[]): boolean {

@@ -141,7 +141,7 @@ function verdictOn(
     !nameOf(date).startsWith('order') && header?.cells.some((name) => SHIPPING.test(name.toLowerCase()));
   if (days > 90 && (scattered || !tellsOfShipping)) return 'reused';
   if (tellsOfShipping) return 'kept';
-  if (VAGUE_ORDER_NAME.test(nameOf(basket[0]))) return scattered || days > 14 ? 'reused' : 'doubtful';
+  if (VAGUE_ORDER_NAME.test(nameOf(basket[0]))) return scattered || days >= 7 ? 'reused' : 'doubtful';
   if (customers === 1) return days > 30 ? 'doubtful' : 'kept';
   return scattered || differentDays > 3 || days > 30 ? 'doubtful' : 'kept';
 }

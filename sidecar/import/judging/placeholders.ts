@@ -1,7 +1,7 @@
 // Programs write a word where a value is missing. Only their exact spellings count, so the bread `Nan` is a product.
 import type { ColumnMapping } from '../table/column-mapping.ts';
-import { isPositive } from '../table/quantity.ts';
 import type { Row } from '../table/table.ts';
+import { columnOf, shareOf } from './values.ts';
 
 const PLACEHOLDERS: ReadonlySet<string> = new Set(
   'NONE None none nan NaN NULL null (null) \\N NA N/A n/a #N/A <NA> undefined ? - --'.split(' '),
@@ -11,21 +11,30 @@ export function isPlaceholder(cell: string): boolean {
   return cell.length <= 9 && PLACEHOLDERS.has(cell);
 }
 
-/**
- * `None` is Python's placeholder, and also a name that a product may have. Python pads the end of a row with it, so
- * it is a product if it stands before an item, or if it was sold in some quantity under no other name.
- */
-export function isNoneAProduct({ items }: ColumnMapping, rows: readonly Row[]): boolean {
-  if (items.kind === 'cells') {
-    const standsFirst = ({ cells }: Row): boolean =>
-      cells.includes('None') && !cells.slice(cells.indexOf('None')).every(isPlaceholder);
-    const isRepeated = ({ cells }: Row): boolean => cells.indexOf('None') !== cells.lastIndexOf('None');
-    return rows.some(standsFirst) && !rows.some(isRepeated);
-  }
-  if (items.kind !== 'line' || items.quantity === undefined) return false;
-  const { id, name = id, quantity } = items;
-  const sold = rows.filter(({ cells }) => cells[id] === 'None');
-  return (
-    sold.length > 0 && sold.every(({ cells }) => isPositive(cells[quantity] ?? '') && cells[name] === 'None')
+/** The placeholders that these rows show to be products. */
+export function realItemsAmong({ items }: ColumnMapping, rows: readonly Row[]): string[] {
+  if (items.kind === 'cells') return isNoneInBaskets(rows) ? ['None'] : [];
+  if (items.kind !== 'line') return [];
+  const { id, name = id } = items;
+  const doubtful = rows.filter(({ cells }) => isPlaceholder(cells[id] ?? ''));
+  // The SKU `nan` is real beside the name "Nan bread".
+  const named = doubtful.filter(({ cells }) =>
+    cells[name]?.toLowerCase().startsWith(`${cells[id]?.toLowerCase()} `),
   );
+  // `None` is Python's word for nothing, but it is a name among other names, in a row that lacks nothing else.
+  const isAmongNames = shareOf(columnOf(rows, id), (item) => /^\p{Lu}\p{Ll}/u.test(item)) > 0.5;
+  const nones = doubtful.filter(({ cells }) => cells[id] === 'None');
+  const isWhole = ({ cells }: Row): boolean =>
+    cells[name] === 'None' && cells.every((cell, at) => cell !== 'None' || at === id || at === name);
+  return columnOf(isAmongNames && nones.every(isWhole) ? [...named, ...nones] : named, id);
+}
+
+/** Python pads rows with `None` up to one width, so a `None` that stands anywhere else is a product. */
+function isNoneInBaskets(rows: readonly Row[]): boolean {
+  const widest = Math.max(...rows.map(({ cells }) => cells.length));
+  const isPadding = ({ cells }: Row): boolean =>
+    cells.length === widest && cells.slice(cells.indexOf('None')).every(isPlaceholder);
+  const isRepeated = ({ cells }: Row): boolean => cells.indexOf('None') !== cells.lastIndexOf('None');
+  const withNone = rows.filter(({ cells }) => cells.includes('None'));
+  return !withNone.every(isPadding) && !withNone.some(isRepeated);
 }

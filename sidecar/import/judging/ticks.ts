@@ -1,7 +1,13 @@
 // Recognises a table of ticks (a one-hot table): a column for each product and a row for each basket, with a mark or
 // a quantity where it was bought. Names can't show this, so it is told from the values alone.
 import type { ReadOptions } from '../options.ts';
-import { type ColumnMapping, HEADER_ROWS, hasRepeatedKey, mapColumns } from '../table/column-mapping.ts';
+import {
+  type ColumnMapping,
+  HEADER_ROWS,
+  hasRepeatedKey,
+  knownNames,
+  mapColumns,
+} from '../table/column-mapping.ts';
 import { plainName, USUAL_NAMES } from '../table/column-names.ts';
 import { isPositive, quantityOfTick } from '../table/quantity.ts';
 import type { Row } from '../table/table.ts';
@@ -9,6 +15,7 @@ import { columnOf, countDifferent, isNumber } from './values.ts';
 
 /** Enough rows to tell, and few enough for a table of thousands of columns. */
 const ROWS_JUDGED = 200;
+const MAX_WIDE_TITLES = 2;
 const NO_PRODUCT = /^((grand|sub)?total|sum|count|index|unnamed\d+|)$/;
 const LINE_NAMES = new Set([...USUAL_NAMES.item, ...USUAL_NAMES.list, ...USUAL_NAMES.quantity]);
 
@@ -19,14 +26,23 @@ export function isTick(cell: string): boolean {
 
 export function findTicks(head: readonly Row[], options: ReadOptions): ColumnMapping | undefined {
   if (options.item !== undefined || options.itemSeparator !== undefined) return undefined;
-  // Titles are narrower than the table.
   const widest = Math.max(...head.map(({ cells }) => cells.length));
-  const at = head.slice(0, HEADER_ROWS).findIndex(({ cells }) => cells.length >= widest);
-  const [header, rows] = [head[at], head.slice(at + 1, at + 1 + ROWS_JUDGED)];
-  if (header === undefined || rows.length === 0) return undefined;
-  const isTitle = ({ cells }: Row): boolean => cells.length <= Math.max(2, widest / 2);
-  if (!head.slice(0, at).every(isTitle)) return undefined;
+  for (const [at, header] of head.slice(0, HEADER_ROWS).entries()) {
+    const rows = head.slice(at + 1, at + 1 + ROWS_JUDGED);
+    const mapping = header.cells.length === widest && rows.length > 0 && mapTicks(header, rows, options);
+    if (mapping) return mapping;
+    // Only titles stand above a header. A row with known names or with ticks is not one.
+    if (knownNames(header) >= 2 || header.cells.some((cell) => cell !== '' && isTick(cell))) break;
+    if (header.cells.length === widest && at >= MAX_WIDE_TITLES) break;
+  }
+  return undefined;
+}
 
+function mapTicks(header: Row, rows: readonly Row[], options: ReadOptions): ColumnMapping | undefined {
+  // Below a title stands the header, which is words.
+  const isWord = (cell: string): boolean =>
+    isPositive(quantityOfTick(cell)) === undefined && !header.cells.includes(cell);
+  if (rows[0]?.cells.every((cell) => cell === '' || isWord(cell))) return undefined;
   const ticked = tickedColumns(header, rows);
   const names = header.cells.map(plainName);
   // A shop with many products may have one that is called "article" or "units".
@@ -61,7 +77,7 @@ function tickedColumns(header: Row, rows: readonly Row[]): number[] {
   const isNumbered = products.every((at) => isNumber(names[at]));
   if (isNumbered) return hasGaps && marks.length >= products.length - 1 && rows.length >= 3 ? marks : [];
   if (!hasGaps)
-    return marks.length >= products.length - 1 && rows.every(({ cells }) => cells.length === names.length)
+    return marks.length >= products.length - 1 && rows.every(({ width }) => width === header.width)
       ? marks
       : [];
   return products.filter((at) => {

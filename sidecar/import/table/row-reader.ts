@@ -4,7 +4,7 @@ import { isCancelledStatus } from '../../shops/shop-order.ts';
 import { excerpt } from '../../text/excerpt.ts';
 import { type MappedTable, rowsOf } from '../judging/choose-tables.ts';
 import { type DateColumn, dayLabel } from '../judging/date-column.ts';
-import { isNoneAProduct, isPlaceholder } from '../judging/placeholders.ts';
+import { isPlaceholder, realItemsAmong } from '../judging/placeholders.ts';
 import type { FileReading } from '../order-file.ts';
 import { CANCELLED_REASON } from '../report.ts';
 import type { OrderLine } from './cell-items.ts';
@@ -43,8 +43,11 @@ export class RowReader {
     const rows = rowsOf(table, mapping);
     this.#ticksAreNames =
       items.kind === 'ticks' && items.columns.some((at) => rows[0]?.cells[at] === header?.cells[at]);
-    const none = isNoneAProduct(mapping, rows) ? ['None'] : [];
-    this.#realItems = [...(reading.options.keepItem ?? []), ...none];
+    const kept = reading.options.keepItem ?? [];
+    const real = new Set(realItemsAmong(mapping, rows).filter((id) => !kept.includes(id)));
+    for (const id of real)
+      reading.report.notes.add(`${excerpt(id)} is taken for a product, not for a missing value`);
+    this.#realItems = [...kept, ...real];
     this.#itemsOf = itemReader(mapping, (id) => this.#isMissing(id), reading.report);
   }
 
