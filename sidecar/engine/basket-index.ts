@@ -55,8 +55,6 @@ export class BasketIndex {
   hasGaps = false;
   readonly liveBaskets = new BasketTotal();
   liveItems = 0;
-  /** The lines and absent members of the live baskets. */
-  liveMembers = 0;
   /** About how much memory serves live baskets, and how much served those that are gone. */
   liveBytes = 0;
   deadBytes = 0;
@@ -300,7 +298,6 @@ export class BasketIndex {
 
   #countMember(item: number, present: boolean, by: 1 | -1): void {
     this.changedAt.set(item, this.version);
-    this.liveMembers += by;
     const counts = present ? this.popularity : this.absences;
     const before = counts.at(item);
     counts.set(item, before + by);

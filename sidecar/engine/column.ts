@@ -1,19 +1,21 @@
+import { allocate, residentBytes } from './allocation.ts';
+
+type ArrayType<Values> = new (buffer: ArrayBuffer) => Values;
+
 /** A list of numbers that grows, held outside the JavaScript heap. Places never written read as 0. */
 class Column<Values extends Uint32Array | Float64Array> {
   /** Replaced when the column grows, so don't keep it across a write. */
   values: Values;
   length = 0;
-  readonly #Type: new (
-    length: number,
-  ) => Values;
+  readonly #Type: ArrayType<Values>;
 
-  constructor(Type: new (length: number) => Values) {
+  constructor(Type: ArrayType<Values>) {
     this.#Type = Type;
-    this.values = new Type(256);
+    this.values = new Type(allocate(1024));
   }
 
   get byteSize(): number {
-    return this.values.byteLength;
+    return residentBytes(this.values, this.length * this.values.BYTES_PER_ELEMENT);
   }
 
   at(position: number): number {
@@ -32,17 +34,13 @@ class Column<Values extends Uint32Array | Float64Array> {
   /** Adds this many places, and returns the first. */
   extend(count: number): number {
     const first = this.length;
-    if (first + count > this.values.length) this.reserve(2 * (first + count));
     this.length += count;
+    if (this.length > this.values.length) {
+      const larger = new this.#Type(allocate(2 * this.length * this.values.BYTES_PER_ELEMENT));
+      larger.set(this.values.subarray(0, first));
+      this.values = larger;
+    }
     return first;
-  }
-
-  /** Makes room for this many places in all. */
-  reserve(capacity: number): void {
-    if (capacity <= this.values.length) return;
-    const larger = new this.#Type(capacity);
-    larger.set(this.values.subarray(0, this.length));
-    this.values = larger;
   }
 }
 

@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import { allocate, residentBytes } from './allocation.ts';
 import { integers, totalByteSize } from './column.ts';
 
 /**
@@ -6,7 +7,7 @@ import { integers, totalByteSize } from './column.ts';
  * of UTF-8. A `Map` stops at 2²⁴ entries, and millions of basket ids on the heap would slow every garbage collection.
  */
 export class Dictionary {
-  #bytes = Buffer.allocUnsafeSlow(4096);
+  #bytes = Buffer.from(allocate(4096));
   /** Text n is the bytes from `#starts[n]` to `#starts[n + 1]`. */
   readonly #starts = integers();
   readonly #hashes = integers();
@@ -24,7 +25,8 @@ export class Dictionary {
   }
 
   get byteSize(): number {
-    return this.#bytes.length + this.#slots.byteLength + totalByteSize(this.#starts, this.#hashes);
+    const texts = residentBytes(this.#bytes, this.#starts.at(this.size));
+    return texts + this.#slots.byteLength + totalByteSize(this.#starts, this.#hashes);
   }
 
   /** The part of `byteSize` that the texts need, without the room to grow. */
@@ -53,7 +55,7 @@ export class Dictionary {
   #lookUp(text: string, add: boolean): number {
     const start = this.#starts.at(this.size);
     if (start + text.length * 3 > this.#bytes.length) {
-      const larger = Buffer.allocUnsafeSlow((start + text.length * 3) * 2);
+      const larger = Buffer.from(allocate((start + text.length * 3) * 2));
       this.#bytes.copy(larger, 0, 0, start);
       this.#bytes = larger;
     }

@@ -3,9 +3,9 @@
 // rebuilding run in the background in short slices.
 import type { Basket } from '../basket/basket.ts';
 import type { ItemSearch, PopularQuery, Query, Result } from '../query/query.ts';
+import { collectSoon } from './allocation.ts';
 import { BasketIndex, type Gaps } from './basket-index.ts';
 import { wholeBaskets } from './basket-total.ts';
-import { collectSoon } from './garbage-collection.ts';
 import { IndexRebuild, needsRebuild } from './rebuild.ts';
 import { type SchedulerOptions, SearchScheduler, SLICE_MS } from './scheduler.ts';
 import { IndexSearcher, type ItemSources } from './searcher.ts';

@@ -1,28 +1,28 @@
+import { allocate, residentBytes } from './allocation.ts';
 import { integers, totalByteSize } from './column.ts';
 
-/** How many entries a shared slab holds. */
-const SLAB_LENGTH = 2 ** 14;
-/** A list with this much room has a slab to itself. */
-const LONG_LIST = 2 ** 10;
+/** Each slab has twice the entries of the one before, up to this many. */
+const MAX_SLAB = 2 ** 24;
 
 /**
- * The posting lists of the inverted index: for each item, the baskets that were added with it, in order. A full
- * list moves to a place twice as large. Short lists share slabs, since an array for each would cost more than
- * its contents, and a long one has its own, so that growing never copies more than one list.
+ * The posting lists of the inverted index: for each item, the baskets that were added with it, in order. The lists
+ * share a few slabs, since an array for each would often cost more than its contents. A full list moves to a place
+ * twice as large in the last slab, so growing never copies more than one list.
  */
 export class Postings {
-  readonly #slabs: Uint32Array[] = [];
-  #slabBytes = 0;
-  /** The shared slab that is being filled, and how much of it is taken. */
-  #open = 0;
-  #taken = SLAB_LENGTH;
+  #last = new Uint32Array(allocate(4096));
+  readonly #slabs = [this.#last];
+  /** How many entries of the last slab are taken. */
+  #taken = 0;
+  #earlierSlabBytes = 0;
   // By item.
   readonly #slabOf = integers();
   readonly #starts = integers();
   readonly #lengths = integers();
 
   get byteSize(): number {
-    return this.#slabBytes + totalByteSize(this.#slabOf, this.#starts, this.#lengths);
+    const slabs = this.#earlierSlabBytes + residentBytes(this.#last, 4 * this.#taken);
+    return slabs + totalByteSize(this.#slabOf, this.#starts, this.#lengths);
   }
 
   addItem(): void {
@@ -51,25 +51,15 @@ export class Postings {
   }
 
   #move(item: number, room: number): void {
-    const list = room === 1 ? [] : this.of(item);
-    let [slab, start] = [this.#slabOf.at(item), 0];
-    if (room > LONG_LIST) {
-      this.#slabs[slab] = new Uint32Array(room);
-      this.#slabBytes += 4 * (room - list.length);
-    } else if (room === LONG_LIST) {
-      slab = this.#addSlab(room);
-    } else {
-      if (this.#taken + room > SLAB_LENGTH) [this.#open, this.#taken] = [this.#addSlab(SLAB_LENGTH), 0];
-      [slab, start] = [this.#open, this.#taken];
-      this.#taken += room;
+    if (this.#taken + room > this.#last.length) {
+      this.#earlierSlabBytes += residentBytes(this.#last, 4 * this.#taken);
+      this.#last = new Uint32Array(allocate(4 * Math.max(room, Math.min(2 * this.#last.length, MAX_SLAB))));
+      this.#slabs.push(this.#last);
+      this.#taken = 0;
     }
-    (this.#slabs[slab] as Uint32Array).set(list, start);
-    this.#slabOf.set(item, slab);
-    this.#starts.set(item, start);
-  }
-
-  #addSlab(length: number): number {
-    this.#slabBytes += 4 * length;
-    return this.#slabs.push(new Uint32Array(length)) - 1;
+    this.#last.set(this.of(item), this.#taken);
+    this.#slabOf.set(item, this.#slabs.length - 1);
+    this.#starts.set(item, this.#taken);
+    this.#taken += room;
   }
 }

@@ -24,9 +24,6 @@ export class IndexRebuild {
   constructor(old: BasketIndex) {
     const { copy } = this;
     this.#old = old;
-    // Sized at once, since growing the largest columns is the longest pause. The extra is for the baskets that
-    // will be replaced before the next rebuild.
-    for (const column of [copy.lineItems, copy.lineSets]) column.reserve(Math.ceil(1.6 * old.liveMembers));
     this.#items = new Renumbering((item) => copy.internItem(old.itemIds[item] as string));
     this.#lineSets = new Renumbering((set) => copy.sets.intern(old.sets.get(set), 'item'));
     this.#sharedSets = new Renumbering((set) => copy.sets.intern(old.sets.get(set), 'basket'));
