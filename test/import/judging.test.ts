@@ -71,6 +71,7 @@ test.each(
     'ticks under a title': `Baskets\n\nWho,${PRODUCTS}\n${rows((items, order) => [`P${order}`, ...ticks(items, 'x', '')])}`,
     'ticks that are quantities': `Invoice,${PRODUCTS}\n${rows((items, order) => [order, ...ticks(items, `${order}.0`, '0.0')])}`,
     'ticks under a wide title': `Camping,,,,,2024\n${PRODUCTS}\n${rows((items) => ticks(items, 1, ''))}`,
+    'ticks with exponents': `${PRODUCTS}\n${rows((items) => ticks(items, '1.00E+00', '0.00E+00'))}`,
     'ticks that are names': `${PRODUCTS}\n${rows((items) => ticks(items, undefined, ''))}`,
     'ticks beside a price': `${PRODUCTS},Spent\n${rows((items) => [...ticks(items, 'yes', 'no'), 12.5])}`,
     placeholders: `order,item\n${lines((item, order) => `${order},${item}`)}1,NONE\n2,nan\n7,NULL\n`,

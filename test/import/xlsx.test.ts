@@ -63,7 +63,7 @@ test('sheets under one header are all read, and a line is named with its sheet',
     March: [HEADER, [1, '2024-03-31', 'tent', 1]],
     April: [
       ['Orders'],
-      HEADER,
+      [...HEADER, 'Remark'],
       [1, '2024-03-31', 'peg', 1],
       [2, '2024-04-01', 'gas', 1],
       [2, null, 'map', -1],

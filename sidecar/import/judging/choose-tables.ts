@@ -3,7 +3,7 @@
 import { excerpt } from '../../text/excerpt.ts';
 import { UnreadableFileError } from '../errors.ts';
 import type { ReadOptions } from '../options.ts';
-import { type ColumnMapping, findHeader, mapColumns } from '../table/column-mapping.ts';
+import { type ColumnMapping, findHeader, isKnownName, mapColumns } from '../table/column-mapping.ts';
 import { plainName } from '../table/column-names.ts';
 import type { Row, Sheet, Table } from '../table/table.ts';
 import { adviceFor } from './advice.ts';
@@ -55,7 +55,7 @@ export function rowsOf({ head }: Table, { header }: ColumnMapping): Row[] {
   return head.filter(({ line }) => line > (header?.line ?? 0));
 }
 
-/** The sheets that `--sheet` names. Without it, the visible ones that hold orders, if they have the same columns. */
+/** The sheets that `--sheet` names. Without it, the visible ones that hold orders, if their known columns are the same. */
 export async function chooseSheets(sheets: readonly Sheet[], options: ReadOptions): Promise<MappedTable[]> {
   const named = [options.sheet ?? []].flat().map((wanted) => {
     const sheet =
@@ -84,7 +84,9 @@ function sheetsWithOrders(sheets: readonly Sheet[], options: ReadOptions): Sheet
     options.header === false ? undefined : (findHeader(head, options) ?? findTicks(head, options)?.header);
   const headed = filled.filter((sheet) => headerOf(sheet) !== undefined);
   const candidates = headed.length > 0 ? headed : filled;
-  const headers = new Set(headed.map((sheet) => headerOf(sheet)?.cells.map(plainName).sort().join()));
+  const headers = new Set(
+    headed.map((sheet) => headerOf(sheet)?.cells.filter(isKnownName).map(plainName).sort().join()),
+  );
   // Returns are often kept under the same columns as the orders.
   const hasReturns = headed.some(({ name }) => /return|refund|cancel/i.test(name));
   if (candidates.length === 1 || (headers.size === 1 && !hasReturns)) return candidates;

@@ -21,7 +21,7 @@ const LINE_NAMES = new Set([...USUAL_NAMES.item, ...USUAL_NAMES.list, ...USUAL_N
 
 /** A yes or a no, in any spelling. */
 export function isTick(cell: string): boolean {
-  return /^[01]([.,]0+)?$/.test(quantityOfTick(cell));
+  return /^[01]$/.test(quantityOfTick(cell));
 }
 
 export function findTicks(head: readonly Row[], options: ReadOptions): ColumnMapping | undefined {
@@ -93,5 +93,5 @@ function tickedColumns(header: Row, rows: readonly Row[]): number[] {
 }
 
 function isAbsent(cell: string): boolean {
-  return /^0([.,]0+)?$/.test(quantityOfTick(cell));
+  return quantityOfTick(cell) === '0';
 }

@@ -131,8 +131,12 @@ const UNNAMED = { date: undefined, quantity: undefined, name: undefined, propert
 
 const KNOWN_NAMES = new Set(Object.values(USUAL_NAMES).flat());
 
+export function isKnownName(cell: string): boolean {
+  return KNOWN_NAMES.has(plainName(cell));
+}
+
 export function knownNames({ cells }: Row): number {
-  return cells.filter((cell) => KNOWN_NAMES.has(plainName(cell))).length;
+  return cells.filter(isKnownName).length;
 }
 
 /**

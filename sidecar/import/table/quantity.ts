@@ -18,7 +18,7 @@ const CROSSES =
 
 /** A cell of a table of ticks as a quantity: `1` for a word such as `true`, `0` for `false` or nothing. */
 export function quantityOfTick(cell: string): string {
-  if (cell === '0' || cell === '1') return cell;
+  if (/^[01]([.,]0+)?(e[-+]?0+)?$/i.test(cell)) return cell.charAt(0);
   if (CROSSES.test(cell)) return '0';
   return TICKS.test(cell) ? '1' : cell;
 }

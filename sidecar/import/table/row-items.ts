@@ -68,7 +68,7 @@ export function itemReader(
         for (const at of items.columns) {
           const [id, cell] = [header?.cells[at] as string, cells[at] ?? ''];
           const quantity = cell === id && !/^\d+$/.test(id) ? '1' : quantityOfTick(cell);
-          if (!/^0([.,]0+)?$/.test(quantity)) lines.push({ id, name: '', quantity });
+          if (quantity !== '0') lines.push({ id, name: '', quantity });
         }
         return lines;
       };
