@@ -103,7 +103,7 @@ export function addQueries(app: App, { settings, store, logs, searches, logReply
     schema: {
       summary: 'Items whose id, or a property, starts with a text',
       querystring: objectOf({
-        q: { ...TEXT, maxLength: 2048, description: 'The start of the text, in any case.' },
+        q: { ...TEXT, maxLength: 2048, default: '', description: 'The start of the text, in any case.' },
         size: POPULAR_OPTIONS.size,
       }),
       response: { 200: ANSWER },
