@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { request as forward, type IncomingHttpHeaders } from 'node:http';
@@ -6,23 +5,16 @@ import { createServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { CertificateAuthority } from '../../../scripts/opensearch/certificates.ts';
 
-/**
- * What stands in front of a secured cluster: HTTPS under a private authority, a password and a path prefix.
- * The minimal distribution has no security plugin.
- */
+/** A reverse proxy in front of a node, with HTTPS under a private authority, a password and a path prefix. */
 export async function startGateway(upstream: string, credentials: string, prefix: string) {
   const folder = mkdtempSync(join(tmpdir(), 'relateit-gateway-'));
-  const certify = (name: string, more: string) => {
-    const key = `-newkey rsa:2048 -nodes -keyout ${name}.key`;
-    const args = `req -x509 -days 1 ${key} -subj /CN=${name} -out ${name}.pem ${more}`;
-    execFileSync('openssl', args.trim().split(' '), { cwd: folder, stdio: 'pipe' });
-  };
-  certify('authority', '');
-  certify('node', '-CA authority.pem -CAkey authority.key -addext subjectAltName=IP:127.0.0.1');
+  const authority = new CertificateAuthority(folder);
+  const { keyFile, certificateFile } = authority.issue('node');
 
   const passed: { request: IncomingHttpHeaders; reply: IncomingHttpHeaders }[] = [];
-  const tls = { key: readFileSync(join(folder, 'node.key')), cert: readFileSync(join(folder, 'node.pem')) };
+  const tls = { key: readFileSync(keyFile), cert: readFileSync(certificateFile) };
   const server = createServer(tls, (request, response) => {
     const { authorization, ...headers } = request.headers;
     if (authorization !== `Basic ${Buffer.from(credentials).toString('base64')}`)
@@ -38,7 +30,7 @@ export async function startGateway(upstream: string, credentials: string, prefix
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return {
     url: `https://127.0.0.1:${(server.address() as AddressInfo).port}${prefix}`,
-    caFile: join(folder, 'authority.pem'),
+    caFile: authority.certificateFile,
     passed,
     stop() {
       server.close();
