@@ -51,7 +51,8 @@ export async function checkMappings(rest: Rest, settings: Settings): Promise<Fin
     const searched = spec === specs[0];
     const target = searched && alias ? `${spec.pattern},${alias}` : spec.pattern;
     const check = searched ? checkSearchable : checkMapping;
-    for (const [index, mapping] of await readMappings(rest, target))
+    // A dated index that was unfit when it was created is still hidden.
+    for (const [index, mapping] of await readMappings(rest, target, ['open', 'hidden']))
       findings.push(...(await faultsOf(() => check(index, mapping, spec))));
     findings.push(...(await faultsOf(() => rest.requireOpen(target))));
   }

@@ -17,7 +17,7 @@ export interface Version {
   readonly content: string | undefined;
 }
 
-export interface Outcome {
+export interface StoreOutcome {
   /** The versions that a later one had already beaten. */
   readonly superseded: ReadonlySet<Version>;
   /** The versions that can never be stored, with the reason. */
@@ -59,7 +59,7 @@ export interface Layout {
   /** Every index that may hold a basket. */
   readonly everywhere: string;
   /** Stores each version unless a later one is there. No two of them may be of one basket. */
-  store(versions: readonly Version[]): Promise<Outcome>;
+  store(versions: readonly Version[]): Promise<StoreOutcome>;
   /** Takes the item out of the searchable baskets from before the stamp. Returns why not, if it never can. */
   deleteItem(item: string, stamp: Stamp): Promise<string | undefined>;
   /** The baskets that other programs wrote. */

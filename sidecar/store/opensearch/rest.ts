@@ -36,7 +36,7 @@ export interface SearchReply<Source = unknown> {
   readonly aggregations?: Json;
 }
 
-export interface Page<Source> extends SearchReply<Source> {
+export interface SearchPage<Source> extends SearchReply<Source> {
   /** Whether it holds as many hits as a page may, so that more can follow. */
   readonly full: boolean;
 }
@@ -56,7 +56,7 @@ interface Call {
 }
 
 /** For work that no user waits on and whose time grows with the data: it must be let finish. */
-export const PATIENT_MS = 120_000;
+const PATIENT_MS = 120_000;
 export const PATIENT = { requestTimeout: PATIENT_MS };
 
 /** Lets a search pass over closed indices. */
@@ -150,8 +150,12 @@ export class Rest {
    * fewer hits than `body.size`, the page is that much smaller: go by `full`, not by the number of hits.
    * @param params its `preference` may be `_shards:N`
    */
-  async search<Source>(target: string, body: Json, params: API.Search_Request = {}): Promise<Page<Source>> {
-    const ask = async (size: number, primary: string | undefined): Promise<Page<Source>> => {
+  async search<Source>(
+    target: string,
+    body: Json,
+    params: API.Search_Request = {},
+  ): Promise<SearchPage<Source>> {
+    const ask = async (size: number, primary: string | undefined): Promise<SearchPage<Source>> => {
       const preference = [params.preference, primary].filter(Boolean).join('|') || undefined;
       const request = {
         index: target,

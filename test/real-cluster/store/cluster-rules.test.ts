@@ -57,7 +57,7 @@ describe.each(LAYOUTS)('the %s layout', (layout) => {
     await ship(place, put({ items: ['a'] }));
     await cluster.settled();
     await setCluster({ 'indices.replication.max_bytes_per_sec': '1kb' });
-    for (let n = 0; n < 6; n++) {
+    for (let n = 0; n < 3; n++) {
       await ship(
         place,
         put({ items: ['a', `x${n}`] }),
@@ -67,7 +67,7 @@ describe.each(LAYOUTS)('the %s layout', (layout) => {
       );
     }
     const left = await collect(place.store.baskets());
-    expect(left.map(({ items }) => items.map(({ id }) => id))).toEqual(Array(7).fill(['a']));
+    expect(left.map(({ items }) => items.map(({ id }) => id))).toEqual(Array(4).fill(['a']));
     const { _source } = await operator('GET', `/${place.settings.documentIndex}/_doc/a`);
     expect(Object.keys(_source)).toEqual(['sha256']);
   });

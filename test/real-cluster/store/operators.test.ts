@@ -64,6 +64,7 @@ describe("an operator's", () => {
     await place.store.write([put({ items: ['a', 'b'.repeat(30)] })]);
     const advice = new RegExp(`maps ${field} with ignore_above.*_update_by_query`);
     await expect.poll(() => place.store.vitals().shippingProblem, SOON).toMatch(advice);
+    await writeDirectly(`${place.settings.indexPrefix}-2024-03-02`, [{ id: 'b', 'related-with': ['a'] }]);
     expect(await place.store.whyNotReady()).toMatch(advice);
   });
 
@@ -147,11 +148,13 @@ describe("an operator's", () => {
     );
     const { indexPrefix } = place.settings;
     const index = layout === 'items' ? `${indexPrefix}-2024-03-02` : `relatedbaskets.${indexPrefix}`;
+    const foreign = layout === 'items' ? Array(9).fill({ id: 'x', date: dates[1], 'related-with': [] }) : [];
+    if (foreign.length > 0) await writeDirectly(index, foreign);
     await operator('PUT', `/${index}/_settings`, { max_result_window: 4 });
-    expect(await collect(place.store.baskets())).toHaveLength(25);
+    expect(await collect(place.store.baskets())).toHaveLength(25 + foreign.length);
     await place.restart();
     await place.write(deleteItem('x'));
-    expect(await related(place)).toEqual(['b:25']);
+    expect([await related(place), await place.store.count()]).toEqual([['b:25'], { baskets: 25, items: 2 }]);
   });
 
   it('shard limit is warned of, and baskets wait for it to be raised', async () => {

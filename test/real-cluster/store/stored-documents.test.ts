@@ -247,6 +247,8 @@ describe('the item documents', () => {
     await writeDirectly(place.settings.documentIndex, Array(4500).fill({ name: 'Tent' }));
     await place.write(put({ name: 'Tent peg', items: ['b'] }));
     expect(brief(await place.store.items({ prefix: 'tent', size: 5 }))).toEqual(['b:1']);
+    await operator('PUT', `/${place.settings.documentIndex}/_settings`, { max_result_window: 900 });
+    expect(brief(await place.store.items({ prefix: 'ten', size: 5 }))).toEqual(['b:1']);
   });
 
   it("get their script back when it is lost, and leave another program's alone", async () => {

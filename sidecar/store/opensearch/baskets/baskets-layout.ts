@@ -3,7 +3,7 @@ import { any, term, within } from '../clauses.ts';
 import { readBaskets } from '../heads.ts';
 import { prepareIndices } from '../indices/prepare.ts';
 import type { IndexSpec } from '../indices/spec.ts';
-import { type Counting, keepingItems, type Layout, type Outcome, type Version } from '../layout.ts';
+import { type Counting, keepingItems, type Layout, type StoreOutcome, type Version } from '../layout.ts';
 import { SharedNotes } from '../notes.ts';
 import type { Rest } from '../rest.ts';
 import { changeMatches, matchesByIndex } from '../scan.ts';
@@ -30,7 +30,7 @@ export class BasketsLayout implements Layout {
     this.everywhere = this.counting.target;
   }
 
-  async store(versions: readonly Version[]): Promise<Outcome> {
+  async store(versions: readonly Version[]): Promise<StoreOutcome> {
     const index = this.everywhere;
     await prepareIndices(this.#rest, this.specs[0], [index]);
     const superseded = new Set<Version>();

@@ -11,7 +11,7 @@ import { StoreFailedError } from '../../errors.ts';
 import { prepareIndices } from '../indices/prepare.ts';
 import { installTemplate } from '../indices/templates.ts';
 import type { Layout } from '../layout.ts';
-import type { Hit, Rest } from '../rest.ts';
+import { type Hit, type Rest, resultWindowIn } from '../rest.ts';
 import { scroll } from '../scan.ts';
 import type { MultiSearch } from '../search/multi-search.ts';
 import { sendBulk } from '../shipping/bulk.ts';
@@ -128,8 +128,12 @@ export class ItemDocuments {
       _source: ['relateit.id'],
       sort: '_doc',
     };
-    const { hits } = (await this.#multiSearch.search({ index, body, results: PAGE }, deadline)).hits;
-    for await (const page of hits.length < PAGE ? [hits] : scroll(this.#rest, index, body)) {
+    // One search mostly finds all. A scroll takes over when it does not, or when the index allows no page this large.
+    const first = await this.#multiSearch.search({ index, body, results: PAGE }, deadline).catch((error) => {
+      if (Number.isNaN(resultWindowIn(error))) throw error;
+    });
+    const hits = first?.hits.hits;
+    for await (const page of hits && hits.length < PAGE ? [hits] : scroll(this.#rest, index, body)) {
       if (page.length > 0)
         yield (page as Hit<StoredDocument | undefined>[]).map(
           ({ _id, _source }) => _source?.relateit?.id ?? _id,

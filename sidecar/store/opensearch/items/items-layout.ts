@@ -10,7 +10,7 @@ import type { Inspection } from '../indices/inspection.ts';
 import { readMappings } from '../indices/mapping.ts';
 import { prepareIndices } from '../indices/prepare.ts';
 import type { IndexSpec } from '../indices/spec.ts';
-import { type Counting, keepingItems, type Layout, type Outcome, type Version } from '../layout.ts';
+import { type Counting, keepingItems, type Layout, type StoreOutcome, type Version } from '../layout.ts';
 import { SharedNotes } from '../notes.ts';
 import { type Json, OPEN_INDICES, PATIENT, type Rest } from '../rest.ts';
 import { changeMatches, type IndexMatches, matchesByIndex, scroll } from '../scan.ts';
@@ -48,7 +48,7 @@ export class ItemsLayout implements Layout {
     this.everywhere = [...new Set([this.specs[0].pattern, this.counting.target])].join();
   }
 
-  async store(versions: readonly Version[]): Promise<Outcome> {
+  async store(versions: readonly Version[]): Promise<StoreOutcome> {
     const [dated, ledger] = this.specs;
     const jobs = versions.map((version) => {
       const place =
