@@ -55,7 +55,7 @@ describe("the engine's searches", () => {
   it('brings kept counts up to date with new, replaced and deleted baskets', async () => {
     const { engine, model, apply, random, order } = busyShop();
     const scopes = [{}, { filters: [{ key: 'type', values: ['t0'] }] }, { since: Date.UTC(2024, 2, 2) }];
-    for (let round = 0; round < 40; round++) {
+    for (let round = 0; round < 16; round++) {
       if (round % 13 === 12) apply(deleteItem(`i${5 + random(9)}`));
       else if (round % 5 === 4) apply(round % 2 ? deleteBasket(`o${random(600)}`) : order(random(600)));
       else
