@@ -56,7 +56,7 @@ export async function ensureLoaded(plan: Plan, set: LoadedSet): Promise<void> {
   if ((await stored()) === expected) return;
 
   console.log(`Loading ${prefixOf(set)}`);
-  if (set === 'items' || set === 'baskets') {
+  if (set === 'baskets') {
     await cluster.drop(set);
     await ship(plan, cluster, set, dataset.json());
   } else await sendMissingDays(plan, cluster, set, copies);

@@ -13,7 +13,7 @@ const MOST_LOOKS = 10;
 
 /** The sets of indices that the parts use. Each has a prefix of its own, and is written in this layout. */
 export const INDEX_SETS = {
-  /** The run's baskets, shipped by a sidecar. */
+  /** The run's baskets, as a sidecar writes them. */
   items: 'items',
   baskets: 'baskets',
   /** The run's baskets as Relateit wrote them, without the `relateit` field. */
