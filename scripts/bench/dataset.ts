@@ -6,7 +6,7 @@ import { type Basket, NO_PROPERTIES } from '../../sidecar/basket/basket.ts';
 import { readBasket } from '../../sidecar/basket/read.ts';
 import { writeBasket } from '../../sidecar/basket/write.ts';
 import { seededRandom } from '../../sidecar/evaluate/random.ts';
-import { readBaskets } from '../../sidecar/import/read.ts';
+import { basketsInFile } from '../../sidecar/import/read.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
 import { PlainCount } from './plain-count.ts';
 
@@ -113,7 +113,7 @@ export async function openDataset(folder: string, chosen?: string, first?: numbe
   if (chosen === undefined) generateOrders(file, first ?? GENERATED.baskets);
   // By id, since a basket that comes again replaces the earlier one.
   const baskets = new Map<string, Basket>();
-  for await (const { id, line, text } of readBaskets(file)) {
+  for await (const { id, line, text } of basketsInFile(file)) {
     try {
       baskets.set(id, readBasket(text, DEFAULTS, GENERATED.from).basket);
     } catch (error) {

@@ -4,7 +4,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Settings } from '../settings/table.ts';
 import { excerpt } from '../text/excerpt.ts';
-import { type Json, type JsonObject, MalformedJsonError, parseJson } from '../text/json.ts';
+import { type JsonObject, type JsonValue, MalformedJsonError, parseJson } from '../text/json.ts';
 import {
   type Basket,
   type Item,
@@ -87,7 +87,7 @@ class BasketReader {
     );
   }
 
-  #basketId(given: Json): string | undefined {
+  #basketId(given: JsonValue): string | undefined {
     if (given === null) return undefined;
     if (typeof given === 'string' && given !== '') return this.#limits.basketId(given);
     const subject = `The ${excerpt(this.#settings.idKey)} of the basket`;
@@ -96,7 +96,7 @@ class BasketReader {
     return undefined;
   }
 
-  #date(given: Json): number | undefined {
+  #date(given: JsonValue): number | undefined {
     if (given === null) return undefined;
     const date = typeof given === 'string' ? parseDate(given) : undefined;
     if (date !== undefined) return date;
@@ -108,7 +108,7 @@ class BasketReader {
   }
 
   /** The different items, in the order of their first entries. */
-  #items(entries: Json): Item[] {
+  #items(entries: JsonValue): Item[] {
     const { itemsKey, idKey } = this.#settings;
     if (!Array.isArray(entries) || entries.length === 0) {
       throw new InvalidBasketError('no_items', `${excerpt(itemsKey)} must be a list of at least one item.`);
@@ -153,7 +153,7 @@ class BasketReader {
         object.delete(key);
         continue;
       }
-      if (value !== given) object.set(key, value as Json);
+      if (value !== given) object.set(key, value as JsonValue);
       const shortKey = this.#limits.key(key);
       if (shortKey !== key) this.#rename(object, key, shortKey);
     }
@@ -169,7 +169,7 @@ class BasketReader {
     else object.set(shortKey, value);
   }
 
-  #property(key: string, given: Json): PropertyValue | undefined {
+  #property(key: string, given: JsonValue): PropertyValue | undefined {
     const { dateKey, relatedWithKey, hashKey } = this.#settings;
     if (key === dateKey || key === relatedWithKey || key === hashKey || key === OWN_KEY) {
       this.#warnings.add(`${excerpt(key)} is a reserved key, and was not kept as a property.`);
@@ -180,7 +180,7 @@ class BasketReader {
     return values.size > 0 ? [...values] : undefined;
   }
 
-  #value(key: string, given: Json): string | undefined {
+  #value(key: string, given: JsonValue): string | undefined {
     if (typeof given === 'string') return this.#limits.value(key, given);
     if (given !== null)
       this.#warnings.add(`${excerpt(key)} holds a nested object or list, which was not kept.`);
@@ -188,7 +188,7 @@ class BasketReader {
   }
 }
 
-function take(object: JsonObject, key: string): Json {
+function take(object: JsonObject, key: string): JsonValue {
   const value = object.get(key) ?? null;
   object.delete(key);
   return value;

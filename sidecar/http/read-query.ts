@@ -16,7 +16,7 @@ import type { Filter, PopularQuery, Query } from '../query/query.ts';
 import { DEFAULT_RANK, defaultMinFrequency } from '../query/rankings.ts';
 import { keyOf, type Settings } from '../settings/table.ts';
 import { excerpt } from '../text/excerpt.ts';
-import { type Json, parseJson } from '../text/json.ts';
+import { type JsonValue, parseJson } from '../text/json.ts';
 import { HttpError, invalidQuery } from './errors.ts';
 import { listOf, objectOf, TEXT } from './schemas.ts';
 import { FILTER_PREFIX, faultFinder } from './validation.ts';
@@ -154,7 +154,7 @@ function filtersIn(parameters: Record<string, unknown>): Filter[] {
  * Objects get no prototype, so that any key is only a key. A member that is null is left out. A null in a list
  * becomes an ordinary `{}`, which nothing accepts, where Ajv would turn it into an empty text.
  */
-function toPlain(json: Json): unknown {
+function toPlain(json: JsonValue): unknown {
   if (Array.isArray(json)) return json.map((entry) => (entry === null ? {} : toPlain(entry)));
   if (!(json instanceof Map)) return json;
   const plain: Record<string, unknown> = Object.create(null);

@@ -26,7 +26,7 @@ const SYSTEM_FAULTS: Record<string, string> = {
 };
 
 /** A file's baskets, for a caller that needs no report of the reading. */
-export async function* readBaskets(path: string, options: ReadOptions = {}): AsyncIterable<FileBasket> {
+export async function* basketsInFile(path: string, options: ReadOptions = {}): AsyncIterable<FileBasket> {
   const spool = new Spool();
   try {
     yield* (await readOrderFile(path, options, DEFAULT_FORMAT, spool)).baskets();

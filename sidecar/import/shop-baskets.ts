@@ -4,13 +4,13 @@ import type { ShopOrder } from '../shops/shop-order.ts';
 import { readShopifyOrder } from '../shops/shopify-order.ts';
 import { readWooCommerceOrder } from '../shops/woocommerce-order.ts';
 import { excerpt } from '../text/excerpt.ts';
-import { type Json, MalformedJsonError, parseJson } from '../text/json.ts';
+import { type JsonValue, MalformedJsonError, parseJson } from '../text/json.ts';
 import type { FileBasket, FileReading } from './order-file.ts';
 import { CANCELLED_REASON } from './report.ts';
 
 /** The order in a JSON record, if it is one. It may be wrapped, as in `{"order": …}` or GraphQL's `{"node": …}`. */
 export function shopOrderIn(text: string): { platform: string; order: ShopOrder } | undefined {
-  let record: Json | undefined;
+  let record: JsonValue | undefined;
   try {
     // This parser keeps all the digits of a long id.
     record = parseJson(text, () => {});

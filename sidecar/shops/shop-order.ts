@@ -1,6 +1,6 @@
 // An order of a shop platform, reduced to what a basket needs. Nothing about the customer is taken. Its ids are
 // those that the platform's CSV export gives, so an order that arrives both ways is counted once.
-import type { Json, JsonObject } from '../text/json.ts';
+import type { JsonObject, JsonValue } from '../text/json.ts';
 
 export interface ShopOrder {
   /** Empty if the order has none. */
@@ -33,13 +33,13 @@ export function isCancelledStatus(status: string): boolean {
 }
 
 /** The first of these members that is a text or a number and is not empty. */
-export function textAt(object: Json | undefined, ...keys: string[]): string {
+export function textAt(object: JsonValue | undefined, ...keys: string[]): string {
   if (!(object instanceof Map)) return '';
   const texts = keys.map((key) => object.get(key)).filter((value) => typeof value === 'string');
   return texts.map((text) => text.trim()).find(Boolean) ?? '';
 }
 
-export function objectsAt(object: Json | undefined, key: string): JsonObject[] {
+export function objectsAt(object: JsonValue | undefined, key: string): JsonObject[] {
   const list = object instanceof Map ? object.get(key) : undefined;
   return Array.isArray(list) ? list.filter((entry) => entry instanceof Map) : [];
 }

@@ -2,8 +2,8 @@
 // repeated key and refuse a trailing comma. jsonc-parser does none of that, but took as long as all the rest of a write.
 
 /** Numbers and booleans are the text that was sent, and objects are maps, so that any key is only a key. */
-export type Json = string | null | Json[] | JsonObject;
-export type JsonObject = Map<string, Json>;
+export type JsonValue = string | null | JsonValue[] | JsonObject;
+export type JsonObject = Map<string, JsonValue>;
 
 export class MalformedJsonError extends Error {}
 
@@ -17,7 +17,7 @@ const LITERAL = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/y;
  * Reads JSON, with trailing commas allowed.
  * @param onRepeatedKey told of a key that an object has twice; the later value wins
  */
-export function parseJson(text: string, onRepeatedKey: (key: string) => void): Json {
+export function parseJson(text: string, onRepeatedKey: (key: string) => void): JsonValue {
   if (!text.isWellFormed()) {
     throw new MalformedJsonError(
       'Some bytes are not valid text. Send UTF-8, or name the encoding as the charset in Content-Type.',
@@ -36,14 +36,14 @@ class Parser {
     this.#onRepeatedKey = onRepeatedKey;
   }
 
-  document(): Json {
+  document(): JsonValue {
     if (this.#peek() < 0) throw new MalformedJsonError('The body is empty.');
     const value = this.#value(0);
     if (this.#peek() >= 0) throw this.#expected('the end');
     return value;
   }
 
-  #value(depth: number): Json {
+  #value(depth: number): JsonValue {
     const code = this.#peek();
     if (code === QUOTE) return this.#string();
     if (code !== OPEN_OBJECT && code !== OPEN_LIST) return this.#literal();
@@ -65,8 +65,8 @@ class Parser {
     return object;
   }
 
-  #list(depth: number): Json[] {
-    const list: Json[] = [];
+  #list(depth: number): JsonValue[] {
+    const list: JsonValue[] = [];
     while (!this.#skip(CLOSE_LIST)) {
       list.push(this.#value(depth));
       if (!this.#skip(COMMA) && this.#peek() !== CLOSE_LIST) throw this.#expected('a comma or ]');
@@ -107,7 +107,7 @@ class Parser {
     return value;
   }
 
-  #literal(): Json {
+  #literal(): JsonValue {
     LITERAL.lastIndex = this.#at;
     if (!LITERAL.test(this.#text)) throw this.#expected('a value');
     const literal = this.#text.slice(this.#at, LITERAL.lastIndex);

@@ -8,7 +8,7 @@ import { scratchFolder } from '../support/sidecar.ts';
 const shellBlocks = (page) =>
   [...readFileSync(page, 'utf8').matchAll(/^```sh\n(.*?)^```/gms)].map((match) => match[1]);
 
-it("runs the README's commands as they are written, and those of the API's page", async () => {
+it("runs the README's commands as they are written, and those of the first pages", async () => {
   const [start, ...rest] = shellBlocks('README.md');
   const logFile = join(scratchFolder(), 'output.log');
   const log = openSync(logFile, 'a');
@@ -41,7 +41,8 @@ it("runs the README's commands as they are written, and those of the API's page"
   expect(printed).toMatch(/^pegs +Tent pegs/m);
   expect(printed).toContain('{"results":[{"id":"gas"');
   expect(printed).toContain('{"size":"4","results":[{"id":"lamp","frequency":"170"}');
-  for (const block of shellBlocks('docs/reference/api.md')) run(block);
+  for (const page of ['docs/getting-started.md', 'docs/reference/api.md'])
+    for (const block of shellBlocks(page)) run(block);
 
   npm.kill('SIGTERM');
   await once(npm, 'exit');
@@ -51,6 +52,7 @@ it("runs the README's commands as they are written, and those of the API's page"
 it('has no link in the manual that leads nowhere', () => {
   const pages = [
     'README.md',
+    'CONTRIBUTING.md',
     ...readdirSync('docs', { recursive: true })
       .filter((name) => name.endsWith('.md'))
       .map((name) => `docs/${name}`),
@@ -71,4 +73,15 @@ it('has no link in the manual that leads nowhere', () => {
       .map(([link]) => `${page}: ${link}`),
   );
   expect(broken).toEqual([]);
+});
+
+it('names no source file that is not there, in the pages for developers', () => {
+  const files = ['sidecar', 'explorer', 'loadtest', 'scripts', 'test'].flatMap((folder) =>
+    readdirSync(folder, { recursive: true }).map((path) => `/${folder}/${path}`),
+  );
+  const named = ['CONTRIBUTING.md', 'docs/architecture.md'].flatMap((page) =>
+    [...readFileSync(page, 'utf8').matchAll(/`([a-z/.-]+\.[jt]s)`/g)].map((match) => match[1]),
+  );
+  expect(named.length).toBeGreaterThan(20);
+  expect(named.filter((name) => !files.some((file) => file.endsWith(`/${name}`)))).toEqual([]);
 });

@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { parse } from 'csv-parse';
-import { readBaskets } from '../../../sidecar/import/read.ts';
+import { basketsInFile } from '../../../sidecar/import/read.ts';
 import { RowSplitter } from '../../../sidecar/import/table/row-splitter.ts';
 import { KEYS } from '../load/call.ts';
 import { alternate, ratio, type Side } from '../load/rounds.ts';
@@ -31,7 +31,7 @@ const CSV_PARSERS: Record<string, (file: string) => Promise<void>> = {
 /** For any other kind of file, the least parsing at hand is the importer's whole reading. */
 const OTHER_PARSERS: typeof CSV_PARSERS = {
   async 'only reading the file into baskets'(file) {
-    for await (const _basket of readBaskets(file));
+    for await (const _basket of basketsInFile(file));
   },
 };
 

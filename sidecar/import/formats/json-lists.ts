@@ -1,5 +1,5 @@
 // JSON lists of items, such as `[["tent", "peg"], ["gas"]]`, or one such list a line. Each list becomes a row.
-import { type Json, MalformedJsonError, parseJson } from '../../text/json.ts';
+import { type JsonValue, MalformedJsonError, parseJson } from '../../text/json.ts';
 import { UnreadableFileError } from '../errors.ts';
 import { type Row, rowOf, tableOf } from '../table/table.ts';
 import type { FileFormat } from './file-format.ts';
@@ -28,7 +28,7 @@ export const jsonLists: FileFormat = {
 };
 
 function itemsIn(text: string | undefined, line: number): string[] {
-  let list: Json = null;
+  let list: JsonValue = null;
   try {
     list = parseJson(text ?? '', () => {});
   } catch (error) {
