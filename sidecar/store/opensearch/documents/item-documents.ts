@@ -146,9 +146,11 @@ export class ItemDocuments {
     const { conflicts, rejected, sources } = await sendBulk(
       this.#rest,
       this.#updates(index, await this.#incoming(baskets)),
+      { withSources: true },
     );
     if (conflicts.size > 0) throw new StoreFailedError(`Other writers keep changing documents of ${index}.`);
-    for (const [item, source] of sources) if ((source as StoredDocument).relateit?.full) this.#warnFull(item);
+    for (const [item, source] of sources ?? [])
+      if ((source as StoredDocument).relateit?.full) this.#warnFull(item);
     return rejected;
   }
 

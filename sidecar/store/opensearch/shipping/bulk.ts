@@ -11,8 +11,8 @@ export interface BulkOutcome<Owner> {
   readonly conflicts: Set<Owner>;
   /** Those with an operation that can never succeed, and why. */
   readonly rejected: Map<Owner, string>;
-  /** For an update that asked for part of its `_source`, that part. */
-  readonly sources: Map<Owner, Json>;
+  /** If it was asked for, the part of its `_source` that each update returned. */
+  readonly sources: Map<Owner, Json> | undefined;
 }
 
 interface ItemReply {
@@ -33,8 +33,13 @@ const BUSY_PAUSES_MS = [50, 200, 800, 2000];
 export async function sendBulk<Owner>(
   rest: Rest,
   operations: Iterable<Operation<Owner>>,
+  { withSources = false } = {},
 ): Promise<BulkOutcome<Owner>> {
-  const outcome: BulkOutcome<Owner> = { conflicts: new Set(), rejected: new Map(), sources: new Map() };
+  const outcome: BulkOutcome<Owner> = {
+    conflicts: new Set(),
+    rejected: new Map(),
+    sources: withSources ? new Map() : undefined,
+  };
   const request = new BulkBody<Owner>();
   for (const operation of operations) {
     request.add(operation);
@@ -54,8 +59,9 @@ async function send<Owner>(
 ): Promise<void> {
   const busy: Operation<Owner>[] = [];
   const pause = BUSY_PAUSES_MS[attempt];
-  for (const [at, { status, error, get }] of (await post(rest, request)).entries()) {
-    if (get?._source) outcome.sources.set(request.owner(at), get._source);
+  const replies = await post(rest, request, outcome.sources !== undefined);
+  for (const [at, { status, error, get }] of replies.entries()) {
+    if (get?._source) outcome.sources?.set(request.owner(at), get._source);
     if (error === undefined) continue;
     if (status === 409) outcome.conflicts.add(request.owner(at));
     else if (isPermanent(status, error)) outcome.rejected.set(request.owner(at), withoutUsersText(error));
@@ -68,11 +74,11 @@ async function send<Owner>(
 }
 
 /** A request that is refused whole, for its size or for one bad operation, is halved until that one is alone. */
-async function post(rest: Rest, request: BulkBody<unknown>): Promise<ItemReply[]> {
+async function post(rest: Rest, request: BulkBody<unknown>, withSources: boolean): Promise<ItemReply[]> {
   try {
     // The client passes bytes through, though its types only know of a list of objects.
     const body = request.bytes as never;
-    const filter_path = 'items.*.status,items.*.error,items.*.get._source';
+    const filter_path = `items.*.status,items.*.error${withSources ? ',items.*.get._source' : ''}`;
     const { items } = await rest.send((client) =>
       client.bulk({ body, filter_path, timeout: '10s' }, PATIENT),
     );
@@ -84,7 +90,7 @@ async function post(rest: Rest, request: BulkBody<unknown>): Promise<ItemReply[]
     if (request.size === 1)
       return [{ status: 413, error: { type: 'request_refused', reason: error.message } }];
     const [first, second] = request.halves();
-    return [...(await post(rest, first)), ...(await post(rest, second))];
+    return [...(await post(rest, first, withSources)), ...(await post(rest, second, withSources))];
   }
 }
 

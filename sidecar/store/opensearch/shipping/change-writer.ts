@@ -52,7 +52,8 @@ export class ChangeWriter {
   async put(entries: readonly Entry[]): Promise<{ rejected: RejectedChanges; stored: Map<number, Basket> }> {
     await this.#documents?.recordIndex();
     const cutoff = retentionCutoff(this.#settings.retentionDays) ?? Number.NEGATIVE_INFINITY;
-    const deleted = await this.#tombstones.deletedFrom(this.#basketsOf(entries));
+    // This only keeps a deleted item from showing for a moment. `repeatItemDeletes` catches whatever it misses.
+    const deleted = await this.#tombstones.deletedFrom(this.#basketsOf(entries), 1000);
     const versions = entries.map((entry): JournalVersion => {
       const version = this.#versionOf(entry);
       // A basket that has already expired still replaces its earlier version, with nothing.

@@ -13,6 +13,7 @@ const idOf = (item: string) => `deleted-item:${digest(item)}` as const;
 
 export class ItemTombstones {
   readonly #notes: SharedNotes;
+  #latest: { note: string | undefined; readAt: number } | undefined;
 
   constructor(notes: SharedNotes) {
     this.#notes = notes;
@@ -26,9 +27,19 @@ export class ItemTombstones {
   /**
    * The items that were deleted after one of these baskets was accepted with them, each with the stamp of its delete.
    * @param accepted in the order of the journal
+   * @param maxAgeMs the answer may miss deletes this recent, which saves a request
    */
-  async deletedFrom(accepted: readonly { basket: Basket; stamp: Stamp }[]): Promise<Map<string, Stamp>> {
-    const [latest] = await this.#notes.read([LATEST]);
+  async deletedFrom(
+    accepted: readonly { basket: Basket; stamp: Stamp }[],
+    maxAgeMs = 0,
+  ): Promise<Map<string, Stamp>> {
+    const readAt = performance.now();
+    let known = this.#latest;
+    if (known === undefined || readAt - known.readAt >= maxAgeMs) {
+      known = { note: (await this.#notes.read([LATEST]))[0], readAt };
+      this.#latest = known;
+    }
+    const latest = known.note;
     const deleted = new Map<string, Stamp>();
     if (latest === undefined) return deleted;
     const earliest = new Map<string, Stamp>();
