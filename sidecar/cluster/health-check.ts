@@ -212,10 +212,10 @@ export class HealthCheck {
   }
 }
 
-/** Every OpenSearch descends from Elasticsearch 7.10, so only an Elasticsearch can be too old. */
+/** Composable index templates came with Elasticsearch 7.8. Every OpenSearch descends from a later version. */
 function whyTooOld({ version }: NodeInfo): string | undefined {
   const [number, major, minor] = /^(\d+)\.(\d+)\.\d+/.exec(version?.number ?? '') ?? [];
-  const isOld = Number(major) < 7 || (Number(major) === 7 && Number(minor) < 10);
+  const isOld = Number(major) < 7 || (Number(major) === 7 && Number(minor) < 8);
   if (!isOld || version?.distribution === 'opensearch') return undefined;
   return `it runs Elasticsearch ${number}, which is too old: use OpenSearch, or Elasticsearch 7.10 or later`;
 }

@@ -174,7 +174,8 @@ describe('which cluster', () => {
   test.each([
     [{ number: '1.0.1' }, false],
     [{ number: '6.8.23' }, false],
-    [{ number: '7.9.3' }, false],
+    [{ number: '7.7.1' }, false],
+    [{ number: '7.8.0' }, true],
     [{ number: '7.10.2' }, true],
     [{ number: '8.0.0' }, true],
     [{ number: '1.3.20', distribution: 'opensearch' }, true],
