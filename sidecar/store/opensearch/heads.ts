@@ -53,6 +53,15 @@ export async function* readBaskets(
   }
 }
 
+/** The same, one basket at a time. */
+export async function* eachBasket(
+  rest: Rest,
+  target: string,
+  clauses: readonly Json[],
+): AsyncIterable<Basket> {
+  for await (const page of readBaskets(rest, target, clauses)) yield* page.map(({ basket }) => basket);
+}
+
 async function fetchBaskets(
   rest: Rest,
   target: string,

@@ -62,8 +62,8 @@ export interface Layout {
   store(versions: readonly Version[]): Promise<StoreOutcome>;
   /** Takes the item out of the searchable baskets from before the stamp. Returns why not, if it never can. */
   deleteItem(item: string, stamp: Stamp): Promise<string | undefined>;
-  /** The baskets that other programs wrote. */
-  foreignBaskets?(clauses: readonly Json[]): AsyncIterable<Basket>;
+  /** Every basket that searches count and that matches the clauses, other programs' too. */
+  baskets(clauses: readonly Json[]): AsyncIterable<Basket>;
   /** Removes what is dated before the cutoff. */
   expire(cutoff: number): Promise<void>;
 }

@@ -13,7 +13,6 @@ import type { Answer, SetAside, Store, Vitals } from '../store.ts';
 import { within } from './clauses.ts';
 import { createLayout } from './create-layout.ts';
 import { ItemDocuments } from './documents/item-documents.ts';
-import { readBaskets } from './heads.ts';
 import { Inspection } from './indices/inspection.ts';
 import type { Layout } from './layout.ts';
 import { asStoreError, Rest } from './rest.ts';
@@ -90,9 +89,7 @@ class ClusterStore implements Store {
     try {
       await this.#searches.direct.inspectIfAllowed();
       await this.#rest.refresh(target);
-      yield* this.#layout.foreignBaskets?.(unexpired) ?? [];
-      for await (const page of readBaskets(this.#rest, target, unexpired))
-        yield* page.map(({ basket }) => basket);
+      yield* this.#layout.baskets(unexpired);
     } catch (error) {
       throw asStoreError(error);
     }

@@ -168,4 +168,22 @@ describe("an alias's filter", () => {
       expect(await exported(place)).toEqual(['a b', 'a c x', 'd', 'e x', 'outside']);
     },
   );
+
+  it('keeps the hidden lines of a basket out of an export, whether or not its head shows', async () => {
+    const place = await openPlace(clusterBackend('items'));
+    const { indexPrefix } = place.settings;
+    const hidden = (id) => ({ id, site: 'de' });
+    const many = Array.from({ length: 600 }, () => put({ site: 'uk', items: ['p', 'q', 'r'] }));
+    await place.write(
+      put({ site: 'uk', items: ['a', 'b', hidden('c')] }),
+      put({ site: 'uk', items: [hidden('d'), 'e'] }),
+      put({ items: [hidden('f')] }),
+      ...many,
+    );
+    await operator('PUT', `/${indexPrefix}-*/_alias/${indexPrefix}_live`, {
+      filter: { term: { site: 'uk' } },
+    });
+    await place.restart({ indexAlias: `${indexPrefix}_live` });
+    expect(await exported(place)).toEqual(['a b', 'e', ...many.map(() => 'p q r')]);
+  });
 });

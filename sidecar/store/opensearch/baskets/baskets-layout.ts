@@ -1,11 +1,12 @@
+import type { Basket } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { any, term, within } from '../clauses.ts';
-import { readBaskets } from '../heads.ts';
+import { eachBasket, readBaskets } from '../heads.ts';
 import { prepareIndices } from '../indices/prepare.ts';
 import type { IndexSpec } from '../indices/spec.ts';
 import { type Counting, keepingItems, type Layout, type StoreOutcome, type Version } from '../layout.ts';
 import { SharedNotes } from '../notes.ts';
-import type { Rest } from '../rest.ts';
+import type { Json, Rest } from '../rest.ts';
 import { changeMatches, matchesByIndex } from '../scan.ts';
 import { compareAndSet } from '../shipping/compare-and-set.ts';
 import { basketOf, checkFormat, digest, type Head, isLater, type Stamp } from '../stored-basket.ts';
@@ -78,6 +79,10 @@ export class BasketsLayout implements Layout {
       rejection ??= [...rejected.values()][0];
     }
     return rejection;
+  }
+
+  baskets(clauses: readonly Json[]): AsyncIterable<Basket> {
+    return eachBasket(this.#rest, this.everywhere, clauses);
   }
 
   async expire(cutoff: number): Promise<void> {

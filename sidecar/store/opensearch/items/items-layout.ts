@@ -4,7 +4,7 @@
 import type { Basket } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { all, any, not, term, terms, within } from '../clauses.ts';
-import { IS_HEAD, readBaskets, type StoredBasket } from '../heads.ts';
+import { eachBasket, IS_HEAD, readBaskets, type StoredBasket } from '../heads.ts';
 import { ClusterSetupError } from '../indices/finding.ts';
 import type { Inspection } from '../indices/inspection.ts';
 import { readMappings } from '../indices/mapping.ts';
@@ -19,6 +19,7 @@ import { isLater, type Stamp } from '../stored-basket.ts';
 import { deleteCopies } from './copies.ts';
 import { IS_FOREIGN, itemsCounting } from './counting.ts';
 import { datedIndex, endOf } from './dated-index.ts';
+import { hasFilter, shownBaskets } from './filtered-alias.ts';
 import { foreignBaskets } from './foreign.ts';
 import { type LedgerEntry, ledgerSpec, nextEntry } from './ledger.ts';
 import { deleteOperation, itemsSpec } from './line-documents.ts';
@@ -123,8 +124,14 @@ export class ItemsLayout implements Layout {
     return rejection;
   }
 
-  foreignBaskets(clauses: readonly Json[]): AsyncIterable<Basket> {
-    return foreignBaskets(this.#rest, this.#settings, this.counting.target, clauses);
+  async *baskets(clauses: readonly Json[]): AsyncIterable<Basket> {
+    const { target } = this.counting;
+    const { indexAlias, idKey } = this.#settings;
+    yield* foreignBaskets(this.#rest, this.#settings, target, clauses);
+    const filtered = indexAlias !== '' && (await hasFilter(this.#rest, target));
+    yield* filtered
+      ? shownBaskets(this.#rest, target, idKey, clauses)
+      : eachBasket(this.#rest, target, clauses);
   }
 
   async expire(cutoff: number): Promise<void> {
