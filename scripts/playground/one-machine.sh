@@ -88,7 +88,7 @@ YAML
     (cd package && npm pkg set version=99.0.0) && tar -czf next.tgz package"
   on 1 "cd /srv/relateit-sidecar/provisioning && ansible-playbook -i /tmp/vagrant-ansible/inventory site.yml \
     -e @playground-vars.yml -e @local/vars.yml -e relateit_tarball=/var/tmp/next.tgz \
-    --tags sidecars" >"$work/upgrade.log"
+    -e relateit_ready_timeout=0 --tags sidecars" >"$work/upgrade.log"
   expect 'the upgrade is what runs' 99.0.0 \
     "$(on 1 '$(ps -o args= -p $(systemctl show -P MainPID relateit) | cut -d" " -f1,2) --version')"
   expect 'the release before is kept' kept "$(on 1 "test -x $before && echo kept")"

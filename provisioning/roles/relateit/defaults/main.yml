@@ -37,5 +37,6 @@ relateit_packages: [nodejs, npm, g++, make, python3, ca-certificates]
 relateit_memory_mb: "{{ [ansible_facts['memtotal_mb'] // 8, 768] | max if relateit_opensearch_hosts else 0 }}"
 
 # Seconds for the sidecar to answer after a start, and then to load its baskets and be ready.
+# A mirror can't load while the cluster is down: to restart the sidecars all the same, set the second to 0.
 relateit_start_timeout: 60
 relateit_ready_timeout: 900

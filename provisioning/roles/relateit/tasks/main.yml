@@ -79,7 +79,7 @@
       until: relateit_ready.status == 200
       retries: "{{ relateit_ready_timeout | int // 2 }}"
       delay: 2
-      when: relateit_before.status == 200
+      when: relateit_before.status == 200 and relateit_ready_timeout | int > 0
 
   rescue:
     - name: Read its log
