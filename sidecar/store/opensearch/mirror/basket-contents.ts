@@ -1,5 +1,3 @@
-import type { Basket, Item } from '../../../basket/basket.ts';
-import { decodeChange } from '../../../journal/change.ts';
 import { IS_HEAD } from '../heads.ts';
 import type { Hit, Json } from '../rest.ts';
 import { FORMAT, type Head } from '../stored-basket.ts';
@@ -13,12 +11,10 @@ export interface HeadSource {
 /** Our baskets, each read from the one document that holds all of it: its head. */
 export class BasketContents implements IndexContents<HeadSource> {
   readonly wanted: Json = IS_HEAD;
-  readonly fields = [];
+  readonly projection = { _source: ['relateit.format', 'relateit.content'] };
   readonly byteSize = 0;
   readonly #baskets: BasketTable;
   readonly #index: string;
-  /** The items of one page, shared between its baskets so that there is less garbage. */
-  readonly #items = new Map<string, Item>();
 
   constructor(baskets: BasketTable, index: string) {
     this.#baskets = baskets;
@@ -26,14 +22,13 @@ export class BasketContents implements IndexContents<HeadSource> {
   }
 
   sizeOf({ _source }: Hit<HeadSource | undefined>): number {
-    // The rest of the document repeats much of the content.
-    return 400 + 2 * (_source?.relateit?.content?.length ?? 0);
+    return 400 + (_source?.relateit?.content?.length ?? 0);
   }
 
   add(hit: Hit<HeadSource | undefined>): number {
     const content = this.contentOf(hit);
     if (content === undefined) throw this.#lacksSource();
-    return this.#baskets.add((decodeChange(content, this.#items) as { basket: Basket }).basket);
+    return this.#baskets.addStored(content);
   }
 
   /** The basket's text, if this document of ours is a head. */
@@ -48,10 +43,6 @@ export class BasketContents implements IndexContents<HeadSource> {
 
   remove(handle: number): void {
     this.#baskets.remove(handle);
-  }
-
-  flush(): void {
-    this.#items.clear();
   }
 
   #lacksSource(): Error {

@@ -1,15 +1,21 @@
 import type { Hit, Json } from '../rest.ts';
 
+/** The part of a search's body that says what to return of each hit. */
+export interface Projection {
+  readonly _source?: readonly string[];
+  readonly docvalue_fields?: readonly (string | Json)[];
+}
+
 /** What the mirror makes of the documents of one index. */
 export interface IndexContents<Source = unknown> {
   /** Which documents it wants. */
   readonly wanted: Json;
-  /** The `docvalue_fields` that it wants beside their source. */
-  readonly fields: readonly (string | Json)[];
+  /** What it wants of each. */
+  readonly projection: Projection;
   /** The memory that it takes outside the engine. */
   readonly byteSize: number;
-  /** Adds to `fields` if these hits can't be read exactly without more, and says whether it did. */
-  widenFor?(hits: readonly Hit<Source>[]): boolean;
+  /** Whether these hits lack something because of how they were read. `projection` then asks for more. */
+  widenFor?(hits: readonly Hit<Source>[], readWith: Projection): boolean;
   /** Roughly, the bytes of the hit's JSON. */
   sizeOf(hit: Hit<Source>): number;
   /** Returns the handle for `remove`. */

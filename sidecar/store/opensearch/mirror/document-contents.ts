@@ -12,7 +12,7 @@ interface HeldSource {
 /** The items' documents, which give search results their `source` and item search its texts. */
 export class DocumentContents implements IndexContents<StoredDocument>, ItemSources {
   readonly wanted: Json = { match_all: {} };
-  readonly fields = [];
+  readonly projection = {};
   byteSize = 0;
   readonly #hashKey: string;
   readonly #byItem = new Map<string, HeldSource>();

@@ -10,7 +10,7 @@ import { IS_FOREIGN } from '../items/counting.ts';
 import type { Hit, Json } from '../rest.ts';
 import { BasketContents, type HeadSource } from './basket-contents.ts';
 import type { BasketTable } from './basket-table.ts';
-import { type IndexContents, MirrorUnfitError } from './contents.ts';
+import { type IndexContents, MirrorUnfitError, type Projection } from './contents.ts';
 import { type Line, LineAssembler, SHARE } from './line-assembler.ts';
 import type { ShardState } from './shard-list.ts';
 
@@ -23,14 +23,15 @@ const NOTHING = 0;
 
 export class LineContents implements IndexContents<Source> {
   readonly wanted: Json;
-  readonly fields: (string | Json)[];
+  projection: Projection;
   readonly #keys: Keys;
   readonly #headsOnly: boolean;
   readonly #heads: BasketContents;
   readonly #lines: LineAssembler;
   /** A search matches these by their indexed text, which the source may lack, or hold as a number. */
   readonly #keywords: string[];
-  #asksForKeywords = false;
+  /** Each asks for more than the one before, and costs more: our heads, any line, and lines with their keywords. */
+  readonly #projections: readonly [Projection, Projection, Projection];
   /** For a document with several ids, by the handle of its first line: the handles of the others. */
   readonly #moreLines = new Map<number, number[]>();
 
@@ -40,27 +41,33 @@ export class LineContents implements IndexContents<Source> {
     this.#heads = new BasketContents(baskets, index);
     this.#lines = new LineAssembler(baskets);
     this.wanted = narrowed ? { match_all: {} } : any(IS_HEAD, IS_FOREIGN);
-    this.fields = ['relateit.basket', keys.idKey, { field: keys.dateKey, format: 'epoch_millis' }];
     const keywords = Object.entries(mapping.properties ?? {}).filter(([, field]) => isExact(field));
     this.#keywords = keywords.flatMap(([name, field]) => (field.doc_values === false ? [] : [name]));
-    if (Object.keys(mapping._source ?? {}).length === 0) return;
-    const lost = keywords.find(([name]) => !this.#keywords.includes(name));
+    const fields = ['relateit.basket', keys.idKey, { field: keys.dateKey, format: 'epoch_millis' }];
+    this.#projections = [
+      { ...this.#heads.projection, docvalue_fields: ['relateit.basket'] },
+      { docvalue_fields: fields },
+      { docvalue_fields: [...fields, ...this.#keywords.filter((key) => key !== keys.idKey)] },
+    ];
+    const wholeSource = Object.keys(mapping._source ?? {}).length === 0;
+    const lost = keywords.find(([name]) => !wholeSource && !this.#keywords.includes(name));
     if (lost)
       throw new MirrorUnfitError(`${index} keeps only part of _source, and ${lost[0]} has no doc values.`);
-    this.#askForKeywords();
+    this.projection = this.#projections[wholeSource ? Number(narrowed) : 2] as Projection;
   }
 
   get byteSize(): number {
     return this.#lines.byteSize;
   }
 
-  widenFor(hits: readonly Hit<Source>[]): boolean {
+  widenFor(hits: readonly Hit<Source>[], readWith: Projection): boolean {
+    const [forHeads, forLines, withKeywords] = this.#projections;
+    const foreign = readWith === withKeywords ? [] : hits.filter((hit) => !isOurs(hit));
     // As JavaScript numbers, 1.50 and 12345678901234567890 would lose digits.
-    const hasNumber = (hit: Hit<Source>): boolean =>
-      !isOurs(hit) &&
-      this.#keywords.some((key) => listOf(hit._source?.[key]).some((one) => typeof one === 'number'));
-    if (this.#asksForKeywords || !hits.some(hasNumber)) return false;
-    this.#askForKeywords();
+    const hasNumber = ({ _source }: Hit<Source>): boolean =>
+      this.#keywords.some((key) => listOf(_source?.[key]).some((one) => typeof one === 'number'));
+    if (readWith === forHeads ? foreign.length === 0 : !foreign.some(hasNumber)) return false;
+    if (this.projection === readWith) this.projection = readWith === forHeads ? forLines : withKeywords;
     return true;
   }
 
@@ -85,13 +92,7 @@ export class LineContents implements IndexContents<Source> {
   }
 
   flush(): void {
-    this.#heads.flush();
     this.#lines.flush();
-  }
-
-  #askForKeywords(): void {
-    this.#asksForKeywords = true;
-    this.fields.push(...this.#keywords.filter((key) => key !== this.#keys.idKey));
   }
 
   #valuesIn({ fields, _source }: Hit<Source>, key: string): readonly unknown[] {

@@ -13,14 +13,11 @@ export interface DocumentPage {
 }
 
 const FIRST_PAGE = 150;
-const MAX_PAGE = 2000;
+const MAX_PAGE = 1000;
 /** A reply is parsed in one go, so its size decides how long other requests wait. */
 const USUAL_PAGE_BYTES = 2 ** 20;
 /** A page stays below this even if all its baskets are as long as the shard's longest. */
 const MAX_PAGE_BYTES = 32 * 2 ** 20;
-
-const REPLY_FIELDS = ['timed_out', '_shards', 'aggregations'];
-const HIT_FIELDS = ['_id', '_source', 'fields', 'sort'].map((field) => `hits.hits.${field}`);
 
 export function seqNoOf(hit: Hit<unknown>): number {
   return hit.sort?.[0] as number;
@@ -39,27 +36,27 @@ export class ShardReader {
 
   /** The wanted documents above a sequence number that match the clauses, in order. */
   async *pages(above: number, ...clauses: Json[]): AsyncIterable<DocumentPage> {
-    let longest: number | undefined;
-    for (let [after, wanted] = [above, FIRST_PAGE]; ; ) {
-      let size = 0;
-      const reply = await this.#rest.withinWindow(Math.min(wanted, MAX_PAGE), (allowed) => {
-        size = allowed;
-        return this.#search([{ range: { _seq_no: { gt: after } } }, ...clauses], {
-          size,
-          sort: '_seq_no',
-          docvalue_fields: this.#contents.fields,
-          aggs: longest === undefined ? { longest: { max: { field: 'relateit.length' } } } : undefined,
-        });
-      });
-      const hits = reply.hits?.hits ?? [];
-      if (this.#contents.widenFor?.(hits)) continue;
-      if (hits.length === 0) return;
+    const aggs = { longest: { max: { field: 'relateit.length' } } };
+    let { reply, size } = await this.#page(above, clauses, FIRST_PAGE, aggs);
+    const longest = (reply.aggregations?.longest as { value: number | null } | undefined)?.value ?? 0;
+    while (reply.hits.hits.length > 0) {
+      const { hits } = reply.hits;
       const bytes = hits.reduce((sum, hit) => sum + this.#contents.sizeOf(hit), 0);
+      const wanted = Math.min(
+        (size * USUAL_PAGE_BYTES) / bytes,
+        MAX_PAGE_BYTES / longest,
+        4 * size,
+        MAX_PAGE,
+      );
+      // The node fetches the next page while this one is taken in. A failure is met where that page is awaited.
+      const next =
+        hits.length < size
+          ? undefined
+          : this.#page(seqNoOf(hits.at(-1) as Hit<unknown>), clauses, Math.ceil(wanted));
+      next?.catch(() => {});
       yield { hits, bytes };
-      if (hits.length < size) return;
-      after = seqNoOf(hits.at(-1) as Hit<unknown>);
-      longest ??= (reply.aggregations?.longest as { value: number | null } | undefined)?.value ?? 0;
-      wanted = Math.ceil(Math.min((size * USUAL_PAGE_BYTES) / bytes, MAX_PAGE_BYTES / longest, 4 * size));
+      if (next === undefined) return;
+      ({ reply, size } = await next);
     }
   }
 
@@ -77,14 +74,29 @@ export class ShardReader {
     return new Map(buckets.map(({ key, doc_count, sum }) => [key, { count: doc_count, sum: sum.value }]));
   };
 
-  async #search(clauses: readonly Json[], body: Json): Promise<Partial<SearchReply<unknown>>> {
+  /** Returns also the size of the page, which the index may have lowered. */
+  async #page(
+    above: number,
+    clauses: readonly Json[],
+    wanted: number,
+    aggs?: Json,
+  ): Promise<{ reply: SearchReply; size: number }> {
+    const { projection } = this.#contents;
+    const page = await this.#rest.withinWindow(wanted, async (size) => {
+      const body = { size, sort: '_seq_no', ...projection, aggs };
+      return { size, reply: await this.#search([{ range: { _seq_no: { gt: above } } }, ...clauses], body) };
+    });
+    const widened = this.#contents.widenFor?.(page.reply.hits.hits, projection);
+    return widened ? this.#page(above, clauses, wanted, aggs) : page;
+  }
+
+  async #search(clauses: readonly Json[], body: Json): Promise<SearchReply> {
     const { index, number, node, filter } = this.#shard;
     const query = all(this.#contents.wanted, ...clauses, ...(filter ? [filter] : []));
     const reply = (await this.#rest.send((client) =>
       client.search({
         index,
         preference: `_shards:${number}|_only_nodes:${node}`,
-        filter_path: [...REPLY_FIELDS, ...HIT_FIELDS],
         body: { ...body, query, track_total_hits: false },
       }),
     )) as SearchReply<unknown>;
