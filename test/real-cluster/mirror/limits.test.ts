@@ -64,6 +64,21 @@ describe('the mirror', () => {
     expect(most).toBeLessThanOrEqual(3);
   });
 
+  it('leaves the sidecar ready to search directly if the cluster keeps refusing its reads', async () => {
+    const writer = await openPlace(clusterBackend('items'));
+    await writer.write(...onDays(1));
+    const relay = await startRelay();
+    const refusal = '{"error": {"type": "illegal_argument_exception", "reason": "no such preference"}}';
+    relay.handle = (request, forward) => (isShardRead(request) ? [400, refusal] : forward());
+    const { store } = await openRival(writer, { ...relay.settings, mirrorMaxMb: undefined });
+    await expect.poll(() => store.whyNotReady(), SOON).toBeUndefined();
+    expect(store.vitals().mirror).toMatchObject({
+      state: 'off',
+      reason: expect.stringContaining('no such preference'),
+    });
+    expect(brief(await store.related(query('a')))).toEqual(['b:1']);
+  });
+
   it('asks for no refresh, reads only the shard that was written, and sends no request for a search', async () => {
     const writer = await openPlace(clusterBackend('items'));
     await writer.write(...onDays(4));

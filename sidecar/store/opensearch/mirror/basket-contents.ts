@@ -2,7 +2,8 @@ import { IS_HEAD } from '../heads.ts';
 import type { Hit, Json } from '../rest.ts';
 import { FORMAT, type Head } from '../stored-basket.ts';
 import type { BasketTable } from './basket-table.ts';
-import { type IndexContents, MirrorUnfitError } from './contents.ts';
+import type { IndexContents } from './contents.ts';
+import { MirrorUnfitError } from './errors.ts';
 
 export interface HeadSource {
   readonly relateit?: Partial<Head> & { readonly format?: number };

@@ -24,6 +24,3 @@ export interface IndexContents<Source = unknown> {
   /** Searches may miss what was added or removed until this is called. */
   flush?(): void;
 }
-
-/** The mirror can't serve this cluster, and trying again soon would not help. */
-export class MirrorUnfitError extends Error {}

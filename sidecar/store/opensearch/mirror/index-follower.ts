@@ -1,11 +1,7 @@
-// Follows every shard behind one name, pattern or alias. Each round lists the shards, reads those that may have
-// changed, and lets shards join and leave. A shard that was restored, or whose alias has another filter, leaves and
-// joins again.
-import { ClusterError, ClusterResponseError } from '../../../cluster/errors.ts';
-import { StoreFailedError } from '../../errors.ts';
 import type { Rest } from '../rest.ts';
 import { ChangeBatch, type ChangeRunner, type Steps } from './change-batch.ts';
 import type { IndexContents } from './contents.ts';
+import { isBusy, isPassing } from './errors.ts';
 import { ShardFollower } from './shard-follower.ts';
 import { ShardLister, type ShardListing, type ShardState } from './shard-list.ts';
 
@@ -186,12 +182,9 @@ async function readAll(readings: readonly Reading[]): Promise<Error[]> {
   const work = async (): Promise<void> => {
     for (let read = waiting.pop(); read !== undefined; read = waiting.pop()) {
       await read().catch((error: Error) => {
-        const busy =
-          error instanceof ClusterResponseError ? error.statusCode === 429 : error instanceof ClusterError;
-        const passing = error instanceof ClusterError || error instanceof StoreFailedError;
-        if (passing) failures.push(error);
+        if (isPassing(error)) failures.push(error);
         else failures.unshift(error);
-        if (busy || !passing) waiting.length = 0;
+        if (isBusy(error) || !isPassing(error)) waiting.length = 0;
       });
     }
   };

@@ -10,7 +10,8 @@ import { IS_FOREIGN } from '../items/counting.ts';
 import type { Hit, Json } from '../rest.ts';
 import { BasketContents, type HeadSource } from './basket-contents.ts';
 import type { BasketTable } from './basket-table.ts';
-import { type IndexContents, MirrorUnfitError, type Projection } from './contents.ts';
+import type { IndexContents, Projection } from './contents.ts';
+import { MirrorUnfitError } from './errors.ts';
 import { type Line, LineAssembler, SHARE } from './line-assembler.ts';
 import type { ShardState } from './shard-list.ts';
 

@@ -1,11 +1,9 @@
 import { totalmem } from 'node:os';
 import { getHeapStatistics } from 'node:v8';
 import { keyOf, type Settings } from '../../../settings/table.ts';
+import { OverBudgetError } from './errors.ts';
 
 const MB = 2 ** 20;
-
-/** Loading it again would only end the same way. */
-export class OverBudgetError extends Error {}
 
 /** In bytes. A container's or a service's limit counts before the machine's memory. */
 export function memoryBudget({ mirrorMaxMb }: Pick<Settings, 'mirrorMaxMb'>): number {

@@ -1,14 +1,11 @@
 // The mirror is a copy of the cluster's baskets in this sidecar's memory, so that a search needs no request. This file
 // decides when it may answer: only while it holds all the data, as of a moment that it can name.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ClusterError, ClusterResponseError } from '../../../cluster/errors.ts';
 import { keyOf } from '../../../settings/table.ts';
-import { StoreFailedError, StoreTimeoutError, StoreUnreadableError } from '../../errors.ts';
 import type { MirrorStatus } from '../../store.ts';
 import type { SearchParts } from '../search/search-parts.ts';
 import { ClusterCopy } from './cluster-copy.ts';
-import { MirrorUnfitError } from './contents.ts';
-import { OverBudgetError } from './memory-budget.ts';
+import { isBusy, isExpected, isForbidden, isPassing, OverBudgetError } from './errors.ts';
 
 const MIN_INTERVAL_MS = 50;
 const MAX_INTERVAL_MS = 1000;
@@ -18,11 +15,13 @@ const OFF_RETRY_MS = 60_000;
 const MAX_OFF_RETRY_MS = 3_600_000;
 /** Trouble that passes sooner than this is not logged. */
 const QUIET_TROUBLE_MS = 5000;
+const MAX_FAILED_LOADS = 5;
 
 export class Mirror {
   /** Whether it has yet to finish or give up its first load. */
   starting = true;
   readonly #parts: SearchParts;
+  readonly #canSearchDirectly: () => Promise<boolean>;
   readonly #intervalMs: number;
   readonly #running: Promise<void>;
   #copy: ClusterCopy | undefined;
@@ -32,14 +31,18 @@ export class Mirror {
   /** When the last round that worked began, by `performance.now`. */
   #currentAt = performance.now();
   #failures = 0;
+  /** First loads in a row that failed while a direct search worked. */
+  #failedLoads = 0;
   #timesOff = 0;
   #closed = false;
   #pause = new AbortController();
   /** Those who wait for the end of the next round. */
   #waiting: (() => void)[] = [];
 
-  constructor(parts: SearchParts) {
+  /** @param canSearchDirectly whether a direct search would work now */
+  constructor(parts: SearchParts, canSearchDirectly: () => Promise<boolean>) {
     this.#parts = parts;
+    this.#canSearchDirectly = canSearchDirectly;
     this.#intervalMs = Math.min(Math.max(parts.settings.cacheMs, MIN_INTERVAL_MS), MAX_INTERVAL_MS);
     if (parts.settings.mirrorMaxMb === 0) this.#turnOff(`${keyOf('mirrorMaxMb')} is 0.`);
     this.#running = this.#state === 'off' ? Promise.resolve() : this.#run();
@@ -114,10 +117,10 @@ export class Mirror {
   }
 
   /** Returns how long to pause, or nothing to stop for good. */
-  #recover(error: Error): number | undefined {
+  async #recover(error: Error): Promise<number | undefined> {
     const { log } = this.#parts;
     if (this.#closed) return undefined;
-    if (isPassing(error) && this.#state !== 'off') {
+    if (isPassing(error) && this.#state !== 'off' && !(await this.#keepsFailingToLoad(error))) {
       this.#reason = error.message;
       if (!this.#warned && performance.now() - this.#currentAt > QUIET_TROUBLE_MS) {
         const effect = this.#state === 'following' ? 'answers from what it has' : 'waits to load';
@@ -129,12 +132,9 @@ export class Mirror {
     const reason = isForbidden(error)
       ? `The cluster does not let it follow: ${error.message}`
       : error.message;
-    const expected = [ClusterError, StoreFailedError, OverBudgetError, MirrorUnfitError].some(
-      (kind) => error instanceof kind,
-    );
     if (this.#state !== 'off')
       log.warn(
-        expected ? {} : { err: error },
+        isExpected(error) ? {} : { err: error },
         `The mirror is off, so searches go directly to the cluster. ${reason}`,
       );
     this.#turnOff(reason);
@@ -145,6 +145,13 @@ export class Mirror {
       : Math.min(OFF_RETRY_MS * 2 ** this.#timesOff++, MAX_OFF_RETRY_MS);
   }
 
+  /** A cluster that can be searched but not followed must not keep the sidecar from ever being ready. */
+  async #keepsFailingToLoad(error: Error): Promise<boolean> {
+    if (!this.starting || isBusy(error)) return false;
+    this.#failedLoads = (await this.#canSearchDirectly()) ? this.#failedLoads + 1 : 0;
+    return this.#failedLoads >= MAX_FAILED_LOADS;
+  }
+
   #turnOff(reason: string): void {
     this.#copy?.engine.close();
     this.#copy = undefined;
@@ -152,16 +159,4 @@ export class Mirror {
     this.#reason = reason;
     this.starting = false;
   }
-}
-
-/** The user lacks a privilege, or a proxy does not pass the request on. A blocked index gives a 403 too. */
-function isForbidden(error: Error): boolean {
-  if (!(error instanceof ClusterResponseError) || error.type === 'cluster_block_exception') return false;
-  return [403, 405, 410, 501].includes(error.statusCode);
-}
-
-/** Trouble in the cluster, which a direct search would have too. */
-function isPassing(error: Error): boolean {
-  const kinds = [ClusterError, StoreFailedError, StoreTimeoutError, StoreUnreadableError];
-  return !isForbidden(error) && kinds.some((kind) => error instanceof kind);
 }

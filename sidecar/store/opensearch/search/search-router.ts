@@ -18,7 +18,7 @@ export class SearchRouter {
   constructor(parts: SearchParts) {
     this.#parts = parts;
     this.direct = new DirectSearch(parts);
-    this.#mirror = new Mirror(parts);
+    this.#mirror = new Mirror(parts, async () => (await this.direct.whyNotReady()) === undefined);
   }
 
   related(query: Query): Answer {
