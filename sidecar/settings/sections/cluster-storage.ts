@@ -48,7 +48,7 @@ export const CLUSTER_STORAGE_SETTINGS = {
     'searching.cache.ms',
     integer(0),
     1000,
-    "How long a direct search's answer is reused; 0 turns that off. The mirror looks for changes this often, from 50 to 1,000 ms.",
+    "How long a direct search's answer is reused; 0 turns that off. The mirror looks for changes this often, from 50 to 1,000 ms, and half as often while there are none.",
   ),
   mirrorMaxMb: setting<number | undefined>(
     'searching.mirror.max.mb',

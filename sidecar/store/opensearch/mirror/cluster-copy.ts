@@ -42,6 +42,10 @@ export class ClusterCopy {
     if (failures.length > 0) throw this.changes.failure ?? failures[0];
   }
 
+  changedSince(time: number): boolean {
+    return this.#followers.some(({ changedAt }) => changedAt >= time);
+  }
+
   #byteSize(): number {
     return this.#followers.reduce((sum, follower) => sum + follower.byteSize, this.engine.byteSize);
   }

@@ -41,6 +41,8 @@ interface Followed {
 type Reading = () => Promise<void>;
 
 export class IndexFollower {
+  /** When it last found a shard that may have changed, by `performance.now`. */
+  changedAt = 0;
   readonly #rest: Rest;
   readonly #subscription: Subscription;
   readonly #runner: ChangeRunner;
@@ -152,7 +154,8 @@ export class IndexFollower {
   }
 
   async #read(follower: ShardFollower, shard: ShardState, batch: ChangeBatch): Promise<void> {
-    if (!shard.narrowed) this.#unchecked.set(shard.index, performance.now());
+    this.changedAt = performance.now();
+    if (!shard.narrowed) this.#unchecked.set(shard.index, this.changedAt);
     await follower.catchUp(shard, batch);
   }
 

@@ -43,7 +43,10 @@ export class Mirror {
   constructor(parts: SearchParts, canSearchDirectly: () => Promise<boolean>) {
     this.#parts = parts;
     this.#canSearchDirectly = canSearchDirectly;
-    this.#intervalMs = Math.min(Math.max(parts.settings.cacheMs, MIN_INTERVAL_MS), MAX_INTERVAL_MS);
+    const { cacheMs, mirrorMaxLagSeconds = Number.POSITIVE_INFINITY } = parts.settings;
+    // The pauses alone must not bring the lag near its limit.
+    const longest = Math.min(MAX_INTERVAL_MS, (1000 * mirrorMaxLagSeconds) / 4);
+    this.#intervalMs = Math.min(Math.max(cacheMs, MIN_INTERVAL_MS), longest);
     if (parts.settings.mirrorMaxMb === 0) this.#turnOff(`${keyOf('mirrorMaxMb')} is 0.`);
     this.#running = this.#state === 'off' ? Promise.resolve() : this.#run();
   }
@@ -113,7 +116,10 @@ export class Mirror {
     this.starting = this.#warned = false;
     this.#failures = this.#timesOff = 0;
     const took = performance.now() - began;
-    return Math.max(this.#intervalMs - took, Math.min(took / 2, this.#intervalMs));
+    // A write to a quiet cluster needs up to a refresh to become searchable, and that passes during the longer pause.
+    // If a round comes too early for it, the round still sees that the shard was written, and the next comes sooner.
+    const intervalMs = copy.changedSince(began) ? this.#intervalMs : 2 * this.#intervalMs;
+    return Math.max(intervalMs - took, Math.min(took / 2, intervalMs));
   }
 
   /** Returns how long to pause, or nothing to stop for good. */

@@ -19,8 +19,6 @@ const MAX_COMPARISONS = 3;
 
 export class ShardFollower {
   readonly contents: IndexContents;
-  /** When it was last read, by `performance.now`. */
-  readAt = 0;
   readonly #rest: Rest;
   readonly #held = new HeldDocuments();
   #seen: ShardState | undefined;
@@ -28,6 +26,7 @@ export class ShardFollower {
   #settled = -1;
   /** The shard's count of refreshes when it was last seen to have been written. */
   #refreshesAtWrite = 0;
+  #readAt = 0;
   #wentBackAt: number | undefined;
 
   constructor(rest: Rest, contents: IndexContents) {
@@ -45,7 +44,7 @@ export class ShardFollower {
     // The first refresh after a write may have begun before it. The second has shown it, so later ones show nothing.
     if (shard.refreshes > seen.refreshes && seen.refreshes < this.#refreshesAtWrite + 2) return true;
     const moves = shard.filter !== undefined && JSON.stringify(shard.filter).includes('"now');
-    return moves && performance.now() - this.readAt > MOVING_FILTER_MS;
+    return moves && performance.now() - this.#readAt > MOVING_FILTER_MS;
   }
 
   /** Reads what has changed into the batch. If it throws, what it has added so far is still right. */
@@ -123,7 +122,7 @@ export class ShardFollower {
     this.contents.flush?.();
     if (this.#wasWritten(shard)) this.#refreshesAtWrite = shard.refreshes;
     this.#seen = shard;
-    this.readAt = performance.now();
+    this.#readAt = performance.now();
   }
 
   #release(seqNo: number): void {
