@@ -46,7 +46,7 @@ export class Upkeep {
       this.#essential({ name: 'Installing the templates', run: () => this.#install() }),
       this.#essential({ name: 'Checking the mappings', everyMs: 10_000, run: inspect }),
       { name: 'Checking the templates', everyMs: 60_000, run: () => this.#checkTemplates() },
-      { name: 'Checking the shard limit', everyMs: 15_000, run: () => this.#checkShards() },
+      { name: 'Checking the shard limit', everyMs: 60_000, run: () => this.#checkShards() },
       { name: 'Removing expired baskets', everyMs: 60_000, run: () => this.#expire() },
       { name: 'Clearing deleted data from the journal', everyMs: 20_000, run: () => journal.scrub() },
     ];
