@@ -24,6 +24,8 @@ export interface Cut {
   readonly size: number;
   readonly byWeight?: boolean;
   readonly part?: { readonly partition: number; readonly num_partitions: number } | undefined;
+  /** Lets a shard report only its best terms, which is exact only if there is no other shard. */
+  readonly oneShard?: boolean;
 }
 
 export interface Bucket {
@@ -36,6 +38,8 @@ export interface Counted {
   readonly buckets: readonly Bucket[];
   /** The lines of the items that were cut off. */
   readonly linesLeft: number;
+  /** Whether the counts can't be trusted if they were asked for with `oneShard`. */
+  readonly mayBeInexact: boolean;
   /** Those that hold `beside`. */
   readonly baskets: number;
 }
@@ -58,7 +62,7 @@ export function countRequest(counting: Counting, naming: Naming, count: Count, c
       terms: {
         field: lines.field,
         size: cut.size,
-        shard_size: EVERY_TERM,
+        shard_size: cut.oneShard ? cut.size : EVERY_TERM,
         min_doc_count: count.minFrequency,
         order: [cut.byWeight ? { weight: 'desc' } : { _count: 'desc' }, { _key: 'desc' }],
         include: only ?? cut.part,
@@ -88,8 +92,8 @@ function basketsName({ aggregationName }: Naming): string {
 
 export function readCounts(reply: SearchReply, naming: Naming): Counted {
   // A pattern that matches no index is answered without aggregations.
-  if (reply._shards.total === 0) return { buckets: [], linesLeft: 0, baskets: 0 };
-  type Terms = { buckets?: Bucket[]; sum_other_doc_count: number };
+  if (reply._shards.total === 0) return { buckets: [], linesLeft: 0, mayBeInexact: false, baskets: 0 };
+  type Terms = { buckets?: Bucket[]; sum_other_doc_count: number; doc_count_error_upper_bound: number };
   const { aggregations } = reply;
   const level = (aggregations?.lines as { lines?: Json } | undefined)?.lines ?? aggregations;
   const found = level?.[naming.aggregationName] as Terms | undefined;
@@ -100,6 +104,7 @@ export function readCounts(reply: SearchReply, naming: Naming): Counted {
   return {
     buckets,
     linesLeft: found.sum_other_doc_count,
+    mayBeInexact: reply._shards.total > 1 || found.doc_count_error_upper_bound !== 0,
     baskets: (aggregations?.[basketsName(naming)] as Bucket | undefined)?.doc_count ?? 0,
   };
 }

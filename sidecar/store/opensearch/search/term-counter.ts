@@ -17,6 +17,8 @@ export class TermCounter {
   readonly #multiSearch: MultiSearch;
   readonly #counting: Counting;
   readonly #settings: Settings;
+  /** Whether the last reply came whole from a single shard. */
+  #oneShard = false;
   #turn: Promise<void> = Promise.resolve();
 
   constructor(multiSearch: MultiSearch, counting: Counting, settings: Settings) {
@@ -26,8 +28,17 @@ export class TermCounter {
   }
 
   /** The greatest counts, or weights, with ties in descending order of id. */
-  best(count: Count, cut: Pick<Cut, 'size' | 'byWeight'>, deadline: number): Promise<Counted> {
-    return this.#fetch(count, cut, deadline);
+  async best(count: Count, cut: Pick<Cut, 'size' | 'byWeight'>, deadline: number): Promise<Counted> {
+    // The cluster can't tell how wrong a cut by weight may be, so that one is never left to the shard.
+    if (cut.byWeight) return this.#fetch(count, cut, deadline);
+    // A lone shard can pick the winners itself, which is about five times as fast as reporting every term.
+    if (this.#oneShard) {
+      const counted = await this.#fetch(count, { ...cut, oneShard: true }, deadline);
+      if (!counted.mayBeInexact) return counted;
+    }
+    const counted = await this.#fetch(count, cut, deadline);
+    this.#oneShard = !counted.mayBeInexact;
+    return counted;
   }
 
   /** Every count, in pages with no item twice. `count.only` must be absent. */
