@@ -50,6 +50,8 @@ export class Connection {
       bodyTimeout: 0,
       // Below the minute after which load balancers commonly drop an idle connection.
       keepAliveTimeout: 30_000,
+      // A node's reply to _delete_by_query over many shards can have far more than the usual 16 kB of headers.
+      maxHeaderSize: 4 * 2 ** 20,
     });
   }
 

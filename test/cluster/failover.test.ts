@@ -25,6 +25,13 @@ async function single(routes = {}, settings = {}) {
   return { node, cluster: open({ hosts: [node.url], sniffing: false, ...settings }) };
 }
 
+test('a reply with very long headers is read', async () => {
+  const long = (response) =>
+    response.writeHead(200, { 'x-usage': Array(300).fill('u'.repeat(400)) }).end('{"deleted":1}');
+  const { cluster } = await single({ '/work': long });
+  expect(await ask(cluster)).toEqual({ deleted: 1 });
+});
+
 describe('with another host', () => {
   test('a host that is gone is left at no cost in retries, and returns after a health check', async () => {
     const { a, cluster } = await pair({ retries: 0 });
