@@ -78,6 +78,7 @@ export class LineAssembler {
     group.lines++;
     group.share += amountOf(line.share, members.length);
     this.#setAbsent(group, line.item, false, () => key);
+    if (group.gap === undefined) this.#write(group, draft);
     return group.number * HANDLES_PER_GROUP + (places.get(line.item) as number) * 3 + line.share;
   }
 
@@ -95,18 +96,23 @@ export class LineAssembler {
     }
   }
 
-  /** Writes the changed baskets to the engine. */
+  /**
+   * Writes the changed baskets that still lack lines to the engine. A whole one is written at once. Each early
+   * version stays in the engine as dead weight for a while, so call this only when no more lines are to come.
+   */
   flush(): void {
-    for (const [group, { date, items }] of this.#drafts) {
-      const { gap, share } = group;
-      const plain = gap === undefined && Math.abs(share - 1) < 1e-9;
-      this.#baskets.remove(group.handle);
-      group.handle = this.#baskets.add(
-        { date, properties: NO_PROPERTIES, items: [...items.values()] },
-        plain ? undefined : { absent: [...(gap?.absent ?? [])], share },
-      );
-    }
-    this.#drafts.clear();
+    for (const [group, draft] of this.#drafts) this.#write(group, draft);
+  }
+
+  #write(group: Group, { date, items }: Draft): void {
+    const { gap, share } = group;
+    const plain = gap === undefined && Math.abs(share - 1) < 1e-9;
+    this.#baskets.remove(group.handle);
+    group.handle = this.#baskets.add(
+      { date, properties: NO_PROPERTIES, items: [...items.values()] },
+      plain ? undefined : { absent: [...(gap?.absent ?? [])], share },
+    );
+    this.#drafts.delete(group);
   }
 
   #basketOf({ item, others, date }: Line): Membership {

@@ -110,7 +110,6 @@ export class ShardFollower {
       this.#held.add(seqNo, this.contents.add(hit));
       yield;
     }
-    this.contents.flush?.();
     this.#settled = Math.max(this.#settled, settled);
   }
 
