@@ -2,15 +2,12 @@ import { strictEqual } from 'node:assert';
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Agent } from 'undici';
+import { getGlobalDispatcher } from 'undici';
 import { searchPath } from '../../loadtest/workload.ts';
 import { type Call, KEYS, type Reply, type Target, withKey } from './load/call.ts';
 import { send } from './load/users.ts';
 import type { Plan } from './plan.ts';
 import { type Server, START_TIMEOUT_MS, startServer } from './server.ts';
-
-/** A node's reply to _delete_by_query over hundreds of shards has very long headers. */
-const agent = new Agent({ maxHeaderSize: 4 * 2 ** 20 });
 
 export const ROOT = join(import.meta.dirname, '../..');
 export const COMMAND = join(ROOT, 'dist/cli/main.js');
@@ -59,7 +56,7 @@ export async function startSidecar(
 }
 
 export function ask(target: Target, call: Call): Promise<Reply> {
-  return send(agent, target, call);
+  return send(getGlobalDispatcher(), target, call);
 }
 
 /** The body of a reply that must have this status. */

@@ -1,8 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Agent, fetch } from 'undici';
 import { type LocalCluster, startCluster } from '../../opensearch/cluster.ts';
 import type { Target } from '../load/call.ts';
 import type { Metered, Usage } from '../load/tally.ts';
 import type { Plan } from '../plan.ts';
+
+/** A node's reply to _delete_by_query over hundreds of shards has very long headers. */
+const dispatcher = new Agent({ maxHeaderSize: 4 * 2 ** 20 });
 
 /** Every index and template of the benchmark has this in its name, and no other is touched. */
 const MARK = 'relateitbench';
@@ -47,7 +51,7 @@ export class OpenSearch implements Metered {
       method,
       ...(body && { headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) }),
     };
-    const reply = await fetch(url, init).catch((error: Error) => {
+    const reply = await fetch(url, { ...init, dispatcher }).catch((error: Error) => {
       throw new Error(
         `${url} gave no answer: ${(error.cause as Error | undefined)?.message ?? error.message}`,
       );
