@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { MAX_RESULTS, type Query, type Result, variantKey } from '../query/query.ts';
-import { RANKINGS, RANKS } from '../query/rankings.ts';
+import { answerKey, type Query, type Result } from '../query/query.ts';
+import { RANKINGS } from '../query/rankings.ts';
 import type { BasketIndex } from './basket-index.ts';
 
 interface CachedAnswer {
@@ -16,9 +16,9 @@ interface CachedAnswer {
  */
 export class ItemAnswerCache {
   readonly #index: BasketIndex;
-  readonly #cached = new LRUCache<number | string, CachedAnswer>({
+  readonly #cached = new LRUCache<string, CachedAnswer>({
     maxSize: 24 * 2 ** 20,
-    sizeCalculation: ({ results }, key) => 250 + 2 * String(key).length + 72 * results.length,
+    sizeCalculation: ({ results }, key) => 250 + 2 * key.length + 72 * results.length,
   });
 
   constructor(index: BasketIndex) {
@@ -26,8 +26,7 @@ export class ItemAnswerCache {
   }
 
   get(query: Query): readonly Result[] | undefined {
-    const item = query.items.length === 1 ? this.#index.findItem(query.items[0] as string) : undefined;
-    const cached = item === undefined ? undefined : this.#cached.get(keyOf(item, query));
+    const cached = query.items.length === 1 ? this.#cached.get(answerKey(query)) : undefined;
     if (cached === undefined) return undefined;
     // A ranking that reads other items' totals depends on every basket, and not only on the item's own.
     const { b, n } = RANKINGS[query.rank].needs;
@@ -36,13 +35,6 @@ export class ItemAnswerCache {
   }
 
   set(query: Query, answer: CachedAnswer): void {
-    if (query.items.length === 1) this.#cached.set(keyOf(answer.item, query), answer);
+    if (query.items.length === 1) this.#cached.set(answerKey(query), answer);
   }
-}
-
-/** A plain query's key is a number, because building and hashing a text would cost more than the look-up. */
-function keyOf(item: number, query: Query): number | string {
-  const plain = (item * RANKS.length + RANKS.indexOf(query.rank)) * (MAX_RESULTS + 1) + query.size;
-  const variant = variantKey(query);
-  return variant === '' ? plain : `${plain} ${variant}`;
 }
