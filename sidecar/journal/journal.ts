@@ -16,12 +16,14 @@ import {
 } from './change.ts';
 import { JournalUnavailableError, shuttingDown } from './errors.ts';
 import type { JournalTable, StoreKind } from './schema.ts';
-import type { JournalRow, RowRange } from './tables.ts';
+import type { JournalRow, RowRange, Run } from './tables.ts';
 import { JournalThread } from './thread.ts';
 
 export interface Entry {
-  /** Rises with each change, and is never given twice by one journal. */
+  /** Rises with each change. A folder that is restored from a copy gives the same numbers again, in another run. */
   readonly seq: number;
+  /** The start of the sidecar that accepted it. No two starts have the same id, not even those of a copied folder. */
+  readonly run: string;
   /** When it was accepted, in milliseconds. It does not fall as `seq` rises, even if the clock does. */
   readonly at: number;
   readonly change: Change;
@@ -57,8 +59,7 @@ const MAX_QUEUED_LENGTH = 32 * 2 ** 20;
 
 /** Accepted changes, in order, on disk. */
 export class Journal {
-  /** Made with the data folder, and different for each. */
-  readonly id: string;
+  readonly #runs: readonly Run[];
   readonly #thread: JournalThread;
   readonly #settings: JournalSettings;
   readonly #queue: Append[] = [];
@@ -75,11 +76,11 @@ export class Journal {
   private constructor(
     thread: JournalThread,
     settings: JournalSettings,
-    state: { id: string; size: number; setAside: number; latest: number },
+    state: { runs: Run[]; size: number; setAside: number; latest: number },
   ) {
     this.#thread = thread;
     this.#settings = settings;
-    this.id = state.id;
+    this.#runs = state.runs;
     this.#size = state.size;
     this.#setAsideSize = state.setAside;
     this.#latest = state.latest;
@@ -124,12 +125,12 @@ export class Journal {
   }
 
   async read(page: RowRange): Promise<Entry[]> {
-    return entriesOf(await this.#thread.call('read', 'changes', page));
+    return this.#entriesOf(await this.#thread.call('read', 'changes', page));
   }
 
   /** Every change, in order, a page at a time. */
   async *replay(): AsyncIterable<Entry[]> {
-    for await (const rows of this.#pages('changes')) yield entriesOf(rows);
+    for await (const rows of this.#pages('changes')) yield this.#entriesOf(rows);
   }
 
   async *keptDocuments(): AsyncIterable<KeptDocument> {
@@ -177,7 +178,10 @@ export class Journal {
 
   async *setAsideEntries(): AsyncIterable<Entry & { readonly reason: string }> {
     for await (const rows of this.#pages('set_aside')) {
-      yield* entriesOf(rows).map((entry, at) => ({ ...entry, reason: (rows[at] as JournalRow).reason }));
+      yield* this.#entriesOf(rows).map((entry, at) => ({
+        ...entry,
+        reason: (rows[at] as JournalRow).reason,
+      }));
     }
   }
 
@@ -214,6 +218,14 @@ export class Journal {
     }
   }
 
+  #entriesOf(rows: readonly JournalRow[]): Entry[] {
+    const items = new Map<string, Item>();
+    return rows.map(({ seq, at, body }) => {
+      const run = (this.#runs.findLast(({ firstSeq }) => firstSeq <= seq) as Run).id;
+      return { seq, run, at, body, change: decodeChange(body, items) };
+    });
+  }
+
   #startCommits(): void {
     while (this.#queue.length > 0 && this.#commits.size < this.#settings.indexingConcurrency) {
       let changes = 0;
@@ -246,9 +258,4 @@ export class Journal {
     this.#queuedChanges -= bodies.length;
     for (const append of appends) this.#queuedLength -= append.length;
   }
-}
-
-function entriesOf(rows: readonly JournalRow[]): Entry[] {
-  const items = new Map<string, Item>();
-  return rows.map(({ seq, at, body }) => ({ seq, at, body, change: decodeChange(body, items) }));
 }

@@ -2,10 +2,11 @@
 import { crc32 } from 'node:zlib';
 
 /**
- * The newest format. Format 2 adds the rows of products, rows with an `asOf`, and the table of watermarks. A journal
- * stays in format 1 until it first needs one of those, so that until then an older release can still open it.
+ * The newest format. Format 2 adds the rows of products, rows with an `asOf`, and the table of watermarks. Format 3
+ * adds the table of runs and further kinds of row. A journal stays in its format until it first needs a newer one, so
+ * that until then an older release can still open it.
  */
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 /** "RLIT", in the header of the SQLite file. */
 export const APPLICATION_ID = 0x524c4954;
@@ -26,13 +27,14 @@ export const SCHEMA = `
     seq INTEGER PRIMARY KEY, item TEXT NOT NULL UNIQUE, crc INTEGER NOT NULL, body TEXT NOT NULL);
 `;
 
-export const MIGRATION_TO_2 = `
-  PRAGMA user_version = 2;
-  CREATE TABLE watermarks (
-    seq INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, crc INTEGER NOT NULL, body TEXT NOT NULL);
-`;
+/** By format, what leads to it from the one before. */
+export const MIGRATIONS: Readonly<Record<number, string>> = {
+  2: `CREATE TABLE watermarks (
+    seq INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, crc INTEGER NOT NULL, body TEXT NOT NULL)`,
+  3: 'CREATE TABLE runs (first_seq INTEGER PRIMARY KEY, id TEXT NOT NULL)',
+};
 
-export const RETURN_TO_1 = 'PRAGMA user_version = 1; DROP TABLE watermarks';
+export const RETURN_TO_1 = 'PRAGMA user_version = 1; DROP TABLE watermarks; DROP TABLE IF EXISTS runs';
 
 export type JournalTable = 'changes' | 'set_aside' | 'documents' | 'watermarks';
 

@@ -1,19 +1,19 @@
+import { randomUUID } from 'node:crypto';
 import type { Database, Statement } from 'better-sqlite3';
 import { openFolder } from './folder.ts';
-import {
-  checksum,
-  type JournalTable,
-  MIGRATION_TO_2,
-  RETURN_TO_1,
-  type StoreKind,
-  tablesOf,
-} from './schema.ts';
+import { checksum, type JournalTable, MIGRATIONS, RETURN_TO_1, type StoreKind, tablesOf } from './schema.ts';
 
 export interface JournalRow {
   readonly seq: number;
   readonly body: string;
   readonly at: number;
   readonly reason: string;
+}
+
+/** One start of a sidecar, with the first sequence number that it gives. */
+export interface Run {
+  readonly firstSeq: number;
+  readonly id: string;
 }
 
 export interface RowRange {
@@ -44,19 +44,29 @@ export class Tables {
   readonly #database: Database;
   readonly #lock: Database;
   readonly #statements = new Map<string, Statement>();
+  readonly #run: Run;
+  /** Only a cluster compares the changes of different runs. It is saved with the run's first row. */
+  #mustSaveRun: boolean;
 
   constructor(folder: string, store: StoreKind) {
     const { database, lock } = openFolder(folder, store);
     this.#database = database;
     this.#lock = lock;
     this.#sql('UPDATE identity SET store = @store WHERE store != @store').run({ store });
+    const lastSeq = this.#sql("SELECT seq FROM sqlite_sequence WHERE name = 'changes'").pluck().get() ?? 0;
+    this.#run = { firstSeq: Number(lastSeq) + 1, id: randomUUID() };
+    this.#mustSaveRun = store === 'opensearch';
   }
 
-  describe(): { id: string; size: number; setAside: number; latest: number } {
-    return this.#sql(`
+  /** The runs are in order. The rows from before format 3 count as one run, under the journal's own id. */
+  describe(): { runs: Run[]; size: number; setAside: number; latest: number } {
+    const { id, ...figures } = this.#sql(`
       SELECT id, (SELECT count(*) FROM changes) AS size, (SELECT count(*) FROM set_aside) AS setAside,
         coalesce((SELECT at FROM changes ORDER BY seq DESC LIMIT 1), 0) AS latest
-      FROM identity`).get() as ReturnType<Tables['describe']>;
+      FROM identity`).get() as { id: string; size: number; setAside: number; latest: number };
+    const saved =
+      this.#format() < 3 ? [] : this.#sql('SELECT first_seq AS firstSeq, id FROM runs ORDER BY 1').all();
+    return { ...figures, runs: [{ firstSeq: 0, id }, ...(saved as Run[]), this.#run] };
   }
 
   /**
@@ -65,12 +75,15 @@ export class Tables {
    */
   append(bodies: readonly string[], at: number, format: number): number {
     const insert = this.#sql('INSERT INTO changes (at, crc, body) VALUES (?, ?, ?)');
-    return this.#commit(() => {
+    const first = this.#commit(() => {
       this.#migrateTo(format);
       let last = 0;
       for (const body of bodies) last = Number(insert.run(at, checksum(body), body).lastInsertRowid);
+      if (this.#mustSaveRun) this.#saveRun();
       return last - bodies.length + 1;
     });
+    this.#mustSaveRun = false;
+    return first;
   }
 
   read(table: JournalTable, page: RowRange): JournalRow[] {
@@ -162,7 +175,18 @@ export class Tables {
 
   /** Call it within the commit that needs the format, so that a crash leaves both or neither. */
   #migrateTo(format: number): void {
-    if (format > 1 && this.#format() < format) this.#database.exec(MIGRATION_TO_2);
+    if (format === 1) return;
+    for (let next = this.#format() + 1; next <= format; next++)
+      this.#database.exec(`${MIGRATIONS[next]}; PRAGMA user_version = ${next}`);
+  }
+
+  /** It also forgets the runs from before that of the oldest row. */
+  #saveRun(): void {
+    this.#migrateTo(3);
+    this.#sql('REPLACE INTO runs VALUES (@firstSeq, @id)').run(this.#run);
+    this.#database.exec(`
+      DELETE FROM runs WHERE first_seq < (SELECT max(first_seq) FROM runs WHERE first_seq <= (
+        SELECT min(seq) FROM (SELECT min(seq) AS seq FROM changes UNION SELECT min(seq) FROM set_aside)))`);
   }
 
   #commit<T>(work: () => T): T {

@@ -66,10 +66,10 @@ describe('the journal', () => {
     await expect(open(folder)).rejects.toThrow('holds baskets of the opensearch store');
   });
 
-  it('keeps format 2 while a row needs it, and takes it up again after leaving it', async () => {
+  it('keeps a newer format while a row needs it, and takes it up again after leaving it', async () => {
     const folder = scratchFolder();
-    const formatAfter = async (work) => {
-      const journal = await open(folder, {}, 'opensearch');
+    const formatAfter = async (work, store = 'embedded') => {
+      const journal = await open(folder, {}, store);
       await work(journal);
       await journal.lowerFormatIfEmpty();
       await journal.close();
@@ -81,6 +81,33 @@ describe('the journal', () => {
     expect(await formatAfter((journal) => journal.setAside(1, 'refused'))).toBe(2);
     expect(await formatAfter((journal) => journal.revise({ remove: [1] }))).toBe(1);
     expect(await formatAfter((journal) => journal.append([{ ...order(2), asOf: 0 }]))).toBe(2);
+    expect(await formatAfter((journal) => journal.revise({ remove: [2] }))).toBe(1);
+    expect(await formatAfter((journal) => journal.append([order(3)]), 'opensearch')).toBe(3);
+    expect(await formatAfter((journal) => journal.revise({ remove: [3] }), 'opensearch')).toBe(1);
+  });
+
+  it('gives each start of an outbox an id of its own, which its rows keep, also in a copy of the folder', async () => {
+    const [folder, copy] = [scratchFolder(), scratchFolder()];
+    const runsAfter = async (dataFolder, work) => {
+      const journal = await open(dataFolder, {}, 'opensearch');
+      await work(journal);
+      const entries = (await collect(journal.replay())).flat();
+      await journal.close();
+      return entries.map(({ run }) => run);
+    };
+    const append = (journal) => journal.append([order(1)]);
+    const [first] = await runsAfter(folder, append);
+    const [, second] = await runsAfter(folder, append);
+    await runsAfter(folder, (journal) => journal.setAside(1, 'refused'));
+    cpSync(folder, copy, { recursive: true });
+    await Promise.all([runsAfter(folder, append), runsAfter(copy, append)]);
+    const own = await runsAfter(folder, (journal) => journal.requeue());
+    const copied = await runsAfter(copy, (journal) => journal.requeue());
+    expect([own.slice(0, 2), copied.slice(0, 2)]).toEqual([
+      [first, second],
+      [first, second],
+    ]);
+    expect(new Set([...own, ...copied]).size).toBe(4);
   });
 
   it('reads the log that a crash left', async () => {
@@ -94,8 +121,8 @@ describe('the journal', () => {
     [
       'of a newer format',
       'clean',
-      overwrite((bytes) => bytes.writeUInt32BE(3, 60)),
-      /format version 3.*newer release/,
+      overwrite((bytes) => bytes.writeUInt32BE(4, 60)),
+      /format version 4.*newer release/,
     ],
     [
       "that is another program's",

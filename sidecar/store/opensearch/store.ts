@@ -80,12 +80,12 @@ class ClusterStore implements Store {
     const shipping = { settings, log: logs.indexing, journal };
     this.#productShipper = new ProductShipper({
       ...shipping,
-      writer: new ProductWriter(rest, products, new ItemTombstones(this.#layout.notes), journal.id),
+      writer: new ProductWriter(rest, products, new ItemTombstones(this.#layout.notes)),
       follower: this.#products,
     });
     this.#shipper = new Shipper({
       ...shipping,
-      writer: new ChangeWriter(rest, settings, this.#layout, documents, journal.id),
+      writer: new ChangeWriter(rest, settings, this.#layout, documents),
       onDeleted: () => this.#searches.afterDelete(),
       mayHaveProduct: (item) => this.#products.mayHave(item),
       onProductDelete: () => this.#productShipper.rewind(),

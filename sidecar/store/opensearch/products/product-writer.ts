@@ -15,21 +15,19 @@ export class ProductWriter {
   readonly #rest: Rest;
   readonly #spec: IndexSpec;
   readonly #tombstones: ItemTombstones;
-  readonly #journalId: string;
 
-  constructor(rest: Rest, spec: IndexSpec, tombstones: ItemTombstones, journalId: string) {
+  constructor(rest: Rest, spec: IndexSpec, tombstones: ItemTombstones) {
     this.#rest = rest;
     this.#spec = spec;
     this.#tombstones = tombstones;
-    this.#journalId = journalId;
   }
 
   /** Returns also whether any product was deleted. */
   async write(entries: readonly Entry[]): Promise<{ rejected: RejectedChanges; deleted: boolean }> {
-    const changes = entries.map(({ at, seq, change }) => ({
+    const changes = entries.map(({ at, seq, run, change }) => ({
       seq,
       change: change as ProductChange,
-      stamp: stampOf(at, seq, this.#journalId),
+      stamp: stampOf(at, seq, run),
     }));
     await prepareIndices(this.#rest, this.#spec, [this.#spec.name]);
     const reasons = await this.#apply(changes);

@@ -33,21 +33,13 @@ export class ChangeWriter {
   readonly #layout: Layout;
   readonly #documents: ItemDocuments | undefined;
   readonly #tombstones: ItemTombstones;
-  readonly #journalId: string;
 
-  constructor(
-    rest: Rest,
-    settings: Settings,
-    layout: Layout,
-    documents: ItemDocuments | undefined,
-    journalId: string,
-  ) {
+  constructor(rest: Rest, settings: Settings, layout: Layout, documents: ItemDocuments | undefined) {
     this.#rest = rest;
     this.#settings = settings;
     this.#layout = layout;
     this.#documents = documents;
     this.#tombstones = new ItemTombstones(layout.notes);
-    this.#journalId = journalId;
   }
 
   /** Stores baskets. Returns also those that their items' documents should learn from, by sequence number. */
@@ -169,12 +161,12 @@ export class ChangeWriter {
   }
 
   #versionOf(entry: Entry): JournalVersion {
-    const { at, seq, change, body } = entry;
+    const { at, seq, run, change, body } = entry;
     const basket = change.kind === 'put' ? change.basket : undefined;
     const asOf = asOfIn(change);
     // What is stored of a basket has no `asOf`.
     const content = asOf === undefined ? body : undefined;
-    const stamp = stampOf(at, seq, this.#journalId);
+    const stamp = stampOf(at, seq, run);
     return { id: idOf(entry), seq, stamp, basket, content, asOf, deletes: basket === undefined };
   }
 }
