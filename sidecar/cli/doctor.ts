@@ -1,6 +1,7 @@
 import { Command } from 'commander';
+import { counted } from '../text/counted.ts';
 import { withSettingFlags } from './serve.ts';
-import { counted, printable } from './terminal.ts';
+import { printable } from './terminal.ts';
 
 export function doctorCommand(): Command {
   const command = new Command('doctor').description(

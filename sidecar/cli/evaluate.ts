@@ -4,9 +4,10 @@ import { checkedBaskets } from '../import/check.ts';
 import type { ReadOptions } from '../import/options.ts';
 import { DEFAULT_FORMAT, readOrderFile } from '../import/read.ts';
 import { Spool } from '../import/spool.ts';
+import { counted } from '../text/counted.ts';
 import { formatReport } from './import-report.ts';
 import { withProgress } from './progress.ts';
-import { counted, table } from './terminal.ts';
+import { table } from './terminal.ts';
 
 export async function runEvaluate(path: string, options: ReadOptions & { json?: boolean }): Promise<void> {
   const spool = new Spool();

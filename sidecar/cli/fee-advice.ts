@@ -3,11 +3,12 @@
 import type { OrderFile } from '../import/order-file.ts';
 import { looksLikeFee } from '../product/fees.ts';
 import type { Product } from '../product/product.ts';
+import { counted } from '../text/counted.ts';
 import { excerpt } from '../text/excerpt.ts';
 import type { SidecarClient } from './client.ts';
 import { DEFAULT_URL } from './flags.ts';
 import { shellWord } from './shell-word.ts';
-import { counted, printable } from './terminal.ts';
+import { printable } from './terminal.ts';
 
 interface Fee {
   readonly id: string;

@@ -3,8 +3,9 @@ import type { FileRecord, OrderFile } from '../import/order-file.ts';
 import type { ProductFile } from '../import/products/product-file.ts';
 import type { ProductSummary } from '../import/products/product-summary.ts';
 import type { ImportReport } from '../import/report.ts';
+import { counted } from '../text/counted.ts';
 import { excerpt } from '../text/excerpt.ts';
-import { counted, printable } from './terminal.ts';
+import { printable } from './terminal.ts';
 
 const TOP_ITEMS = 5;
 const RECORDS_SHOWN = 3;

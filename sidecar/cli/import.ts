@@ -3,11 +3,11 @@ import type { ReadOptions } from '../import/options.ts';
 import type { OrderFile } from '../import/order-file.ts';
 import { DEFAULT_FORMAT, readOrderFile } from '../import/read.ts';
 import { Spool } from '../import/spool.ts';
+import { counted } from '../text/counted.ts';
 import { SidecarClient } from './client.ts';
 import { feeAdvice } from './fee-advice.ts';
 import { formatOutcome, formatReport, preview, totalOf } from './import-report.ts';
 import { withProgress } from './progress.ts';
-import { counted } from './terminal.ts';
 import { Upload } from './upload.ts';
 
 interface ImportOptions extends ReadOptions {

@@ -1,5 +1,5 @@
+import { counted } from '../text/counted.ts';
 import type { SidecarClient } from './client.ts';
-import { counted } from './terminal.ts';
 
 /** An export reads the cluster, which lacks what still waits in the sidecar's journal. Call this before it begins. */
 export async function warnOfPending(client: SidecarClient): Promise<void> {

@@ -5,11 +5,12 @@ import { ProductSummary } from '../import/products/product-summary.ts';
 import { readProductFile } from '../import/products/read.ts';
 import { ImportReport } from '../import/report.ts';
 import { Spool } from '../import/spool.ts';
+import { counted } from '../text/counted.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { type LoadRoute, SidecarClient } from './client.ts';
 import { formatOutcome, formatProductReport, preview, totalOf } from './import-report.ts';
 import { withProgress } from './progress.ts';
-import { counted, printable } from './terminal.ts';
+import { printable } from './terminal.ts';
 import { Upload } from './upload.ts';
 
 interface ProductsImportOptions extends ProductOptions {

@@ -1,5 +1,6 @@
 import type { Result } from '../query/query.ts';
-import { counted, table } from './terminal.ts';
+import { counted } from '../text/counted.ts';
+import { table } from './terminal.ts';
 
 export interface TableColumn {
   readonly heading: string;

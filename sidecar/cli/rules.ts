@@ -11,12 +11,13 @@ import { RULE_COUNT_HEADER, type RuleOptions } from '../rules/options.ts';
 import { Pacer } from '../rules/pacer.ts';
 import { RuleTable } from '../rules/rule-table.ts';
 import { writeRules } from '../rules/write.ts';
+import { counted } from '../text/counted.ts';
 import { SidecarClient } from './client.ts';
 import { formatReport } from './import-report.ts';
 import { withParameters } from './item-calls.ts';
 import { warnOfPending } from './pending-warning.ts';
 import { withProgress } from './progress.ts';
-import { counted, print, printable } from './terminal.ts';
+import { print, printable } from './terminal.ts';
 
 interface RulesFlags extends RuleOptions, ReadOptions {
   readonly url: string;

@@ -12,10 +12,6 @@ export function printable(text: string): string {
   );
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** Rows in aligned columns; those from `firstNumber` on are set to the right. */
 export function table(rows: readonly (readonly string[])[], firstNumber: number): string {
   const cells = rows.map((row) => row.map(printable));

@@ -1,8 +1,9 @@
 import type { FileRecord, OrderFile } from '../import/order-file.ts';
 import { sendRecords } from '../import/send.ts';
+import { counted } from '../text/counted.ts';
 import type { LoadRoute, SidecarClient } from './client.ts';
 import { withProgress } from './progress.ts';
-import { counted, printable } from './terminal.ts';
+import { printable } from './terminal.ts';
 
 /** Sends one kind of record from any number of files, under a progress bar. */
 export class Upload {

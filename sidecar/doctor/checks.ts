@@ -6,6 +6,7 @@ import { pino } from 'pino';
 import { type Cluster, openCluster } from '../cluster/cluster.ts';
 import { ClusterError, ClusterResponseError } from '../cluster/errors.ts';
 import { keyOf, type Settings } from '../settings/table.ts';
+import { checkClock } from '../store/opensearch/clock-check.ts';
 import {
   checkMappings,
   checkShardRoom,
@@ -41,6 +42,7 @@ export async function* checkCluster(settings: Settings): AsyncGenerator<CheckRes
     yield await attempt('mappings', 'fault', () => checkMappings(rest, settings));
     yield await attempt('templates', 'fault', () => checkTemplates(rest, settings));
     yield await attempt('shard room', 'warning', () => checkShardRoom(rest));
+    yield await attempt('clock', 'warning', () => checkClock(rest));
   } finally {
     await cluster.close();
   }

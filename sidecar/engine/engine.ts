@@ -61,6 +61,11 @@ export class Engine {
     return this.#index;
   }
 
+  /** The baskets dated before this have expired. */
+  get cutoff(): number {
+    return this.#cutoff;
+  }
+
   /** An estimate of the memory that the data takes, with a rebuild's copy and without the model and the bounded caches. */
   get byteSize(): number {
     return this.#index.byteSize + (this.#rebuild?.copy.byteSize ?? 0);
@@ -159,8 +164,19 @@ export class Engine {
     }
   }
 
-  count(): { baskets: number; items: number } {
-    return { baskets: wholeBaskets(this.#index.liveBaskets.value), items: this.#index.liveItems };
+  /** @param since only the baskets from this date on. That reads every order line. */
+  count(since?: number): { baskets: number; items: number } {
+    const index = this.#index;
+    if (since === undefined)
+      return { baskets: wholeBaskets(index.liveBaskets.value), items: index.liveItems };
+    const isSold = new Uint8Array(index.itemIds.length);
+    let baskets = 0;
+    for (let basket = 0; basket < index.length; basket++) {
+      if (!index.isLive(basket) || !(index.dates.at(basket) >= since)) continue;
+      baskets += index.shares.at(basket);
+      for (const item of index.itemsOf(basket)) isSold[item] = 1;
+    }
+    return { baskets: wholeBaskets(baskets), items: isSold.reduce((sum, sold) => sum + sold, 0) };
   }
 
   /** Stops the background work, so that the engine can be collected. Searches under way still finish. */

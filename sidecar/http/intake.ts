@@ -4,9 +4,9 @@ import type { Context } from './context.ts';
 
 /** Reads a basket that has just arrived, and logs what was wrong with it. */
 export function readAndLog(text: string, context: Context, topLevelId?: TopLevelId): Reading {
-  const { settings, logs, repeatedIds } = context;
+  const { settings, store, logs, repeatedIds } = context;
   try {
-    const reading = readBasket(text, settings, Date.now(), topLevelId);
+    const reading = readBasket(text, settings, store.now(), topLevelId);
     const { basket, warnings } = reading;
     if (warnings.length > 0) logs.indexing.info({ warnings }, 'A basket was kept in part');
     logs.indexing.debug({ items: basket.items.length }, 'A basket was read');

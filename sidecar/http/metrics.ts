@@ -25,6 +25,11 @@ const GAUGES: readonly [name: string, help: string, read: (vitals: Vitals) => nu
     (vitals) => Number(vitals.shippingProblem !== undefined),
   ],
   [
+    'clock_skew_seconds',
+    "How far this machine's clock is ahead of the cluster's; 0 while they agree.",
+    (vitals) => vitals.clockSkewSeconds ?? 0,
+  ],
+  [
     'mirror_lag_seconds',
     'How far the mirror is behind the cluster; 0 unless it is following.',
     (vitals) => vitals.mirror?.lagSeconds ?? 0,

@@ -32,7 +32,7 @@ export async function takeWebhook(
   const delivery: Delivery = {
     ...subject,
     headers,
-    arrival: Date.now(),
+    arrival: store.now(),
     settings,
     catalogue: () => catalogueOrNone(store),
     report,

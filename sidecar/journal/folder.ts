@@ -1,10 +1,22 @@
 // Opens a data folder safely: it takes the lock, creates the journal if there is none, and checks all of it before
 // the first write. A journal that is damaged, newer or another store's is refused and left exactly as it was.
 import { randomUUID } from 'node:crypto';
-import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, readSync, renameSync, rmSync } from 'node:fs';
+import {
+  close,
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import Sqlite, { type Database } from 'better-sqlite3';
+import { removeDraft } from './copy.ts';
 import { JournalRefusedError } from './errors.ts';
 import { APPLICATION_ID, checksum, FORMAT_VERSION, SCHEMA, type StoreKind, tablesOf } from './schema.ts';
 
@@ -21,7 +33,9 @@ export function openFolder(folder: string, store: StoreKind): OpenFolder {
     mkdirSync(folder, { recursive: true });
     lock = takeLock(folder);
     if (!existsSync(file)) create(file, store);
-    return { database: openVerified(file, store), lock };
+    const database = openVerified(file, store);
+    removeDraft(draftOf(file));
+    return { database, lock };
   } catch (error) {
     lock?.close();
     if (error instanceof JournalRefusedError) throw error;
@@ -59,7 +73,7 @@ function takeLock(folder: string): Database {
 function create(file: string, store: StoreKind): void {
   if (existsSync(`${file}-wal`)) throw damaged(file, 'it is missing, though its write-ahead log is there');
   const draft = `${file}.new`;
-  for (const leftover of [draft, `${draft}-journal`]) rmSync(leftover, { force: true });
+  removeDraft(draft);
   const database = new Sqlite(draft);
   try {
     database.exec(SCHEMA).prepare('INSERT INTO identity (id, store) VALUES (?, ?)').run(randomUUID(), store);
@@ -69,6 +83,27 @@ function create(file: string, store: StoreKind): void {
   renameSync(draft, file);
   syncFolder(dirname(file));
   syncFolder(dirname(dirname(file)));
+}
+
+/** Where a copy is made that is to take the journal's place. The journal may be a link to another disk. */
+export function draftOf(file: string): string {
+  return `${realpathSync(file)}.new`;
+}
+
+/** Puts the draft in the place of a journal that is closed. A crash leaves one or the other, and they hold the same. */
+export function replaceByDraft(file: string): void {
+  const real = realpathSync(file);
+  // The old file's log would be applied to the new one.
+  if (existsSync(`${real}-wal`)) throw new Error('the write-ahead log could not be folded into the journal');
+  syncFolder(dirname(real));
+  // Freeing a large file takes long, and happens when its last descriptor closes. Windows replaces no open file.
+  const old = process.platform === 'win32' ? undefined : openSync(real, 'r');
+  try {
+    renameSync(draftOf(file), real);
+    syncFolder(dirname(real));
+  } finally {
+    if (old !== undefined) close(old, () => {});
+  }
 }
 
 function syncFolder(folder: string): void {
@@ -89,14 +124,19 @@ function openVerified(file: string, store: StoreKind): Database {
   checkHeaders(file);
   // Closing a writable connection folds a crashed run's log into the file, so check through a read-only one first.
   const verified = existsSync(`${file}-wal`) && verifyReadOnly(file, store);
+  return connect(file, (database) => verified || verify(database, file, store));
+}
+
+/** @param check runs before anything is written */
+export function connect(file: string, check?: (database: Database) => unknown): Database {
   const database = new Sqlite(file, { timeout: 0 });
   try {
     // Exclusive mode keeps the log's index in memory, so a journal opens on a full disk.
     database.pragma('locking_mode = EXCLUSIVE');
-    if (!verified) verify(database, file, store);
+    check?.(database);
     database.exec(`
       PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
-      PRAGMA cache_size = -2048; PRAGMA journal_size_limit = ${8 * 2 ** 20}`);
+      PRAGMA cache_size = -2048; PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = ${8 * 2 ** 20}`);
     return database;
   } catch (error) {
     database.close();
@@ -166,7 +206,7 @@ function verify(database: Database, file: string, store: StoreKind): void {
   if (owner !== store && filled) {
     throw new JournalRefusedError(
       `The data folder ${dirname(file)} holds baskets of the ${owner} store, so it can't be opened for the ` +
-        `${store} store. Choose another folder with --data. "relateit export" and "relateit import" move baskets.`,
+        `${store} store. Choose another folder with --data. "relateit backup" and "relateit restore" move the data.`,
     );
   }
 }
@@ -174,6 +214,6 @@ function verify(database: Database, file: string, store: StoreKind): void {
 function damaged(file: string, how: string): JournalRefusedError {
   return new JournalRefusedError(
     `The journal ${file} is damaged: ${how}. It was left untouched. ` +
-      'Restore the folder from a backup, or move it aside and import an export.',
+      'Move the folder aside, start again, and give "relateit restore" your latest backup. A copy of the folder serves too.',
   );
 }

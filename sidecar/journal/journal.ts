@@ -2,6 +2,7 @@
 // is confirmed only after its fsync. The writes of one turn of the event loop share a transaction (group commit),
 // and SQLite runs on a thread of its own, so searches never wait for the disk.
 import { resolve } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Item } from '../basket/basket.ts';
 import { onceATurn } from '../once-a-turn.ts';
 import { keyOf, type Settings } from '../settings/table.ts';
@@ -14,9 +15,10 @@ import {
   formatFor,
   type KeptDocument,
 } from './change.ts';
+import { JournalClock } from './clock.ts';
 import { JournalUnavailableError, shuttingDown } from './errors.ts';
 import type { JournalTable, StoreKind } from './schema.ts';
-import type { JournalRow, RowRange, Run } from './tables.ts';
+import type { JournalRow, JournalState, RowRange, Run } from './tables.ts';
 import { JournalThread } from './thread.ts';
 
 export interface Entry {
@@ -24,7 +26,7 @@ export interface Entry {
   readonly seq: number;
   /** The start of the sidecar that accepted it. No two starts have the same id, not even those of a copied folder. */
   readonly run: string;
-  /** When it was accepted, in milliseconds. It does not fall as `seq` rises, even if the clock does. */
+  /** When it was accepted, in milliseconds. It may still be corrected unless the journal's clock is checked. */
   readonly at: number;
   readonly change: Change;
   /** The change as `encodeChange` wrote it. */
@@ -59,6 +61,9 @@ const MAX_QUEUED_LENGTH = 32 * 2 ** 20;
 
 /** Accepted changes, in order, on disk. */
 export class Journal {
+  readonly clock: JournalClock;
+  /** As of the start: the time that `keepTime` last kept, or else that of the last change. */
+  readonly lastKnownTime: number | undefined;
   readonly #runs: readonly Run[];
   readonly #thread: JournalThread;
   readonly #settings: JournalSettings;
@@ -71,19 +76,18 @@ export class Journal {
   #closing = false;
   #size: number;
   #setAsideSize: number;
-  #latest: number;
+  /** The first change whose time is provisional. */
+  #firstProvisional: number | undefined;
+  #isRetiming = false;
 
-  private constructor(
-    thread: JournalThread,
-    settings: JournalSettings,
-    state: { runs: Run[]; size: number; setAside: number; latest: number },
-  ) {
+  private constructor(thread: JournalThread, settings: JournalSettings, state: JournalState) {
     this.#thread = thread;
     this.#settings = settings;
     this.#runs = state.runs;
     this.#size = state.size;
     this.#setAsideSize = state.setAside;
-    this.#latest = state.latest;
+    this.clock = new JournalClock(state.lastKnownTime);
+    this.lastKnownTime = state.lastKnownTime;
   }
 
   /** @throws JournalRefusedError for a folder that is in use, damaged, newer, or filled by the other store */
@@ -162,11 +166,45 @@ export class Journal {
   }
 
   /**
-   * Clears the files of all that revisions erased, in this run or an earlier one. With nothing to clear it returns at
-   * once. Otherwise it copies the whole journal while writes wait, so don't call it often.
+   * Clears the files of all that revisions erased before the call, in this run or an earlier one. With nothing to clear
+   * it returns at once. Otherwise it copies the whole journal. Writes go on meanwhile, but it is work for the disk.
    */
-  scrub(): Promise<void> {
-    return this.#thread.call('scrub');
+  async scrub(): Promise<void> {
+    while (!(await this.#thread.call('scrubSome')));
+  }
+
+  /** Keeps the time for the next start's `lastKnownTime`. */
+  keepTime(time: number): Promise<void> {
+    return this.#thread.call('keepTime', time);
+  }
+
+  /**
+   * Sets the clock, and corrects the provisional times by as much. One call at a time.
+   * @param maxSkewMs a change that is further ahead of the clock than this is brought back to it
+   */
+  async setClock(offset: number, maxSkewMs: number): Promise<void> {
+    const { clock } = this;
+    const byMs = Math.round(offset - clock.offset);
+    if (clock.isChecked && byMs > -maxSkewMs) return clock.set(offset);
+    // No commit may begin under the old time once the rows have been corrected.
+    this.#isRetiming = true;
+    try {
+      await Promise.all(this.#commits);
+      const now = clock.now() + byMs;
+      const firstSeq = this.#firstProvisional ?? Number.MAX_SAFE_INTEGER;
+      // Two readings of one clock differ by a millisecond or two.
+      await this.#thread.call('retime', {
+        firstSeq,
+        byMs: Math.abs(byMs) > 2 ? byMs : 0,
+        now,
+        horizon: now + maxSkewMs,
+      });
+      this.#firstProvisional = undefined;
+      clock.set(offset);
+    } finally {
+      this.#isRetiming = false;
+      this.#schedule();
+    }
   }
 
   /** Takes a change that can never succeed out of the way, and keeps it with the reason. */
@@ -203,7 +241,7 @@ export class Journal {
     this.#closing = true;
     while (this.#queue.length > 0 || this.#commits.size > 0) {
       this.#startCommits();
-      await Promise.all(this.#commits);
+      await Promise.all([...this.#commits, nextTurn()]);
     }
     await this.#thread.close();
   }
@@ -227,7 +265,11 @@ export class Journal {
   }
 
   #startCommits(): void {
-    while (this.#queue.length > 0 && this.#commits.size < this.#settings.indexingConcurrency) {
+    while (
+      !this.#isRetiming &&
+      this.#queue.length > 0 &&
+      this.#commits.size < this.#settings.indexingConcurrency
+    ) {
       let changes = 0;
       const end = this.#queue.findIndex(({ bodies }, position) => {
         changes += bodies.length;
@@ -244,9 +286,10 @@ export class Journal {
   async #commit(appends: readonly Append[]): Promise<void> {
     const bodies = appends.flatMap((append) => append.bodies);
     const format = appends.reduce((newest, append) => Math.max(newest, append.format), 1);
-    this.#latest = Math.max(this.#latest, Date.now());
+    const isProvisional = !this.clock.isChecked;
     try {
-      let seq = await this.#thread.call('append', bodies, this.#latest, format);
+      let seq = await this.#thread.call('append', bodies, this.clock.now(), format);
+      if (isProvisional) this.#firstProvisional ??= seq;
       this.#size += bodies.length;
       for (const append of appends) {
         append.resolve(seq);

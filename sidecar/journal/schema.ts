@@ -34,6 +34,9 @@ export const MIGRATIONS: Readonly<Record<number, string>> = {
   3: 'CREATE TABLE runs (first_seq INTEGER PRIMARY KEY, id TEXT NOT NULL)',
 };
 
+/** It belongs to no format, since a release that does not know it loses nothing by leaving it alone. */
+export const CLOCK_TABLE = 'CREATE TABLE IF NOT EXISTS clock (time INTEGER NOT NULL)';
+
 export const RETURN_TO_1 = 'PRAGMA user_version = 1; DROP TABLE watermarks; DROP TABLE IF EXISTS runs';
 
 export type JournalTable = 'changes' | 'set_aside' | 'documents' | 'watermarks';

@@ -1,7 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import type { Database, Statement } from 'better-sqlite3';
-import { openFolder } from './folder.ts';
-import { checksum, type JournalTable, MIGRATIONS, RETURN_TO_1, type StoreKind, tablesOf } from './schema.ts';
+import { JournalCopy, removeDraft } from './copy.ts';
+import { connect, draftOf, openFolder, replaceByDraft } from './folder.ts';
+import {
+  CLOCK_TABLE,
+  checksum,
+  type JournalTable,
+  MIGRATIONS,
+  RETURN_TO_1,
+  type StoreKind,
+  tablesOf,
+} from './schema.ts';
 
 export interface JournalRow {
   readonly seq: number;
@@ -14,6 +23,15 @@ export interface JournalRow {
 export interface Run {
   readonly firstSeq: number;
   readonly id: string;
+}
+
+export interface JournalState {
+  /** In order, with this start last. The rows from before format 3 count as one run, under the journal's own id. */
+  readonly runs: readonly Run[];
+  readonly size: number;
+  readonly setAside: number;
+  /** The time that was last kept, or else that of the last change. */
+  readonly lastKnownTime: number | undefined;
 }
 
 export interface RowRange {
@@ -36,17 +54,26 @@ export interface RowRevision {
   readonly format: number;
 }
 
+interface Retiming {
+  readonly firstSeq: number;
+  readonly byMs: number;
+  readonly now: number;
+  readonly horizon: number;
+}
+
 /** A change is a JSON array that starts with its kind. */
 const IS_OF_KINDS = `substr(body, 3, instr(body, '",') - 3) IN (SELECT value FROM json_each(@kinds))`;
 
 /** The journal's SQL. Every call blocks on the disk, so only the journal's thread makes one. */
 export class Tables {
-  readonly #database: Database;
+  #database: Database;
   readonly #lock: Database;
   readonly #statements = new Map<string, Statement>();
   readonly #run: Run;
   /** Only a cluster compares the changes of different runs. It is saved with the run's first row. */
   #mustSaveRun: boolean;
+  /** The scrub that is under way. What is erased during it may already be in its copy. */
+  #scrub: { readonly copy: JournalCopy; erasedSince: boolean } | undefined;
 
   constructor(folder: string, store: StoreKind) {
     const { database, lock } = openFolder(folder, store);
@@ -58,15 +85,19 @@ export class Tables {
     this.#mustSaveRun = store === 'opensearch';
   }
 
-  /** The runs are in order. The rows from before format 3 count as one run, under the journal's own id. */
-  describe(): { runs: Run[]; size: number; setAside: number; latest: number } {
-    const { id, ...figures } = this.#sql(`
-      SELECT id, (SELECT count(*) FROM changes) AS size, (SELECT count(*) FROM set_aside) AS setAside,
-        coalesce((SELECT at FROM changes ORDER BY seq DESC LIMIT 1), 0) AS latest
-      FROM identity`).get() as { id: string; size: number; setAside: number; latest: number };
+  describe(): JournalState {
+    const one = <Value>(query: string): Value => this.#sql(query).pluck().get() as Value;
     const saved =
       this.#format() < 3 ? [] : this.#sql('SELECT first_seq AS firstSeq, id FROM runs ORDER BY 1').all();
-    return { ...figures, runs: [{ firstSeq: 0, id }, ...(saved as Run[]), this.#run] };
+    const hasClock = one("SELECT 1 FROM sqlite_schema WHERE name = 'clock'");
+    return {
+      runs: [{ firstSeq: 0, id: one('SELECT id FROM identity') }, ...(saved as Run[]), this.#run],
+      size: one('SELECT count(*) FROM changes'),
+      setAside: one('SELECT count(*) FROM set_aside'),
+      lastKnownTime: one(
+        hasClock ? 'SELECT time FROM clock' : 'SELECT at FROM changes ORDER BY seq DESC LIMIT 1',
+      ),
+    };
   }
 
   /**
@@ -106,6 +137,7 @@ export class Tables {
   /** One commit, which also shrinks the file. Returns how many rows were removed from each table. */
   revise(revision: RowRevision): { changes: number; setAside: number } {
     const seqs = JSON.stringify(revision.remove);
+    if (this.#scrub) this.#scrub.erasedSince ||= revision.erases;
     return this.#commit(() => {
       this.#migrateTo(revision.format);
       for (const [item, body] of revision.documents) this.#keep('documents', 'item', item, body);
@@ -122,10 +154,44 @@ export class Tables {
     });
   }
 
-  /** Even `secure_delete` leaves stale copies of rows that moved between pages, so the file is written anew. */
-  scrub(): void {
-    if (this.#sql('SELECT unscrubbed FROM identity').pluck().get() === 0) return;
-    this.#database.exec('VACUUM; PRAGMA wal_checkpoint(TRUNCATE); UPDATE identity SET unscrubbed = 0');
+  /** Does a slice of writing the file anew, if erased data may be in it. Returns whether that has ended. */
+  scrubSome(): boolean {
+    if (this.#sql('SELECT unscrubbed FROM identity').pluck().get() === 0) return true;
+    if (this.#scrub?.copy.isOutdated) this.#abandonScrub();
+    const file = this.#database.name;
+    this.#scrub ??= { copy: new JournalCopy(this.#database, draftOf(file)), erasedSince: false };
+    const { copy, erasedSince } = this.#scrub;
+    try {
+      if (!copy.step()) return false;
+      this.#database.exec(`UPDATE copy.identity SET unscrubbed = ${Number(erasedSince)}`);
+      copy.detach();
+      this.#whileClosed(() => replaceByDraft(file));
+    } catch (error) {
+      this.#abandonScrub();
+      throw error;
+    }
+    this.#scrub = undefined;
+    return true;
+  }
+
+  /**
+   * Moves the times of the changes from `firstSeq` on. An earlier change whose time is past `horizon` was accepted
+   * under a wrong clock, and gets the latest time that it can have had.
+   */
+  retime({ firstSeq, byMs, now, horizon }: Retiming): void {
+    this.#commit(() => {
+      if (byMs !== 0) this.#sql('UPDATE changes SET at = at + ? WHERE seq >= ?').run(byMs, firstSeq);
+      const latest = this.#sql('SELECT at FROM changes WHERE seq = ?').pluck().get(firstSeq) ?? now;
+      for (const table of ['changes', 'set_aside'])
+        this.#sql(`UPDATE ${table} SET at = ? WHERE seq < ? AND at > ?`).run(latest, firstSeq, horizon);
+    });
+  }
+
+  keepTime(time: number): void {
+    this.#commit(() => {
+      this.#database.exec(CLOCK_TABLE);
+      this.#sql('REPLACE INTO clock (rowid, time) VALUES (1, ?)').run(time);
+    });
   }
 
   setAside(seq: number, reason: string): number {
@@ -154,8 +220,28 @@ export class Tables {
   }
 
   close(): void {
+    this.#abandonScrub();
     this.#database.close();
     this.#lock.close();
+  }
+
+  #abandonScrub(): void {
+    const copy = this.#scrub?.copy;
+    if (copy === undefined) return;
+    this.#scrub = undefined;
+    copy.detach();
+    removeDraft(copy.file);
+  }
+
+  #whileClosed(work: () => void): void {
+    const file = this.#database.name;
+    this.#statements.clear();
+    this.#database.close();
+    try {
+      work();
+    } finally {
+      this.#database = connect(file);
+    }
   }
 
   /** Sets the body of the row with this key. Without a body, the row is removed. */

@@ -31,6 +31,8 @@ export interface Vitals {
   readonly hosts: readonly HostState[];
   /** Absent on the embedded store. */
   readonly mirror?: MirrorStatus;
+  /** How far the machine's clock is ahead of the cluster's, and 0 while they agree. Absent on the embedded store. */
+  readonly clockSkewSeconds?: number;
   /** Why pending changes can't be shipped, for as long as they can't. */
   readonly shippingProblem?: string;
 }
@@ -53,6 +55,9 @@ export interface Store {
    * @throws JournalUnavailableError when the queue or the disk is full; then none of them was taken
    */
   write(changes: readonly Change[]): Promise<void>;
+
+  /** The date for a basket that arrives without one. */
+  now(): number;
 
   /**
    * Every product. It comes as a promise only while a cluster's products have not been read yet, so that no answer

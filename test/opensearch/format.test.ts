@@ -79,15 +79,33 @@ describe('format 1', () => {
 describe('stamps', () => {
   const [here, there] = ['aaaaaaaa-0123456789ab', 'bbbbbbbb-ba9876543210'];
 
-  it('go by time between journals, and never tie', () => {
+  const now = 1000;
+
+  it('go by time between runs, and never tie', () => {
     expect(stampOf(1709251200000, 42, here)).toBe(stamp);
-    expect(isLater(stampOf(1000, 1, here), stampOf(999, 50, there))).toBe(true);
+    expect(isLater(stampOf(1000, 1, here), stampOf(999, 50, there), now)).toBe(true);
     const [one, other] = [stampOf(1000, 1, here), stampOf(1000, 1, there)];
-    expect([isLater(one, other), isLater(other, one), isLater(one, one)]).toEqual([false, true, false]);
+    expect([isLater(one, other, now), isLater(other, one, now), isLater(one, one, now)]).toEqual([
+      false,
+      true,
+      false,
+    ]);
   });
 
-  it('go by sequence within a journal whose clock was set back', () => {
-    expect(isLater(stampOf(999, 10, here), stampOf(1000, 9, here))).toBe(true);
+  it('go by sequence within a run whose clock was set back', () => {
+    expect(isLater(stampOf(999, 10, here), stampOf(1000, 9, here), now)).toBe(true);
+  });
+
+  it('count as earliest while their time lies in the future', () => {
+    const [right, skewed, wrong] = [now, now + 4000, now + 6000];
+    const beats = (one, other) => isLater(stampOf(one, 1, here), stampOf(other, 2, there), now);
+    expect([beats(right, wrong), beats(wrong, right), beats(right, skewed), beats(wrong + 1, wrong)]).toEqual(
+      [true, false, false, true],
+    );
+  });
+
+  it('let a change whose time was corrected take its own place', () => {
+    expect(isLater(stampOf(900, 1, here), stampOf(1000, 1, here), now)).toBe(true);
   });
 });
 

@@ -73,6 +73,10 @@ const STATS = objectOf(
     hosts: listOf(HOST),
     mirror: MIRROR,
     shippingProblem: { ...TEXT, description: "Why pending changes can't be shipped." },
+    clockSkewSeconds: {
+      type: 'integer',
+      description: "How far this machine's clock is ahead of the cluster's. Absent while they agree.",
+    },
     withheld: { const: true, description: 'Addresses and causes are left out, as no key was sent.' },
   },
   'baskets',
@@ -91,7 +95,16 @@ export function addStatus(app: App, { settings, store, guard }: Context): void {
     config: { access: 'read' },
     schema: { summary: "The store's state", response: { 200: STATS } },
     async handler(request) {
-      const { store: kind, pending, setAside, hosts, mirror, shippingProblem, learned } = store.vitals();
+      const {
+        store: kind,
+        pending,
+        setAside,
+        hosts,
+        mirror,
+        shippingProblem,
+        learned,
+        clockSkewSeconds,
+      } = store.vitals();
       // In an outage, what is pending and which hosts are down is just what an operator wants to know.
       const [counts, products] = await Promise.all([
         store.count().catch((error: unknown) => {
@@ -106,7 +119,14 @@ export function addStatus(app: App, { settings, store, guard }: Context): void {
       ]);
       const stats = { ...counts, products, pending, store: kind, learned };
       if (kind === 'embedded') return stats;
-      const all = { ...stats, setAside, hosts: [...hosts], mirror, shippingProblem };
+      const all = {
+        ...stats,
+        setAside,
+        hosts: [...hosts],
+        mirror,
+        shippingProblem,
+        clockSkewSeconds: clockSkewSeconds || undefined,
+      };
       return guard.maySeeCluster(request) ? all : withoutAddresses(all);
     },
   });

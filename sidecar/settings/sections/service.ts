@@ -1,5 +1,5 @@
 import { setting } from '../setting.ts';
-import { count, integer, name, oneOf } from '../types.ts';
+import { count, flag, integer, name, oneOf } from '../types.ts';
 
 export const SERVICE_SETTINGS = {
   host: setting('server.host', name, '127.0.0.1', 'The address to listen on (`--host`).'),
@@ -27,5 +27,11 @@ export const SERVICE_SETTINGS = {
     count,
     undefined,
     'Baskets dated more than this many whole UTC days ago stop counting and are removed.',
+  ),
+  retentionTrustsClock: setting(
+    'storage.retention.trust.clock',
+    flag,
+    false,
+    'Whether baskets are removed by the clock at once, even after it has jumped or the sidecar was long stopped.',
   ),
 };

@@ -23,6 +23,8 @@ export class EmbeddedState {
   readonly claims: EmbeddedClaims;
   /** The last change that was applied. */
   seq = 0;
+  /** How many baskets have expired since the store last logged that. */
+  expired = 0;
   readonly #compactor: JournalCompactor;
   readonly #watermarks = new WatermarkTable<Watermark>('basket');
   #cutoff: number | undefined;
@@ -37,7 +39,10 @@ export class EmbeddedState {
       searchConcurrency: settings.searchConcurrency,
       searchTimeoutMs: settings.searchTimeoutMs,
       timedOut: () => searchTimedOut(settings.searchTimeoutMs),
-      onChange: (fate, index, basket) => compactor.noteBasket(fate, index, basket),
+      onChange: (fate, index, basket) => {
+        if (fate === 'expired') this.expired++;
+        compactor.noteBasket(fate, index, basket);
+      },
     });
   }
 
@@ -84,6 +89,7 @@ export class EmbeddedState {
     // The watermark is saved after the rows that it would make late are gone, and no later than its own row goes.
     if (deletes) this.#compactor.noteStep({ remove: seq, watermark, erases: this.#deleteBasket(id, seq) });
     else if (change.basket.items.length === 0) {
+      this.expired++;
       this.#replaceWithNothing(change.basket);
       this.#compactor.noteStep({ remove: seq, watermark });
     } else {

@@ -5,11 +5,12 @@ import type { Change, KeptDocument } from '../../journal/change.ts';
 import { Journal } from '../../journal/journal.ts';
 import type { Logs } from '../../log/logs.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
-import type { ItemSearch, PopularQuery, Query } from '../../query/query.ts';
+import type { DateRange, ItemSearch, PopularQuery, Query } from '../../query/query.ts';
 import type { Rank } from '../../query/rankings.ts';
 import { keyOf, type Settings } from '../../settings/table.ts';
+import { counted } from '../../text/counted.ts';
 import { learnedStatus, startLearning } from '../learning.ts';
-import { retentionCutoff } from '../retention.ts';
+import { KEEP_TIME_MS, Retention } from '../retention.ts';
 import type { Answer, SetAside, Store, Vitals } from '../store.ts';
 import { JournalCompactor } from './compactor.ts';
 import { EmbeddedState } from './state.ts';
@@ -17,8 +18,9 @@ import { EmbeddedState } from './state.ts';
 const TIDY_INTERVAL_MS = 2000;
 const WARNING_INTERVAL_MS = 60_000;
 
-/** Scrubbing holds writes up, so the next one waits this many times as long as it took, up to an hour. */
+/** Scrubbing copies the whole journal, so the next one waits this many times as long as it took, up to the limit. */
 const SCRUB_REST = 20;
+const MAX_SCRUB_REST_MS = 600_000;
 
 export async function openEmbeddedStore(settings: Settings, logs: Logs): Promise<Store> {
   const journal = await Journal.open(settings, 'embedded');
@@ -38,10 +40,12 @@ class EmbeddedStore implements Store {
   readonly #logs: Logs;
   readonly #compactor: JournalCompactor;
   readonly #state: EmbeddedState;
+  readonly #retention: Retention;
   #timer: NodeJS.Timeout | undefined;
   #tidying: Promise<void> | undefined;
   #tidyFailed = false;
   #nextScrub = 0;
+  #nextKeptTime = 0;
   #nextWarning = 0;
 
   constructor(journal: Journal, settings: Settings, logs: Logs) {
@@ -50,6 +54,14 @@ class EmbeddedStore implements Store {
     this.#logs = logs;
     this.#compactor = new JournalCompactor(journal);
     this.#state = new EmbeddedState(settings, this.#compactor);
+    // There is no other clock to check the machine's against.
+    const clock = { now: () => Date.now(), hasBeenChecked: true };
+    this.#retention = new Retention({
+      settings,
+      log: logs.service,
+      clock,
+      lastKnownTime: journal.lastKnownTime,
+    });
   }
 
   async load(): Promise<void> {
@@ -71,12 +83,16 @@ class EmbeddedStore implements Store {
   }
 
   async write(changes: readonly Change[]): Promise<void> {
-    const cutoff = retentionCutoff(this.#settings.retentionDays);
+    const cutoff = this.#retention.removesBefore;
     const taken = cutoff === undefined ? changes : changes.map((change) => emptiedIfExpired(change, cutoff));
     let seq = await this.#journal.append(taken);
     for (const change of taken) this.#state.apply(change, seq++);
     if (!this.#state.claims.areSettled && taken.some(({ kind }) => kind === 'claim'))
       await this.#settleClaims();
+  }
+
+  now(): number {
+    return this.#retention.now();
   }
 
   catalogue(): ReadonlyCatalogue {
@@ -88,11 +104,11 @@ class EmbeddedStore implements Store {
   }
 
   related(query: Query): Answer {
-    return this.#state.engine.related(query);
+    return this.#state.engine.related(query.rank === 'learned' ? query : this.#narrowed(query));
   }
 
   popular(query: PopularQuery): Answer {
-    return this.#state.engine.popular(query);
+    return this.#state.engine.popular(this.#narrowed(query));
   }
 
   items(search: ItemSearch): Answer {
@@ -104,7 +120,7 @@ class EmbeddedStore implements Store {
   }
 
   async count(): Promise<{ baskets: number; items: number }> {
-    return this.#state.engine.count();
+    return this.#state.engine.count(this.#narrowed<DateRange>({}).since);
   }
 
   lagSeconds(): number {
@@ -139,7 +155,7 @@ class EmbeddedStore implements Store {
   async close(): Promise<void> {
     clearInterval(this.#timer);
     await this.#tidying;
-    this.#nextScrub = 0;
+    this.#nextScrub = this.#nextKeptTime = 0;
     await this.#tidy();
     this.#state.engine.close();
     await this.#journal.close();
@@ -162,9 +178,15 @@ class EmbeddedStore implements Store {
     return document && { item, seq: this.#state.seq, properties: document.properties, hash: document.hash };
   }
 
+  /** After a long stop, the engine holds baskets that no longer count and may not be removed yet. */
+  #narrowed<Ranged extends DateRange>(search: Ranged): Ranged {
+    const { countsFrom, removesBefore } = this.#retention;
+    return countsFrom === removesBefore ? search : this.#retention.narrow(search);
+  }
+
   /** Returns the cutoff, if there is one. */
   #expire(): number | undefined {
-    const cutoff = retentionCutoff(this.#settings.retentionDays);
+    const cutoff = this.#retention.removesBefore;
     if (cutoff !== undefined) this.#state.engine.expire(cutoff);
     return cutoff;
   }
@@ -177,14 +199,23 @@ class EmbeddedStore implements Store {
     try {
       const cutoff = this.#expire();
       if (cutoff !== undefined) this.#state.expireWatermarks(cutoff);
+      if (cutoff !== undefined && this.#state.expired > 0) {
+        this.#retention.logRemoval(counted(this.#state.expired, 'basket'), cutoff);
+        this.#state.expired = 0;
+      }
       await this.#compactor.run((item) => this.#keptDocument(item));
       // A crash or a full disk may have come between a claim and what it made lapse.
       if (!this.#state.claims.areSettled) await this.#settleClaims();
+      if (performance.now() >= this.#nextKeptTime) {
+        this.#nextKeptTime = performance.now() + KEEP_TIME_MS;
+        // If the disk refuses it, the next start only removes expired baskets later.
+        await this.#journal.keepTime(this.#retention.timeSeen).catch(() => {});
+      }
       const began = performance.now();
       if (began >= this.#nextScrub) {
         await this.#journal.scrub();
         const now = performance.now();
-        this.#nextScrub = now + Math.min(3_600_000, SCRUB_REST * (now - began));
+        this.#nextScrub = now + Math.min(MAX_SCRUB_REST_MS, SCRUB_REST * (now - began));
       }
       this.#tidyFailed = false;
     } catch (error) {

@@ -96,7 +96,7 @@ async function fetchBaskets(
     checkFormat(format, `A basket in ${_index}`);
     const basket = basketOf(_source.relateit);
     const known = latest.get(basket.id);
-    if (!known || isLater(stamp, known.stamp))
+    if (!known || isLater(stamp, known.stamp, rest.clock.now()))
       latest.set(basket.id, { basket, stamp, order, version: _version });
   }
   return ids.flatMap((id) => latest.get(id) ?? []);

@@ -64,8 +64,8 @@ export interface Layout {
   deleteItem(item: string, stamp: Stamp): Promise<string | undefined>;
   /** Every basket that searches count and that matches the clauses, other programs' too. */
   baskets(clauses: readonly Json[]): AsyncIterable<Basket>;
-  /** Removes what is dated before the cutoff. */
-  expire(cutoff: number): Promise<void>;
+  /** Removes what is dated before the cutoff, and says what that was, such as "3 baskets". */
+  expire(cutoff: number, onRemoved: (what: string) => void): Promise<void>;
 }
 
 /** Nothing when no item is left. */

@@ -52,7 +52,7 @@ export class SharedNotes {
    * @param next may be called again for a note that another sidecar has changed. It returns nothing to leave one absent.
    */
   updateExpiring(ids: readonly NoteId[], next: NextText): Promise<void> {
-    return this.#update(ids, next, this.#expiry(new Date().toISOString()));
+    return this.#update(ids, next, this.#expiry(new Date(this.#rest.clock.now()).toISOString()));
   }
 
   async #update(ids: readonly NoteId[], next: NextText, fields: NoteFields): Promise<void> {

@@ -69,6 +69,8 @@ const WINDOW_MEMORY_MS = 60_000;
 
 /** The cluster's REST API, with every request under way known so that closing can end it. */
 export class Rest {
+  /** The time by which this sidecar and the cluster go. */
+  readonly clock: { now(): number };
   readonly #client: Client;
   readonly #settings: Pick<Settings, 'multiGetPath' | 'requestTimeoutMs'>;
   readonly #underWay = new Set<{ abort(): void }>();
@@ -76,7 +78,12 @@ export class Rest {
   #knowsPrimary = true;
   #window = { size: 0, until: 0 };
 
-  constructor(client: Client, settings: Pick<Settings, 'multiGetPath' | 'requestTimeoutMs'>) {
+  constructor(
+    client: Client,
+    settings: Pick<Settings, 'multiGetPath' | 'requestTimeoutMs'>,
+    clock: { now(): number } = Date,
+  ) {
+    this.clock = clock;
     this.#client = client;
     this.#settings = settings;
   }

@@ -63,12 +63,13 @@ export async function* scroll<Source>(
 /** Few enough for one request to finish within its time-out. */
 const CHANGES_PER_REQUEST = 20_000;
 
-/** Deletes the documents, or with a script updates them so that they no longer match. */
+/** Deletes the documents, or with a script updates them so that they no longer match. Returns how many. */
 export async function changeMatches(
   rest: Rest,
   matches: readonly IndexMatches[],
   script?: Types.Common.Script,
-): Promise<void> {
+): Promise<number> {
+  let changed = 0;
   for (const { index, target, query } of matches) {
     const body = { query, script, max_docs: CHANGES_PER_REQUEST };
     for (let more = true; more; ) {
@@ -95,8 +96,10 @@ export async function changeMatches(
       if (failures.length > 0)
         throw new StoreFailedError(`Changing documents of ${index} failed: ${JSON.stringify(failures[0])}`);
       more = total >= CHANGES_PER_REQUEST || conflicts > 0;
+      changed += total - conflicts;
     }
   }
+  return changed;
 }
 
 export function* chunks<T>(list: readonly T[], size: number): Iterable<T[]> {

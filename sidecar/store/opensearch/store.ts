@@ -10,9 +10,10 @@ import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import type { ItemSearch, PopularQuery, Query } from '../../query/query.ts';
 import type { Rank } from '../../query/rankings.ts';
 import type { Settings } from '../../settings/table.ts';
-import { retentionCutoff } from '../retention.ts';
+import { Retention } from '../retention.ts';
 import type { Answer, SetAside, Store, Vitals } from '../store.ts';
 import { within } from './clauses.ts';
+import { ClockCheck } from './clock-check.ts';
 import { createLayout } from './create-layout.ts';
 import { ItemDocuments } from './documents/item-documents.ts';
 import { Inspection } from './indices/inspection.ts';
@@ -46,7 +47,8 @@ export async function openClusterStore(settings: Settings, logs: Logs): Promise<
 }
 
 class ClusterStore implements Store {
-  readonly #settings: Settings;
+  readonly #retention: Retention;
+  readonly #clockCheck: ClockCheck;
   readonly #cluster: Cluster;
   readonly #journal: Journal;
   readonly #rest: Rest;
@@ -61,31 +63,35 @@ class ClusterStore implements Store {
   #closing: Promise<void> | undefined;
 
   constructor(settings: Settings, logs: Logs, cluster: Cluster, journal: Journal) {
-    this.#settings = settings;
     this.#cluster = cluster;
     this.#journal = journal;
-    const rest = new Rest(cluster.client, settings);
+    const { clock, lastKnownTime } = journal;
+    const log = logs.service;
+    const rest = new Rest(cluster.client, settings, clock);
     this.#rest = rest;
+    const clockCheck = new ClockCheck({ rest, journal, log });
+    this.#clockCheck = clockCheck;
+    const retention = new Retention({ settings, log, clock, lastKnownTime });
+    this.#retention = retention;
     const inspection = new Inspection(rest);
     this.#layout = createLayout(rest, settings, inspection);
     const multiSearch = new MultiSearch(rest, settings);
-    const documents = settings.documentsEnabled
-      ? new ItemDocuments(rest, multiSearch, settings, this.#layout, logs.service)
-      : undefined;
-    const parts = { settings, log: logs.service, rest, layout: this.#layout, inspection, documents };
-    this.#searches = new SearchRouter({ ...parts, multiSearch });
+    const shared = { settings, log, retention, rest, multiSearch, layout: this.#layout, inspection };
+    const documents = settings.documentsEnabled ? new ItemDocuments(shared) : undefined;
+    const parts = { ...shared, documents };
+    this.#searches = new SearchRouter(parts);
     const products = productsSpec(settings.indexPrefix);
     this.#products = new CatalogueFollower({ ...parts, index: products.name });
 
-    const shipping = { settings, log: logs.indexing, journal };
+    const shipping = { settings, log: logs.indexing, journal, clockCheck };
     this.#productShipper = new ProductShipper({
       ...shipping,
-      writer: new ProductWriter(rest, products, new ItemTombstones(this.#layout.notes)),
+      writer: new ProductWriter(rest, products, new ItemTombstones(this.#layout.notes, clock)),
       follower: this.#products,
     });
     this.#shipper = new Shipper({
       ...shipping,
-      writer: new ChangeWriter(rest, settings, this.#layout, documents),
+      writer: new ChangeWriter(rest, retention, this.#layout, documents),
       onDeleted: () => this.#searches.afterDelete(),
       mayHaveProduct: (item) => this.#products.mayHave(item),
       onProductDelete: () => this.#productShipper.rewind(),
@@ -96,12 +102,18 @@ class ClusterStore implements Store {
       write: (lapsed) => this.write(lapsed),
     });
     this.#lanes = [this.#shipper.lane, this.#productShipper.lane, this.#claimShipper.lane];
-    this.#upkeep = new Upkeep({ ...parts, journal });
+    this.#upkeep = new Upkeep({ ...parts, journal, clockCheck });
   }
 
   async write(changes: readonly Change[]): Promise<void> {
     await this.#journal.append(changes);
     for (const lane of this.#lanes) lane.wake(changes);
+    // Times are whole milliseconds, and what the client sends next, through any sidecar, must get a later one.
+    await sleep(2);
+  }
+
+  now(): number {
+    return this.#retention.now();
   }
 
   catalogue(): ReadonlyCatalogue | Promise<ReadonlyCatalogue> {
@@ -126,7 +138,7 @@ class ClusterStore implements Store {
 
   async *baskets(): AsyncIterable<Basket> {
     const { target, dateField } = this.#layout.counting;
-    const unexpired = within(dateField, { since: retentionCutoff(this.#settings.retentionDays) });
+    const unexpired = within(dateField, { since: this.#retention.countsFrom });
     try {
       await this.#searches.direct.inspectIfAllowed();
       await this.#rest.refresh(target);
@@ -157,6 +169,7 @@ class ClusterStore implements Store {
         this.#claimShipper.lane.retries.problem,
       ...this.#searches.vitals(),
       hosts: this.#cluster.hosts(),
+      clockSkewSeconds: this.#clockCheck.skewSeconds,
     };
   }
 
@@ -193,7 +206,11 @@ class ClusterStore implements Store {
     this.#rest.close();
     await Promise.all([...stopped, this.#searches.close(), upkeepStopped]);
     // A scrub that fails, as on a full disk, is still due at the next start.
-    await Promise.allSettled([this.#journal.scrub(), this.#journal.lowerFormatIfEmpty()]);
+    await Promise.allSettled([
+      this.#journal.lowerFormatIfEmpty(),
+      this.#upkeep.keepTime(),
+      this.#journal.scrub(),
+    ]);
     await Promise.all([this.#journal.close(), this.#cluster.close()]);
   }
 }

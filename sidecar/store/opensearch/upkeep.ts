@@ -4,9 +4,11 @@ import type { Logger } from 'pino';
 import { ClusterResponseError } from '../../cluster/errors.ts';
 import type { Journal } from '../../journal/journal.ts';
 import type { Settings } from '../../settings/table.ts';
+import { counted } from '../../text/counted.ts';
 import { StoreFailedError } from '../errors.ts';
-import { retentionCutoff } from '../retention.ts';
+import { KEEP_TIME_MS, type Retention } from '../retention.ts';
 import { type BackgroundTask, runInBackground } from './background-task.ts';
+import type { ClockCheck } from './clock-check.ts';
 import type { ItemDocuments } from './documents/item-documents.ts';
 import { documentsSpec } from './documents/stored-document.ts';
 import type { Inspection } from './indices/inspection.ts';
@@ -21,6 +23,8 @@ interface UpkeepParts {
   readonly settings: Settings;
   readonly log: Logger;
   readonly journal: Journal;
+  readonly clockCheck: ClockCheck;
+  readonly retention: Retention;
   readonly rest: Rest;
   readonly layout: Layout;
   readonly inspection: Inspection;
@@ -41,13 +45,15 @@ export class Upkeep {
 
   constructor(parts: UpkeepParts) {
     this.#parts = parts;
-    const { log, journal, layout, inspection } = parts;
+    const { log, journal, clockCheck, layout, inspection } = parts;
     const inspect = (): Promise<void> => inspection.look(layout.counting.target, layout.specs[0]);
     const tasks: BackgroundTask[] = [
       this.#essential({ name: 'Installing the templates', run: () => this.#install() }),
       this.#essential({ name: 'Checking the mappings', everyMs: 10_000, run: inspect }),
       { name: 'Checking the templates', everyMs: 60_000, run: () => this.#checkTemplates() },
       { name: 'Checking the shard limit', everyMs: 60_000, run: () => this.#checkShards() },
+      { name: 'Checking the clock', everyMs: 15_000, run: () => clockCheck.run() },
+      { name: 'Keeping the time', everyMs: KEEP_TIME_MS, run: () => this.keepTime() },
       { name: 'Removing expired baskets', everyMs: 60_000, run: () => this.#expire() },
       { name: 'Clearing deleted data from the journal', everyMs: 20_000, run: () => journal.scrub() },
     ];
@@ -57,6 +63,11 @@ export class Upkeep {
   /** What would stop the next basket, or leave searches without answers. */
   get problem(): string | undefined {
     return this.#problems.values().next().value;
+  }
+
+  async keepTime(): Promise<void> {
+    const { journal, retention } = this.#parts;
+    if (journal.clock.hasBeenChecked) await journal.keepTime(retention.timeSeen);
   }
 
   /** Starts nothing more, and resolves when what is under way has ended. */
@@ -111,11 +122,14 @@ export class Upkeep {
   }
 
   async #expire(): Promise<void> {
-    const { settings, journal, layout } = this.#parts;
-    const cutoff = retentionCutoff(settings.retentionDays);
+    const { settings, journal, clockCheck, retention, layout } = this.#parts;
+    if (settings.retentionDays === undefined) return;
+    if (!journal.clock.isChecked) await clockCheck.run();
+    const cutoff = retention.removesBefore;
     if (cutoff === undefined || cutoff === this.#expiredTo) return;
-    await expireSetAside(journal, cutoff);
-    await layout.expire(cutoff);
+    const setAside = await expireSetAside(journal, cutoff);
+    if (setAside > 0) retention.logRemoval(counted(setAside, 'set-aside basket'), cutoff);
+    await layout.expire(cutoff, (what) => retention.logRemoval(what, cutoff));
     this.#expiredTo = cutoff;
   }
 }

@@ -1,5 +1,6 @@
 import { cpSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
+import { JournalClock } from '../../../sidecar/journal/clock.ts';
 import { describeLateChanges, ordersOf } from '../../suites/late-changes.ts';
 import { openPlace } from '../../support/backend.ts';
 import { deleteBasket, put } from '../../support/baskets.ts';
@@ -46,8 +47,8 @@ describe.each(LAYOUTS)('the %s layout', (layout) => {
 
   it('lets retention remove a watermark', async () => {
     const place = await openPlace(clusterBackend(layout));
-    vi.useFakeTimers({ toFake: ['Date'], now: Date.parse('2024-03-01') });
-    await place.write(asOf(1, deleteBasket('old'))).finally(() => vi.useRealTimers());
+    const now = vi.spyOn(JournalClock.prototype, 'now').mockReturnValue(Date.parse('2024-03-01'));
+    await place.write(asOf(1, deleteBasket('old'))).finally(() => now.mockRestore());
     await place.write(asOf(1, deleteBasket('new')));
     const watermarks = async () => {
       const { hits } = await operator('GET', `/related*.${place.settings.indexPrefix}/_search`);

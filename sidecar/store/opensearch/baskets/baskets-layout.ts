@@ -1,7 +1,8 @@
 import type { Basket } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
+import { counted } from '../../../text/counted.ts';
 import { digest } from '../../../text/digest.ts';
-import { any, term, within } from '../clauses.ts';
+import { all, term, within } from '../clauses.ts';
 import { eachBasket, readBaskets } from '../heads.ts';
 import { prepareIndices } from '../indices/prepare.ts';
 import type { IndexSpec } from '../indices/spec.ts';
@@ -44,7 +45,7 @@ export class BasketsLayout implements Layout {
         const { basket, content, stamp } = version;
         const known = current?.relateit;
         checkFormat(known?.format, `A basket in ${index}`);
-        if (known === undefined || isLater(stamp, known.stamp))
+        if (known === undefined || isLater(stamp, known.stamp, this.#rest.clock.now()))
           return basketDocument(this.#settings, basket, stamp, known?.order, content);
         // The same stamp is our own earlier try.
         if (known.stamp !== stamp) superseded.add(version);
@@ -65,7 +66,10 @@ export class BasketsLayout implements Layout {
           index,
           idOf: (id) => id,
           next: (_, current) => {
-            if (current?.relateit.content === undefined || !isLater(stamp, current.relateit.stamp))
+            if (
+              current?.relateit.content === undefined ||
+              !isLater(stamp, current.relateit.stamp, this.#rest.clock.now())
+            )
               return current;
             const head = current.relateit as Head;
             return basketDocument(
@@ -86,10 +90,13 @@ export class BasketsLayout implements Layout {
     return eachBasket(this.#rest, this.everywhere, clauses);
   }
 
-  async expire(cutoff: number): Promise<void> {
-    const expired = [this.#settings.dateKey, 'relateit.deleted'].flatMap((field) =>
-      within(field, { until: cutoff }),
-    );
-    await changeMatches(this.#rest, await matchesByIndex(this.#rest, this.everywhere, any(...expired)));
+  async expire(cutoff: number, onRemoved: (what: string) => void): Promise<void> {
+    const removeBy = async (field: string): Promise<number> => {
+      const expired = all(...within(field, { until: cutoff }));
+      return changeMatches(this.#rest, await matchesByIndex(this.#rest, this.everywhere, expired));
+    };
+    const baskets = await removeBy(this.#settings.dateKey);
+    if (baskets > 0) onRemoved(counted(baskets, 'basket'));
+    await removeBy('relateit.deleted');
   }
 }

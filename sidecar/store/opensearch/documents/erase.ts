@@ -10,8 +10,7 @@ import {
 import { withoutErased } from '../../../basket/document.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { StoreFailedError } from '../../errors.ts';
-import { retentionCutoff } from '../../retention.ts';
-import { all, not, term, terms, within } from '../clauses.ts';
+import { all, term, terms } from '../clauses.ts';
 import type { Layout } from '../layout.ts';
 import type { Json, Rest } from '../rest.ts';
 import { chunks } from '../scan.ts';
@@ -21,14 +20,14 @@ import { documentId, fromStored, type StoredDocument, toStored } from './stored-
 /** Whether a remaining basket holds the item at all, or gives it this value. */
 type Question = readonly [item: string] | readonly [item: string, key: string, value: string];
 
-/** @param leaving the ids of baskets that don't count as remaining, even while they are still stored */
+/** @param remaining what a basket must match to count as remaining */
 export async function eraseFromDocuments(
   rest: Rest,
   settings: Settings,
   layout: Layout,
   index: string,
   baskets: readonly Basket[],
-  leaving: readonly string[],
+  remaining: readonly Json[],
 ): Promise<void> {
   const given = new Map<string, Properties>();
   for (const basket of baskets) {
@@ -37,10 +36,6 @@ export async function eraseFromDocuments(
     }
   }
   const { hashKey } = settings;
-  const remaining = [
-    not(terms('relateit.basket', leaving)),
-    ...within(layout.counting.dateField, { since: retentionCutoff(settings.retentionDays) }),
-  ];
   for (const items of chunks([...given.keys()], 200)) {
     const found = await rest.getLatest<StoredDocument>(index, items.map(documentId));
     const questions = items.flatMap((item, at): Question[] => {

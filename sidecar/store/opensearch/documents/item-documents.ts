@@ -10,6 +10,8 @@ import type { Result } from '../../../query/query.ts';
 import { keyOf, type Settings } from '../../../settings/table.ts';
 import { excerpt } from '../../../text/excerpt.ts';
 import { StoreFailedError, searchTimedOut } from '../../errors.ts';
+import type { Retention } from '../../retention.ts';
+import { not, terms, within } from '../clauses.ts';
 import { prepareIndices } from '../indices/prepare.ts';
 import { installTemplate } from '../indices/templates.ts';
 import type { Layout } from '../layout.ts';
@@ -42,17 +44,28 @@ function itemOf({ _id, _source }: Found): string {
   return _source?.relateit?.id ?? _id;
 }
 
+interface DocumentParts {
+  readonly settings: Settings;
+  readonly log: Logger;
+  readonly retention: Retention;
+  readonly rest: Rest;
+  readonly multiSearch: MultiSearch;
+  readonly layout: Layout;
+}
+
 export class ItemDocuments {
   readonly #rest: Rest;
   readonly #multiSearch: MultiSearch;
   readonly #settings: Settings;
+  readonly #retention: Retention;
   readonly #layout: Layout;
   readonly #log: Logger;
   readonly #choice: DocumentIndexChoice;
   #installed = false;
   #warned = Number.NEGATIVE_INFINITY;
 
-  constructor(rest: Rest, multiSearch: MultiSearch, settings: Settings, layout: Layout, log: Logger) {
+  constructor({ rest, multiSearch, settings, retention, layout, log }: DocumentParts) {
+    this.#retention = retention;
     this.#rest = rest;
     this.#multiSearch = multiSearch;
     this.#settings = settings;
@@ -105,7 +118,11 @@ export class ItemDocuments {
    */
   async erase(baskets: readonly Basket[], leaving: readonly string[]): Promise<void> {
     const index = await this.index();
-    await eraseFromDocuments(this.#rest, this.#settings, this.#layout, index, baskets, leaving);
+    const remaining = [
+      not(terms('relateit.basket', leaving)),
+      ...within(this.#layout.counting.dateField, { since: this.#retention.countsFrom }),
+    ];
+    await eraseFromDocuments(this.#rest, this.#settings, this.#layout, index, baskets, remaining);
     await this.#rest.refresh(index);
   }
 

@@ -73,7 +73,7 @@ export class ItemsLayout implements Layout {
         // The same stamp is our own earlier try. Only a change of mapper since then needs a new entry.
         const moved =
           current?.stamp === job.stamp && current.place && current.place.index !== job.place?.index;
-        if (current && !moved && !isLater(job.stamp, current.stamp)) return current;
+        if (current && !moved && !isLater(job.stamp, current.stamp, this.#rest.clock.now())) return current;
         return nextEntry(this.#settings.indexPrefix, current, job.stamp, job.place);
       },
       true,
@@ -134,7 +134,7 @@ export class ItemsLayout implements Layout {
       : eachBasket(this.#rest, target, clauses);
   }
 
-  async expire(cutoff: number): Promise<void> {
+  async expire(cutoff: number, onRemoved: (what: string) => void): Promise<void> {
     const [dated, ledger] = this.specs;
     const current = all(...within(this.#settings.dateKey, { since: cutoff }));
     const ended = [...(await readMappings(this.#rest, dated.pattern, ['open', 'closed'])).keys()].filter(
@@ -147,6 +147,7 @@ export class ItemsLayout implements Layout {
         await this.#rest.refresh(index);
         if ((await matchesByIndex(this.#rest, index, current)).length > 0) continue;
         await this.#rest.send(({ indices }) => indices.delete({ index }, { ...PATIENT, ignore: [404] }));
+        onRemoved(`the index ${index}, with the baskets`);
       } catch (error) {
         if (!(error instanceof ClusterSetupError)) throw error;
         closed ??= error;
@@ -194,7 +195,7 @@ export class ItemsLayout implements Layout {
         terms('relateit.basket', [...headless.keys()]),
       ])) {
         for (const { basket } of stored) headless.delete(basket.id);
-        const earlier = stored.filter((one) => isLater(stamp, one.stamp));
+        const earlier = stored.filter((one) => isLater(stamp, one.stamp, this.#rest.clock.now()));
         rejection = (await this.#shrink(index, earlier, item)) ?? rejection;
       }
       // Without its head a basket can't be written again, so only the item's own document goes.

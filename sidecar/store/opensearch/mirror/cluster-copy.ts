@@ -1,6 +1,6 @@
 import { Engine } from '../../../engine/engine.ts';
 import { searchTimedOut } from '../../errors.ts';
-import { retentionCutoff } from '../../retention.ts';
+import type { Retention } from '../../retention.ts';
 import type { SearchParts } from '../search/search-parts.ts';
 import { BasketTable } from './basket-table.ts';
 import { ChangeRunner } from './change-batch.ts';
@@ -13,7 +13,7 @@ import { basketSubscription, documentSubscription } from './subscriptions.ts';
 export class ClusterCopy {
   readonly engine: Engine;
   readonly changes: ChangeRunner;
-  readonly #retentionDays: number | undefined;
+  readonly #retention: Retention;
   readonly #followers: IndexFollower[];
 
   constructor(parts: SearchParts) {
@@ -24,7 +24,7 @@ export class ClusterCopy {
     this.engine = new Engine({ sources, searchConcurrency, searchTimeoutMs, timedOut });
     const budget = memoryBudget(settings);
     this.changes = new ChangeRunner(() => checkMemory(this.#byteSize(), budget));
-    this.#retentionDays = settings.retentionDays;
+    this.#retention = parts.retention;
     const subscriptions = [basketSubscription(parts, new BasketTable(this.engine))];
     if (documents) subscriptions.push(documentSubscription(documents, sources));
     this.#followers = subscriptions.map(
@@ -32,9 +32,14 @@ export class ClusterCopy {
     );
   }
 
+  /** Whether a clock that was ahead made it drop baskets that count again. */
+  get hasExpiredTooMuch(): boolean {
+    return this.engine.cutoff > (this.#retention.countsFrom ?? Number.POSITIVE_INFINITY);
+  }
+
   /** Resolves once it holds all that was searchable at the call. */
   async catchUp(options: RoundOptions): Promise<void> {
-    const cutoff = retentionCutoff(this.#retentionDays);
+    const cutoff = this.#retention.countsFrom;
     if (cutoff !== undefined) this.engine.expire(cutoff);
     const failures: unknown[] = [];
     for (const follower of this.#followers)

@@ -97,6 +97,10 @@ export class Mirror {
 
   /** Returns how long to pause. */
   async #round(): Promise<number> {
+    if (this.#copy?.hasExpiredTooMuch) {
+      this.#copy.engine.close();
+      [this.#copy, this.#state] = [undefined, 'loading'];
+    }
     this.#copy ??= new ClusterCopy(this.#parts);
     const copy = this.#copy;
     const onPartial = (): void => {

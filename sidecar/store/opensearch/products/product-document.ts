@@ -62,31 +62,32 @@ export function productIn(document: ProductDocument | undefined): Product | unde
 export function documentAfter(
   current: ProductDocument | undefined,
   changes: readonly StampedChange[],
+  now: number,
 ): ProductDocument {
   const known = current?.relateit;
   const before = { product: productIn(current), history: known ? JSON.parse(known.history) : { writes: [] } };
-  const after = changes.reduce<ProductState>(stateAfter, before);
+  const after = changes.reduce<ProductState>((state, change) => stateAfter(state, change, now), before);
   const [content, history] = [after.product && JSON.stringify(after.product), JSON.stringify(after.history)];
   if (current && content === known?.content && history === known?.history) return current;
   return { relateit: { format: FORMAT, content, length: content?.length, history } };
 }
 
-function stateAfter(state: ProductState, { change: given, stamp }: StampedChange): ProductState {
+function stateAfter(state: ProductState, { change: given, stamp }: StampedChange, now: number): ProductState {
   const { change, watermarks } = timelyPart(given, state.history.watermarks);
   if (change === undefined) return state;
   const watermark =
     given.asOf === undefined ? undefined : watermarkOf(given.asOf, given.kind === 'delete-product');
-  const { product, history } = withChange(state, change, { stamp, watermark });
+  const { product, history } = withChange(state, change, { stamp, watermark }, now);
   const kept = product === undefined ? watermarks && afterProductDelete(watermarks) : watermarks;
   return { product, history: { ...history, watermarks: kept } };
 }
 
-function withChange(state: ProductState, change: ProductChange, own: Write): ProductState {
+function withChange(state: ProductState, change: ProductChange, own: Write, now: number): ProductState {
   const { kind, id } = change;
   const { whole, writes } = state.history;
-  if (whole && !overrides(own, whole)) return state;
+  if (whole && !overrides(own, whole, now)) return state;
 
-  const standing = new Set(writes.flatMap((write) => (overrides(own, write) ? [] : write.members)));
+  const standing = new Set(writes.flatMap((write) => (overrides(own, write, now) ? [] : write.members)));
   const given = Object.entries(kind === 'delete-product' ? {} : { id, ...change.members }).filter(
     ([name]) => !standing.has(name),
   );
@@ -109,8 +110,8 @@ function withChange(state: ProductState, change: ProductChange, own: Write): Pro
 }
 
 /** The shop's own times decide where both have one. Otherwise the write that was accepted later wins. */
-function overrides(one: Write, other: Write): boolean {
+function overrides(one: Write, other: Write, now: number): boolean {
   if (one.watermark === undefined || other.watermark === undefined || one.watermark === other.watermark)
-    return isLater(one.stamp, other.stamp);
+    return isLater(one.stamp, other.stamp, now);
   return one.watermark > other.watermark;
 }

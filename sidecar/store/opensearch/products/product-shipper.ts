@@ -1,19 +1,14 @@
 // Ships products in a lane of their own, so that a fault of their index holds up no basket. One batch goes at a time.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Logger } from 'pino';
 import { PRODUCT_KINDS } from '../../../journal/change.ts';
-import type { Entry, Journal } from '../../../journal/journal.ts';
-import type { Settings } from '../../../settings/table.ts';
+import type { Entry } from '../../../journal/journal.ts';
 import { StoreFailedError } from '../../errors.ts';
-import { Lane } from '../shipping/lane.ts';
+import { Lane, type LaneParts } from '../shipping/lane.ts';
 import { eraseSetAside } from '../shipping/set-aside.ts';
 import type { CatalogueFollower } from './catalogue-follower.ts';
 import type { ProductWriter } from './product-writer.ts';
 
-interface ProductShipperParts {
-  readonly settings: Settings;
-  readonly log: Logger;
-  readonly journal: Journal;
+interface ProductShipperParts extends LaneParts {
   readonly writer: ProductWriter;
   readonly follower: CatalogueFollower;
 }
@@ -31,7 +26,7 @@ export class ProductShipper {
 
   constructor(parts: ProductShipperParts) {
     this.#parts = parts;
-    this.lane = new Lane(parts.journal, PRODUCT_KINDS, parts.settings.batchSize, parts.log);
+    this.lane = new Lane(parts, PRODUCT_KINDS);
     this.#running = this.#run().catch(this.lane.unlessStopped);
   }
 

@@ -63,7 +63,7 @@ export class ProductWriter {
     return compareAndSet<string, ProductDocument>(this.#rest, [...byId.keys()], {
       index: this.#spec.name,
       idOf: digest,
-      next: (id, current) => documentAfter(current, byId.get(id) as StampedChange[]),
+      next: (id, current) => documentAfter(current, byId.get(id) as StampedChange[], this.#rest.clock.now()),
     });
   }
 }

@@ -11,7 +11,7 @@ import {
 } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { StoreFailedError } from '../../errors.ts';
-import { retentionCutoff } from '../../retention.ts';
+import type { Retention } from '../../retention.ts';
 import type { Answer } from '../../store.ts';
 import type { ItemDocuments } from '../documents/item-documents.ts';
 import type { Inspection } from '../indices/inspection.ts';
@@ -42,6 +42,7 @@ export class DirectSearch {
   readonly answers: ResultCache<readonly Result[]>;
   readonly #totals: ResultCache<Totals>;
   readonly #settings: Settings;
+  readonly #retention: Retention;
   readonly #layout: Layout;
   readonly #inspection: Inspection;
   readonly #multiSearch: MultiSearch;
@@ -49,11 +50,12 @@ export class DirectSearch {
   readonly #items: DirectItemSearch;
   readonly #documents: ItemDocuments | undefined;
 
-  constructor({ settings, layout, inspection, multiSearch, documents }: SearchParts) {
+  constructor({ settings, retention, layout, inspection, multiSearch, documents }: SearchParts) {
     this.answers = new ResultCache(settings);
     // These are read beside the number of pending changes, and must not be older than that.
     this.#totals = new ResultCache({ ...settings, cacheMs: 0 });
     this.#settings = settings;
+    this.#retention = retention;
     this.#layout = layout;
     this.#inspection = inspection;
     this.#multiSearch = multiSearch;
@@ -63,26 +65,26 @@ export class DirectSearch {
   }
 
   related(asked: Query): Answer {
-    const query = this.#unexpired(asked);
+    const query = this.#retention.narrow(asked);
     return this.#answer(cacheKey(query), query.source, (deadline) =>
       rankRelated(this.#counter, query, deadline),
     );
   }
 
   popular(asked: PopularQuery): Answer {
-    const query = this.#unexpired(asked);
+    const query = this.#retention.narrow(asked);
     return this.#answer(cacheKey(query), query.source, (deadline) =>
       rankPopular(this.#counter, query, deadline),
     );
   }
 
   items(asked: ItemSearch): Answer {
-    const search = this.#unexpired<ItemSearch & DateRange>(asked);
+    const search = this.#retention.narrow<ItemSearch & DateRange>(asked);
     return this.#answer(itemSearchKey(search), true, (deadline) => this.#items.search(search, deadline));
   }
 
   async count(): Promise<Totals> {
-    const range = this.#unexpired<DateRange>({});
+    const range = this.#retention.narrow<DateRange>({});
     return this.#totals.get('', (deadline) =>
       this.#inspected(async () => {
         const baskets = await this.#counter.baskets(range, deadline);
@@ -145,10 +147,5 @@ export class DirectSearch {
       if (error instanceof StoreFailedError) await this.inspect().catch(unless(ClusterError));
       throw error;
     }
-  }
-
-  #unexpired<Ranged extends DateRange>(query: Ranged): Ranged {
-    const cutoff = retentionCutoff(this.#settings.retentionDays);
-    return cutoff === undefined ? query : { ...query, since: Math.max(cutoff, query.since ?? cutoff) };
   }
 }

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Settings } from '../../../settings/table.ts';
+import type { Retention } from '../../retention.ts';
 import type { ItemDocuments } from '../documents/item-documents.ts';
 import type { Inspection } from '../indices/inspection.ts';
 import type { Layout } from '../layout.ts';
@@ -10,6 +11,7 @@ import type { MultiSearch } from './multi-search.ts';
 export interface SearchParts {
   readonly settings: Settings;
   readonly log: Logger;
+  readonly retention: Retention;
   readonly rest: Rest;
   readonly layout: Layout;
   readonly inspection: Inspection;

@@ -5,7 +5,7 @@ import { digest } from '../../../text/digest.ts';
 import { afterDelete, type Watermark, watermarkOf } from '../../watermarks.ts';
 import type { Version } from '../layout.ts';
 import type { NoteId, SharedNotes } from '../notes.ts';
-import { isLater, notBefore, type Stamp, timeOf } from '../stored-basket.ts';
+import { isImpossible, isLater, notBefore, type Stamp, timeOf } from '../stored-basket.ts';
 
 export interface DatedVersion extends Version {
   readonly asOf: number | undefined;
@@ -19,6 +19,7 @@ type Note = readonly [watermark: Watermark, accepted: Stamp, storedAt: number];
 export async function timelyVersions<Of extends DatedVersion>(
   notes: SharedNotes,
   versions: readonly Of[],
+  clock: { now(): number },
 ): Promise<readonly Of[]> {
   const marked = new Set(
     versions.flatMap(({ id, asOf, deletes }) => (asOf !== undefined || deletes ? [id] : [])),
@@ -36,7 +37,7 @@ export async function timelyVersions<Of extends DatedVersion>(
     let note: Note | undefined = text === undefined ? undefined : JSON.parse(text);
     let earliest = 0;
     for (const version of byNote.get(id) as Of[]) {
-      note = noteAfter(note, version);
+      note = noteAfter(note, version, clock.now());
       const holdsNote = note?.[1] === version.stamp;
       if (note && holdsNote) earliest = note[2];
       stamps.set(
@@ -52,13 +53,17 @@ export async function timelyVersions<Of extends DatedVersion>(
   });
 }
 
-function noteAfter(note: Note | undefined, { asOf, deletes, stamp }: DatedVersion): Note | undefined {
+function noteAfter(
+  note: Note | undefined,
+  { asOf, deletes, stamp }: DatedVersion,
+  now: number,
+): Note | undefined {
   if (note === undefined)
     return asOf === undefined ? note : [watermarkOf(asOf, deletes), stamp, timeOf(stamp)];
   const [known, accepted, storedAt] = note;
-  const cameLater = isLater(stamp, accepted);
+  const cameLater = isLater(stamp, accepted, now);
   if (asOf === undefined) return deletes && cameLater ? [afterDelete(known), accepted, storedAt] : note;
   const own = watermarkOf(asOf, deletes);
   const wins = own === known ? cameLater : own > known;
-  return wins ? [own, stamp, Math.max(timeOf(stamp), storedAt + 1)] : note;
+  return wins ? [own, stamp, Math.max(timeOf(stamp), isImpossible(storedAt, now) ? 0 : storedAt + 1)] : note;
 }

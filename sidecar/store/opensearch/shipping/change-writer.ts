@@ -3,8 +3,8 @@
 import type { Basket } from '../../../basket/basket.ts';
 import { asOfIn } from '../../../journal/change.ts';
 import type { Entry } from '../../../journal/journal.ts';
-import type { Settings } from '../../../settings/table.ts';
-import { retentionCutoff } from '../../retention.ts';
+import { counted } from '../../../text/counted.ts';
+import type { Retention } from '../../retention.ts';
 import { all, any, terms } from '../clauses.ts';
 import type { ItemDocuments } from '../documents/item-documents.ts';
 import { readBaskets } from '../heads.ts';
@@ -29,23 +29,23 @@ export function idOf({ change }: Entry): string {
 
 export class ChangeWriter {
   readonly #rest: Rest;
-  readonly #settings: Settings;
+  readonly #retention: Retention;
   readonly #layout: Layout;
   readonly #documents: ItemDocuments | undefined;
   readonly #tombstones: ItemTombstones;
 
-  constructor(rest: Rest, settings: Settings, layout: Layout, documents: ItemDocuments | undefined) {
+  constructor(rest: Rest, retention: Retention, layout: Layout, documents: ItemDocuments | undefined) {
     this.#rest = rest;
-    this.#settings = settings;
+    this.#retention = retention;
     this.#layout = layout;
     this.#documents = documents;
-    this.#tombstones = new ItemTombstones(layout.notes);
+    this.#tombstones = new ItemTombstones(layout.notes, rest.clock);
   }
 
   /** Stores baskets. Returns also those that their items' documents should learn from, by sequence number. */
   async put(entries: readonly Entry[]): Promise<{ rejected: RejectedChanges; stored: Map<number, Basket> }> {
     await this.#documents?.recordIndex();
-    const cutoff = retentionCutoff(this.#settings.retentionDays) ?? Number.NEGATIVE_INFINITY;
+    const cutoff = this.#retention.removesBefore ?? Number.NEGATIVE_INFINITY;
     // This only keeps a deleted item from showing for a moment. `repeatItemDeletes` catches whatever it misses.
     const deleted = await this.#tombstones.deletedFrom(this.#basketsOf(entries), 1000);
     const accepted = entries.map((entry): JournalVersion => {
@@ -54,12 +54,19 @@ export class ChangeWriter {
       if (version.basket === undefined || version.basket.date < cutoff)
         return { ...version, basket: undefined };
       if (deleted.size === 0) return version;
-      const basket = keepingItems(version.basket, (item) => !wasDeletedAfter(deleted, item, version.stamp));
+      const basket = keepingItems(
+        version.basket,
+        (item) => !this.#wasDeletedAfter(deleted, item, version.stamp),
+      );
       return { ...version, basket, content: undefined };
     });
-    const versions = await timelyVersions(this.#layout.notes, accepted);
+    const versions = await timelyVersions(this.#layout.notes, accepted, this.#rest.clock);
     const latest = latestOf(versions);
     const { superseded, rejected } = await this.#layout.store([...latest.values()]);
+    const expired = entries.filter(
+      ({ change }) => change.kind === 'put' && change.basket.date < cutoff,
+    ).length;
+    if (expired > 0) this.#retention.logRemoval(counted(expired, 'new basket'), cutoff);
     const stored = new Map<number, Basket>();
     for (const version of versions) {
       if (version.basket && !rejected.has(version) && !superseded.has(latest.get(version.id) as Version))
@@ -96,7 +103,8 @@ export class ChangeWriter {
     }
     // Later baskets may hold the items again, so only what these gave is taken out of the documents.
     const given = baskets.flatMap(
-      ({ basket, stamp }) => keepingItems(basket, (item) => wasDeletedAfter(deleted, item, stamp)) ?? [],
+      ({ basket, stamp }) =>
+        keepingItems(basket, (item) => this.#wasDeletedAfter(deleted, item, stamp)) ?? [],
     );
     await this.#documents?.erase(given, []);
     return true;
@@ -105,7 +113,7 @@ export class ChangeWriter {
   async deleteBaskets(entries: readonly Entry[]): Promise<RejectedChanges> {
     await this.#documents?.recordIndex();
     const accepted = entries.map((entry) => this.#versionOf(entry));
-    const latest = latestOf(await timelyVersions(this.#layout.notes, accepted));
+    const latest = latestOf(await timelyVersions(this.#layout.notes, accepted, this.#rest.clock));
     if (latest.size === 0) return new Map();
     const { everywhere } = this.#layout;
     await this.#rest.refresh(everywhere);
@@ -115,7 +123,8 @@ export class ChangeWriter {
         terms('relateit.basket', [...latest.keys()]),
       ])) {
         for (const { basket, stamp } of page)
-          if (isLater(latest.get(basket.id)?.stamp as Stamp, stamp)) leaving.push(basket);
+          if (isLater(latest.get(basket.id)?.stamp as Stamp, stamp, this.#rest.clock.now()))
+            leaving.push(basket);
       }
     }
     const ids = leaving.map(({ id }) => id);
@@ -153,6 +162,11 @@ export class ChangeWriter {
     return Boolean(hits.total?.value);
   }
 
+  #wasDeletedAfter(deleted: ReadonlyMap<string, Stamp>, item: string, stamp: Stamp): boolean {
+    const tombstone = deleted.get(item);
+    return tombstone !== undefined && isLater(tombstone, stamp, this.#rest.clock.now());
+  }
+
   #basketsOf(entries: readonly Entry[]): { basket: Basket; items: Basket['items']; stamp: Stamp }[] {
     return entries.flatMap((entry) => {
       const { basket, stamp } = this.#versionOf(entry);
@@ -169,11 +183,6 @@ export class ChangeWriter {
     const stamp = stampOf(at, seq, run);
     return { id: idOf(entry), seq, stamp, basket, content, asOf, deletes: basket === undefined };
   }
-}
-
-function wasDeletedAfter(deleted: ReadonlyMap<string, Stamp>, item: string, stamp: Stamp): boolean {
-  const tombstone = deleted.get(item);
-  return tombstone !== undefined && isLater(tombstone, stamp);
 }
 
 /** By basket id, the last of its versions. */

@@ -1,18 +1,12 @@
 // Ships claims, in a lane of their own. Each history is a shared note, so of two sidecars that take an order and its
 // delete, the second to reach the note sees both. What lapses goes into the journal, for the other lanes to ship.
-import type { Logger } from 'pino';
 import type { Change, Claim } from '../../../journal/change.ts';
-import type { Journal } from '../../../journal/journal.ts';
-import type { Settings } from '../../../settings/table.ts';
 import { digest } from '../../../text/digest.ts';
 import { type ClaimHistory, historyAfter, lapsedIn } from '../../claims.ts';
 import type { NoteId, SharedNotes } from '../notes.ts';
-import { Lane } from './lane.ts';
+import { Lane, type LaneParts } from './lane.ts';
 
-interface ClaimShipperParts {
-  readonly settings: Settings;
-  readonly log: Logger;
-  readonly journal: Journal;
+interface ClaimShipperParts extends LaneParts {
   readonly notes: SharedNotes;
   write(changes: readonly Change[]): Promise<void>;
 }
@@ -24,7 +18,7 @@ export class ClaimShipper {
 
   constructor(parts: ClaimShipperParts) {
     this.#parts = parts;
-    this.lane = new Lane(parts.journal, ['claim'], parts.settings.batchSize, parts.log);
+    this.lane = new Lane(parts, ['claim']);
     this.#running = this.#run().catch(this.lane.unlessStopped);
   }
 

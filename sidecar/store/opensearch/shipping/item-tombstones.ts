@@ -4,6 +4,7 @@
 
 import { digest } from '../../../text/digest.ts';
 import type { SharedNotes } from '../notes.ts';
+import type { Rest } from '../rest.ts';
 import { chunks } from '../scan.ts';
 import { isLater, type Stamp, timeOf } from '../stored-basket.ts';
 
@@ -14,14 +15,18 @@ const idOf = (item: string) => `deleted-item:${digest(item)}` as const;
 
 export class ItemTombstones {
   readonly #notes: SharedNotes;
+  readonly #clock: Rest['clock'];
   #latest: { note: string | undefined; readAt: number } | undefined;
 
-  constructor(notes: SharedNotes) {
+  constructor(notes: SharedNotes, clock: Rest['clock']) {
+    this.#clock = clock;
     this.#notes = notes;
   }
 
   async add(item: string, stamp: Stamp): Promise<void> {
-    await this.#notes.update(idOf(item), (known) => (known && isLater(known, stamp) ? known : stamp));
+    await this.#notes.update(idOf(item), (known) =>
+      known && isLater(known, stamp, this.#clock.now()) ? known : stamp,
+    );
     await this.#notes.update(LATEST, (known) => String(Math.max(Number(known ?? 0), timeOf(stamp))));
   }
 
@@ -45,14 +50,14 @@ export class ItemTombstones {
     if (latest === undefined) return deleted;
     const earliest = new Map<string, Stamp>();
     for (const { items, stamp } of accepted) {
-      if (timeOf(stamp) > Number(latest)) break;
+      if (timeOf(stamp) > Number(latest)) continue;
       for (const { id } of items) if (!earliest.has(id)) earliest.set(id, stamp);
     }
     for (const some of chunks([...earliest], 1000)) {
       const tombstones = await this.#notes.read(some.map(([item]) => idOf(item)));
       for (const [at, [item, stamp]] of some.entries()) {
         const tombstone = tombstones[at];
-        if (tombstone && isLater(tombstone, stamp)) deleted.set(item, tombstone);
+        if (tombstone && isLater(tombstone, stamp, this.#clock.now())) deleted.set(item, tombstone);
       }
     }
     return deleted;

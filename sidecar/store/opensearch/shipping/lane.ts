@@ -3,6 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Change } from '../../../journal/change.ts';
 import type { Entry, Journal } from '../../../journal/journal.ts';
+import type { Settings } from '../../../settings/table.ts';
+import type { ClockCheck } from '../clock-check.ts';
 import type { RejectedChanges } from './change-writer.ts';
 import { ShippingRetries } from './retries.ts';
 
@@ -10,10 +12,18 @@ import { ShippingRetries } from './retries.ts';
 const LINGER_MS = 20;
 const BATCH_BYTES = 2 ** 20;
 
+export interface LaneParts {
+  readonly settings: Pick<Settings, 'batchSize'>;
+  readonly log: Logger;
+  readonly journal: Journal;
+  readonly clockCheck: ClockCheck;
+}
+
 export class Lane {
   readonly retries: ShippingRetries;
   readonly signal: AbortSignal;
   readonly #journal: Journal;
+  readonly #clockCheck: ClockCheck;
   readonly #kinds: readonly Change['kind'][];
   readonly #batchSize: number;
   readonly #log: Logger;
@@ -24,10 +34,11 @@ export class Lane {
   #wakes = 0;
   #idle = false;
 
-  constructor(journal: Journal, kinds: readonly Change['kind'][], batchSize: number, log: Logger) {
+  constructor({ settings, log, journal, clockCheck }: LaneParts, kinds: readonly Change['kind'][]) {
+    this.#clockCheck = clockCheck;
     this.#journal = journal;
     this.#kinds = kinds;
-    this.#batchSize = batchSize;
+    this.#batchSize = settings.batchSize;
     this.#log = log;
     this.signal = this.#stopping.signal;
     this.retries = new ShippingRetries(log, this.signal, () => journal.size);
@@ -35,7 +46,7 @@ export class Lane {
 
   get oldestPendingSeconds(): number {
     const [at] = this.#taken.values();
-    return at === undefined ? 0 : Math.max(0, Date.now() - at) / 1000;
+    return at === undefined ? 0 : Math.max(0, this.#journal.clock.now() - at) / 1000;
   }
 
   /** Whether it has changes to ship, as far as it knows, and its last try did not fail. */
@@ -54,9 +65,15 @@ export class Lane {
   /** The next batch. If there is none, it waits to be woken and then returns an empty one. */
   async next(after: number): Promise<Entry[]> {
     const wakes = this.#wakes;
+    const { isChecked } = this.#journal.clock;
     const page = await this.#read(after, this.#batchSize);
     for (const { seq, at } of page) this.#taken.set(seq, at);
-    if (page.length > 0) return page;
+    if (page.length > 0) {
+      if (isChecked) return page;
+      // Their times may be provisional, so they are read again once those have been corrected.
+      await this.retries.run(() => this.#clockCheck.run());
+      return this.next(after);
+    }
     this.#idle = wakes === this.#wakes;
     if (this.#idle && !this.signal.aborted) await new Promise<void>((resolve) => (this.#wake = resolve));
     await sleep(LINGER_MS, undefined, { signal: this.signal });

@@ -23,7 +23,8 @@ export async function eraseSetAside(journal: Journal, entries: readonly Entry[])
   });
 }
 
-export function expireSetAside(journal: Journal, cutoff: number): Promise<void> {
+/** Returns how many baskets that removed. */
+export function expireSetAside(journal: Journal, cutoff: number): Promise<number> {
   return reviseSetAside(journal, ({ change }) =>
     change.kind === 'put' && change.basket.date < cutoff ? undefined : change,
   );
@@ -32,8 +33,8 @@ export function expireSetAside(journal: Journal, cutoff: number): Promise<void> 
 async function reviseSetAside(
   journal: Journal,
   revised: (entry: Entry) => Change | undefined,
-): Promise<void> {
-  if (journal.setAsideSize === 0) return;
+): Promise<number> {
+  if (journal.setAsideSize === 0) return 0;
   const remove: number[] = [];
   const rewrite = new Map<number, Change>();
   for await (const entry of journal.setAsideEntries()) {
@@ -42,4 +43,5 @@ async function reviseSetAside(
     else if (change !== entry.change) rewrite.set(entry.seq, change);
   }
   if (remove.length + rewrite.size > 0) await journal.revise({ remove, rewrite, erases: true });
+  return remove.length;
 }

@@ -1,18 +1,15 @@
 // Moves the journal's changes to the cluster, which makes the journal a transactional outbox. Several batches of
 // baskets are sent at once, since their stamps keep them in order there. Item documents are merged, and rows leave the
 // journal, strictly in turn. A delete waits for all before it and is sent alone. Products have their own shipper.
-import type { Logger } from 'pino';
 import type { Change } from '../../../journal/change.ts';
-import type { Entry, Journal } from '../../../journal/journal.ts';
+import type { Entry } from '../../../journal/journal.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { type ChangeWriter, idOf } from './change-writer.ts';
-import { Lane } from './lane.ts';
+import { Lane, type LaneParts } from './lane.ts';
 import { eraseSetAside } from './set-aside.ts';
 
-interface ShipperParts {
+interface ShipperParts extends LaneParts {
   readonly settings: Settings;
-  readonly log: Logger;
-  readonly journal: Journal;
   readonly writer: ChangeWriter;
   /** Resolves once searches no longer show what has been deleted. */
   onDeleted(): Promise<void>;
@@ -48,7 +45,7 @@ export class Shipper {
 
   constructor(parts: ShipperParts) {
     this.#parts = parts;
-    this.lane = new Lane(parts.journal, [...LONGEST_RUNS.keys()], parts.settings.batchSize, parts.log);
+    this.lane = new Lane(parts, [...LONGEST_RUNS.keys()]);
     this.#running = this.#run().catch(this.lane.unlessStopped);
   }
 

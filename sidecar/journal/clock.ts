@@ -1,0 +1,46 @@
+// The time at which changes are accepted. Beside a cluster it decides which of two changes wins, so it must not jump
+// when the machine's clock does. It runs on the monotonic clock, and only a check against the cluster sets it.
+
+/** A larger step of the machine's clock is a jump, or a sleep that the monotonic clock has missed. */
+const MAX_STEP_MS = 500;
+
+/** What must be added to `performance.now` to give the machine's time. */
+export function systemOffset(): number {
+  return Date.now() - performance.now();
+}
+
+export class JournalClock {
+  /** Whether it has ever been set. */
+  hasBeenChecked = false;
+  #offset: number;
+  /** The machine's offset at the last check, until its clock jumps. */
+  #checkedAgainst: number | undefined;
+
+  /** @param lastKnownTime a machine that starts before this has lost its time */
+  constructor(lastKnownTime = 0) {
+    this.#offset = Math.max(systemOffset(), lastKnownTime - performance.now());
+  }
+
+  /** What it adds to `performance.now`. */
+  get offset(): number {
+    return this.#offset;
+  }
+
+  /** False at the start and after a jump of the machine's clock. Until the next check, its times are provisional. */
+  get isChecked(): boolean {
+    if (Math.abs(systemOffset() - (this.#checkedAgainst ?? 0)) > MAX_STEP_MS)
+      this.#checkedAgainst = undefined;
+    return this.#checkedAgainst !== undefined;
+  }
+
+  now(): number {
+    return Math.round(performance.now() + this.#offset);
+  }
+
+  /** Only the journal calls this, as it must correct its provisional times with it. */
+  set(offset: number): void {
+    this.#offset = offset;
+    this.#checkedAgainst = systemOffset();
+    this.hasBeenChecked = true;
+  }
+}
