@@ -21,6 +21,7 @@ import { addBaskets } from './routes/baskets.ts';
 import { addClassicIndexing } from './routes/classic-indexing.ts';
 import { addClassicSearching } from './routes/classic-searching.ts';
 import { addItems } from './routes/items.ts';
+import { addListEdits } from './routes/list-edits.ts';
 import { addProducts } from './routes/products.ts';
 import { addQueries } from './routes/queries.ts';
 import { addRules } from './routes/rules.ts';
@@ -96,6 +97,7 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
     addClassicIndexing,
     addBaskets,
     addProducts,
+    addListEdits,
     addRules,
     addWebhooks,
     addStorefront,

@@ -7,6 +7,7 @@ import {
   type PropertyValue,
 } from '../basket/basket.ts';
 import type { ItemDocument } from '../basket/document.ts';
+import type { ListEdit } from '../product/list-edit.ts';
 import type { ProductChange } from '../product/product.ts';
 
 /** `asOf` is the shop platform's own time of a state, in whole milliseconds. A change that comes late undoes no later one. */
@@ -29,7 +30,12 @@ export interface Claim {
   readonly asOf: number;
 }
 
-export const PRODUCT_KINDS: readonly Change['kind'][] = ['put-product', 'merge-product', 'delete-product'];
+export const PRODUCT_KINDS: readonly Change['kind'][] = [
+  'put-product',
+  'merge-product',
+  'delete-product',
+  'edit-list',
+];
 
 export function isProductChange(change: Change): change is ProductChange {
   return PRODUCT_KINDS.includes(change.kind);
@@ -41,6 +47,7 @@ export function asOfIn(change: Change): number | undefined {
 
 /** The oldest format of the journal that can hold these changes. */
 export function formatFor(changes: readonly Change[]): number {
+  if (changes.some(({ kind }) => kind === 'edit-list')) return 3;
   return changes.some((change) => isProductChange(change) || asOfIn(change) !== undefined) ? 2 : 1;
 }
 
@@ -64,8 +71,9 @@ type StoredPut = [
 ];
 type StoredDelete = [kind: 'delete-basket' | 'delete-item' | 'delete-product', id: string, asOf?: number];
 type StoredProduct = [kind: 'put-product' | 'merge-product', id: string, members: object, asOf?: number];
+type StoredListEdit = [kind: 'edit-list', id: string, edit: ListEdit];
 type StoredClaim = [kind: 'claim', id: string, of: Claim['of'], ids: string[], asOf: number];
-type StoredChange = StoredPut | StoredDelete | StoredProduct | StoredClaim;
+type StoredChange = StoredPut | StoredDelete | StoredProduct | StoredListEdit | StoredClaim;
 type StoredDocument = [item: string, seq: number, hash: string, Pairs];
 
 const quote = JSON.stringify;
@@ -76,6 +84,7 @@ export function encodeChange(change: Change): string {
   const asOf = asOfIn(change);
   const end = asOf === undefined ? ']' : `,${quote(asOf)}]`;
   if ('members' in change) return `["${change.kind}",${quote(change.id)},${quote(change.members)}${end}`;
+  if (change.kind === 'edit-list') return `["edit-list",${quote(change.id)},${quote(change.edit)}]`;
   if (change.kind === 'claim')
     return `["claim",${quote(change.id)},"${change.of}",${quote(change.ids)}${end}`;
   if (change.kind !== 'put') return `["${change.kind}",${quote(change.id)}${end}`;
@@ -109,6 +118,7 @@ export function decodeChange(text: string, known: Map<string, Item> = new Map())
 function changeIn(row: StoredChange, known: Map<string, Item>): Change {
   if (row[0] === 'put-product' || row[0] === 'merge-product')
     return { kind: row[0], id: row[1], members: row[2] } as ProductChange;
+  if (row[0] === 'edit-list') return { kind: row[0], id: row[1], edit: row[2] };
   if (row[0] === 'claim') return { kind: row[0], id: row[1], of: row[2], ids: row[3], asOf: row[4] };
   if (row[0] !== 'put') return { kind: row[0], id: row[1] };
   const [kind, id, anonymous, date, pairs, stored] = row;

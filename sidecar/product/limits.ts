@@ -1,7 +1,7 @@
 import { keyOf, type Settings } from '../settings/table.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { InvalidProductError } from './errors.ts';
-import type { Product } from './product.ts';
+import type { ListChange, Product } from './product.ts';
 
 export type ProductLimits = Pick<
   Settings,
@@ -13,23 +13,40 @@ export type ProductLimits = Pick<
  * @throws InvalidProductError
  */
 export function checkProductLimits(product: Product, limits: ProductLimits): void {
-  const refuse = (what: string, size: number, unit: string, limit: keyof ProductLimits): never => {
-    const message = `${what} has ${size} ${unit}, and ${keyOf(limit)} allows ${limits[limit]}.`;
-    throw new InvalidProductError('product_too_large', message, product.id);
-  };
-  const checkLength = (what: string, text: string, limit: keyof ProductLimits): void => {
-    // A character above U+FFFF is two units of a string's length, so only a text that seems too long is counted.
-    const length = text.length > limits[limit] ? [...text].length : 0;
-    if (length > limits[limit]) refuse(`${what} ${excerpt(text)}`, length, 'characters', limit);
-  };
-
   const { id, parent, pins = [], bans = [] } = product;
+  const { checkSize, checkLength } = checksFor(id, limits);
   const names = Object.keys(product);
-  const members = names.length - 1;
-  if (members > limits.maxProductMembers) refuse('The product', members, 'members', 'maxProductMembers');
-  if (pins.length > limits.maxPins) refuse('The product', pins.length, 'pins', 'maxPins');
-  const bytes = Buffer.byteLength(JSON.stringify(product));
-  if (bytes > limits.maxProductBytes) refuse('The product', bytes, 'bytes of JSON', 'maxProductBytes');
+  checkSize('The product', names.length - 1, 'members', 'maxProductMembers');
+  checkSize('The product', pins.length, 'pins', 'maxPins');
+  checkSize('The product', Buffer.byteLength(JSON.stringify(product)), 'bytes of JSON', 'maxProductBytes');
   for (const name of names) checkLength('The member', name, 'maxKeyLength');
   for (const item of [id, parent ?? '', ...pins, ...bans]) checkLength('The id', item, 'maxIdLength');
+}
+
+/**
+ * An edit's ids are stored even if they end up in no list.
+ * @throws InvalidProductError
+ */
+export function checkEditLimits({ id, edit }: ListChange, limits: ProductLimits): void {
+  const { checkLength } = checksFor(id, limits);
+  for (const item of [id, edit.item, edit.before ?? '']) checkLength('The id', item, 'maxIdLength');
+}
+
+interface Checks {
+  checkSize(what: string, size: number, unit: string, limit: keyof ProductLimits): void;
+  checkLength(what: string, text: string, limit: keyof ProductLimits): void;
+}
+
+function checksFor(productId: string, limits: ProductLimits): Checks {
+  const checkSize: Checks['checkSize'] = (what, size, unit, limit) => {
+    if (size <= limits[limit]) return;
+    const message = `${what} has ${size} ${unit}, and ${keyOf(limit)} allows ${limits[limit]}.`;
+    throw new InvalidProductError('product_too_large', message, productId);
+  };
+  const checkLength: Checks['checkLength'] = (what, text, limit) => {
+    // A character above U+FFFF is two units of a string's length, so only a text that seems too long is counted.
+    if (text.length > limits[limit])
+      checkSize(`${what} ${excerpt(text)}`, [...text].length, 'characters', limit);
+  };
+  return { checkSize, checkLength };
 }

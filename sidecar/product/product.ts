@@ -1,5 +1,6 @@
 // What a shop says of an item now: its name, price and stock, and how to treat it in answers. A product is no part of
 // any basket, and never changes a count.
+import { type ListEdit, listAfter } from './list-edit.ts';
 
 export type Scalar = string | number | boolean;
 export type MemberValue = Scalar | readonly Scalar[];
@@ -28,7 +29,8 @@ export type Product = Members & { readonly id: string };
 /** Members to lay over a product's own, where `null` removes one. */
 export type Patch = { readonly [member: string]: MemberValue | null };
 
-export type ProductChange = {
+/** A change of whole members. */
+export type MembersChange = {
   readonly id: string;
   /** The shop platform's own time of this state, in whole milliseconds. A change that comes late undoes no later one. */
   readonly asOf?: number;
@@ -39,9 +41,25 @@ export type ProductChange = {
   | { readonly kind: 'delete-product' }
 );
 
+/** An add makes the product if there is none, and a removal does not. No shop platform sends one, so it has no `asOf`. */
+export interface ListChange {
+  readonly kind: 'edit-list';
+  readonly id: string;
+  readonly edit: ListEdit;
+  readonly asOf?: undefined;
+}
+
+export type ProductChange = MembersChange | ListChange;
+
 /** What the change makes of a product. Nothing stands for no product, before and after. */
 export function productAfter(product: Product | undefined, change: ProductChange): Product | undefined {
   if (change.kind === 'delete-product') return undefined;
+  if (change.kind === 'edit-list') {
+    const { id, edit } = change;
+    if (product === undefined && edit.action === 'remove') return undefined;
+    const members = { [edit.list]: listAfter(product?.[edit.list], edit) ?? null };
+    return productAfter(product, { kind: 'merge-product', id, members });
+  }
   const kept = change.kind === 'merge-product' ? product : undefined;
   const members = Object.entries({ id: change.id, ...kept, ...change.members });
   return Object.fromEntries(members.filter(([, value]) => value !== null)) as Product;

@@ -4,7 +4,16 @@ import { decimalOf } from '../query/conditions.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { JsonLiteral, MalformedJsonError, parseTypedJson, type TypedJson } from '../text/json.ts';
 import { InvalidProductError } from './errors.ts';
-import type { KnownMembers, Members, MemberValue, Patch, ProductChange, Scalar } from './product.ts';
+import { LIST_ACTIONS, LISTS } from './list-edit.ts';
+import type {
+  KnownMembers,
+  ListChange,
+  Members,
+  MemberValue,
+  Patch,
+  ProductChange,
+  Scalar,
+} from './product.ts';
 
 export type ProductWrite = Extract<ProductChange, { members: unknown }>;
 
@@ -18,6 +27,9 @@ interface MemberType {
 
 /** A double keeps 15 decimal digits for certain. */
 const EXACT_DIGITS = 15;
+
+export const MAX_LIST_EDITS = 1000;
+const EDIT_MEMBERS = ['id', 'list', 'action', 'item', 'before'];
 
 const TEXT: MemberType = { expects: 'text', read: textOf };
 const ID: MemberType = { expects: 'an id that is not empty', read: idOf };
@@ -60,7 +72,9 @@ const KNOWN_TYPES: ReadonlyMap<string, MemberType> = new Map(
  * @throws InvalidProductError
  */
 export function readProduct(text: string, kind: ProductWrite['kind'], idInPath?: string): ProductWrite {
-  const object = parseObject(text);
+  const object = parse(text);
+  if (!(object instanceof Map))
+    throw invalid('A product is a JSON object such as {"id": "lamp", "price": 19.5}.');
   const id = readId(object.get('id') ?? undefined, idInPath);
   object.delete('id');
   try {
@@ -77,18 +91,61 @@ export function readProduct(text: string, kind: ProductWrite['kind'], idInPath?:
   }
 }
 
-function parseObject(text: string): Map<string, TypedJson> {
+/**
+ * Reads one edit of pins or bans, or an array of them.
+ * @throws InvalidProductError
+ */
+export function readListEdits(text: string): ListChange[] {
+  const json = parse(text);
+  const edits = Array.isArray(json) ? json : [json];
+  if (edits.length === 0 || edits.length > MAX_LIST_EDITS)
+    throw invalid(`A request takes from 1 to ${MAX_LIST_EDITS} edits, and this one has ${edits.length}.`);
+  return edits.map((edit, at) => readListEdit(edit, edits.length === 1 ? 'The edit' : `Edit ${at + 1}`));
+}
+
+/** @param subject what a message calls this edit */
+function readListEdit(object: TypedJson, subject: string): ListChange {
+  if (!(object instanceof Map))
+    throw invalid(
+      `${subject} must be a JSON object such as {"id": "tent", "list": "pins", "action": "add", "item": "pegs"}.`,
+    );
+  const unknown = [...object.keys()].find((name) => !EDIT_MEMBERS.includes(name));
+  if (unknown !== undefined)
+    throw invalid(`${subject} has ${excerpt(unknown)}, which is none of ${EDIT_MEMBERS.join(', ')}.`);
+
+  const idAt = (name: string): string => {
+    const id = idOf(object.get(name) ?? '');
+    if (id === undefined) throw invalid(`${subject} needs ${ID.expects} as its "${name}".`);
+    return id;
+  };
+  const choiceAt = <Choice>(name: string, choices: readonly Choice[]): Choice => {
+    const choice = choices.find((one) => one === object.get(name));
+    if (choice === undefined) throw invalid(`${subject} needs "${choices.join('" or "')}" as its "${name}".`);
+    return choice;
+  };
+  const id = idAt('id');
+  const edit = {
+    list: choiceAt('list', LISTS),
+    action: choiceAt('action', LIST_ACTIONS),
+    item: idAt('item'),
+  };
+  if ((object.get('before') ?? null) === null) return { kind: 'edit-list', id, edit };
+  const before = idAt('before');
+  if (edit.action === 'remove') throw invalid(`${subject} removes an item, so it takes no "before".`);
+  if (before === edit.item) throw invalid(`${subject} puts ${excerpt(before)} before itself.`);
+  return { kind: 'edit-list', id, edit: { ...edit, before } };
+}
+
+function parse(text: string): TypedJson {
   try {
-    const json = parseTypedJson(text, (key) => {
+    return parseTypedJson(text, (key) => {
       throw invalid(`${excerpt(key)} is given twice.`);
     });
-    if (json instanceof Map) return json;
   } catch (error) {
     throw error instanceof MalformedJsonError
       ? new InvalidProductError('malformed_json', error.message)
       : error;
   }
-  throw invalid('A product is a JSON object such as {"id": "lamp", "price": 19.5}.');
 }
 
 function readId(given: Value | undefined, idInPath: string | undefined): string {

@@ -9,6 +9,7 @@ it('describes every route in /openapi.json, and replies as described', async () 
   const bodies = {
     '/indexing/index': basket,
     '/v1/baskets': [basket, { items: [] }],
+    '/v1/list-edits': { id: 'a', list: 'pins', action: 'add', item: 'b' },
     '/v1/products': [{ id: 'a' }, {}],
     '/v1/products/{id}': { name: 'A', price: 1.5, tags: ['x'] },
     '/v1/related': { items: ['a'], source: true, products: true, fallback: true },
@@ -39,6 +40,7 @@ it('describes every route in /openapi.json, and replies as described', async () 
     'PATCH /v1/products/{id}',
     'POST /indexing/index',
     'POST /v1/baskets',
+    'POST /v1/list-edits',
     'POST /v1/products',
     'POST /v1/related',
     'POST /v1/set-aside/resend',

@@ -33,6 +33,7 @@ const ROUTES = {
     ['POST', '/v1/products', { id: 'a' }],
     ['PUT', '/v1/products/a', {}],
     ['PATCH', '/v1/products/a', {}],
+    ['POST', '/v1/list-edits', { id: 'a', list: 'pins', action: 'add', item: 'b' }],
   ],
   export: [
     ['GET', '/v1/baskets'],

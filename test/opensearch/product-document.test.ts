@@ -1,10 +1,17 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { productAfter } from '../../sidecar/product/product.ts';
 import { EmbeddedProducts } from '../../sidecar/store/embedded/products.ts';
 import { documentAfter, productIn } from '../../sidecar/store/opensearch/products/product-document.ts';
 import { stampOf } from '../../sidecar/store/opensearch/stored-basket.ts';
-import { asOf, deleteProduct, mergeProduct, putProduct } from '../support/product-changes.ts';
+import {
+  addEntry,
+  asOf,
+  deleteProduct,
+  mergeProduct,
+  putProduct,
+  removeEntry,
+} from '../support/product-changes.ts';
 
 const members = (value) =>
   fc
@@ -33,6 +40,12 @@ const inTurn = (changes) => changes.reduce((product, { change }) => productAfter
 const pairs = (product) => product && Object.entries(product).sort();
 const RUNS = { seed: 8, numRuns: 1000 };
 
+function onEmbeddedStore(changes) {
+  const embedded = new EmbeddedProducts({ noteStep() {}, noteSpentRow() {} });
+  for (const [seq, { change }] of changes.entries()) embedded.apply(change, seq);
+  return pairs(embedded.catalogue.get('p'));
+}
+
 it('ends as the order of acceptance would have it, in whatever order and however often changes are shipped', () => {
   fc.assert(
     fc.property(shipped(change), ([all, shuffled]) => {
@@ -59,14 +72,70 @@ it("ends as the order of the shop's own times would have it, when all changes ha
 it('agrees with the embedded store on any mixture, and is not changed by shipping it all again', () => {
   fc.assert(
     fc.property(accepted(fc.oneof(change, dated)), (all) => {
-      const embedded = new EmbeddedProducts({ noteStep() {}, noteSpentRow() {} });
-      for (const [seq, { change }] of all.entries()) embedded.apply(change, seq);
-      const expected = pairs(embedded.catalogue.get('p'));
+      const expected = onEmbeddedStore(all);
       expect(pairs(productIn(stored(all)))).toEqual(expected);
       expect(pairs(productIn(stored([...all, ...all])))).toEqual(expected);
     }),
     RUNS,
   );
+});
+
+describe('edits of pins and bans', () => {
+  const [list, item] = [fc.constantFrom('pins', 'bans'), fc.constantFrom('a', 'b', 'c')];
+  const lists = (value) => fc.dictionary(list, value);
+  const edit = fc.oneof(
+    fc.tuple(list, item, fc.option(item)).map((parts) => addEntry('p', ...parts)),
+    fc.tuple(list, item).map((parts) => removeEntry('p', ...parts)),
+  );
+  const ofLists = fc.oneof(
+    lists(fc.option(fc.uniqueArray(item))).map((given) => mergeProduct('p', given)),
+    lists(fc.uniqueArray(item)).map((given) => putProduct('p', given)),
+  );
+  const mixed = fc.oneof({ arbitrary: edit, weight: 3 }, ofLists, change);
+  const unordered = (product) =>
+    pairs(product)?.map(([name, value]) => [name, Array.isArray(value) ? value.toSorted() : value]);
+
+  it('list the items that the order of acceptance would, in whatever order and however often they are shipped', () => {
+    fc.assert(
+      fc.property(shipped(mixed), ([all, shuffled]) => {
+        expect(unordered(productIn(stored(shuffled)))).toEqual(unordered(inTurn(all)));
+      }),
+      RUNS,
+    );
+  });
+
+  it('give the order that the embedded store gives, and a repeat of any of them changes nothing', () => {
+    fc.assert(
+      fc.property(accepted(fc.oneof({ arbitrary: mixed, weight: 4 }, dated)), (all) => {
+        const expected = onEmbeddedStore(all);
+        const document = stored(all);
+        expect(pairs(productIn(document))).toEqual(expected);
+        for (const one of all.filter(({ change }) => change.asOf === undefined))
+          expect(documentAfter(document, [one])).toBe(document);
+      }),
+      RUNS,
+    );
+  });
+
+  it('are stored in format 1, the latest of each entry, until their list is written whole', () => {
+    const stamps = [0, 1, 2, 3].map((n) => stampOf(n, n, '0123456789ab'));
+    const changes = [
+      addEntry('p', 'pins', 'a'),
+      addEntry('p', 'pins', 'b', 'a'),
+      removeEntry('p', 'pins', 'a'),
+      mergeProduct('p', { pins: ['c'] }),
+    ].map((change, n) => ({ change, stamp: stamps[n] }));
+    const { format, history } = stored(changes.slice(0, 3)).relateit;
+    expect([format, ...JSON.parse(history).writes]).toEqual([
+      1,
+      { stamp: stamps[1], members: ['id'] },
+      { stamp: stamps[1], members: ['pins'], edit: { list: 'pins', action: 'add', item: 'b', before: 'a' } },
+      { stamp: stamps[2], members: ['pins'], edit: { list: 'pins', action: 'remove', item: 'a' } },
+    ]);
+    expect(JSON.parse(stored(changes).relateit.history).writes).toEqual([
+      { stamp: stamps[3], members: ['id', 'pins'] },
+    ]);
+  });
 });
 
 // Clusters hold these for ever. A change that fails here needs a new format number.

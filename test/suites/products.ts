@@ -5,6 +5,7 @@ import { Recommender } from '../../sidecar/store/recommender.ts';
 import { type Backend, openPlace, openService } from '../support/backend.ts';
 import { deleteBasket, deleteItem, put, query, seeded } from '../support/baskets.ts';
 import { expectSameResults } from '../support/histories.ts';
+import { addEntry, removeEntry } from '../support/product-changes.ts';
 import { ProductModel } from '../support/product-model.ts';
 
 const SOLD = [...'abcdefghijklmn', '__proto__', '😀'];
@@ -40,7 +41,10 @@ const basket = fc.record({
   channel: fc.constantFrom('x', 'y'),
   items: fc.uniqueArray(item, { minLength: 1, maxLength: 8 }),
 });
+const entry = [anyId, fc.constantFrom('pins', 'bans'), anyId];
 const productChange = fc.oneof(
+  { arbitrary: fc.tuple(...entry, rarely(anyId)).map((parts) => addEntry(...parts)), weight: 5 },
+  { arbitrary: fc.tuple(...entry).map((parts) => removeEntry(...parts)), weight: 3 },
   {
     arbitrary: fc.record({ kind: fc.constant('put-product'), id: anyId, members: members((value) => value) }),
     weight: 6,
@@ -146,6 +150,30 @@ export function describeProducts(name: string, backend: Backend) {
           expectSameResults(results, model.related(asked));
         }
       }
+    });
+
+    it('keep every pin and ban of many that are edited at once, and their order after a restart', async () => {
+      const { call, get, place } = await openService(backend);
+      const edit = (action, list, item, before = undefined) =>
+        call('POST', '/v1/list-edits', { id: 'a/pins/b', list, action, item, before });
+      const items = [...'abcdefgh'];
+      await call('PUT', '/v1/products/a/pins/b', { price: 1, pins: ['old'], bans: ['x', 'y'] });
+      await Promise.all([
+        ...items.map((item) => edit('add', 'pins', item)),
+        edit('remove', 'pins', 'old'),
+        edit('remove', 'bans', 'x'),
+      ]);
+      expect((await get('/v1/products/a/pins/b')).body.pins.toSorted()).toEqual(items);
+
+      for (const item of items.slice(3)) await edit('remove', 'pins', item);
+      await edit('add', 'pins', 'a');
+      await edit('add', 'pins', 'b', 'gone');
+      await edit('add', 'pins', 'c', 'b');
+      await place.write(removeEntry('a/pins/b', 'bans', 'y'), removeEntry('unknown', 'pins', 'a'));
+      await place.restart();
+      expect([...(await place.store.catalogue()).products()]).toEqual([
+        { id: 'a/pins/b', price: 1, pins: ['a', 'c', 'b'] },
+      ]);
     });
 
     it('are written, read and forgotten over HTTP, and steer every route', async () => {

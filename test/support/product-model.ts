@@ -26,6 +26,7 @@ export class ProductModel {
 
   apply(change) {
     const { kind, id } = change;
+    if (kind === 'edit-list') return this.#editList(id, change.edit);
     if (kind === 'delete-product' || kind === 'delete-item') this.products.delete(id);
     if (!kind.endsWith('-product')) this.baskets.apply(change);
     if (change.members === undefined) return;
@@ -35,6 +36,14 @@ export class ProductModel {
       else members.set(name, value);
     }
     this.products.set(id, Object.fromEntries(members));
+  }
+
+  #editList(id, { list, action, item, before }) {
+    if (action === 'remove' && !this.products.has(id)) return;
+    const others = own(this.products.get(id), list).filter((entry) => entry !== item);
+    const at = others.includes(before) ? others.indexOf(before) : others.length;
+    const entries = action === 'add' ? others.toSpliced(at, 0, item) : others;
+    this.apply({ kind: 'merge-product', id, members: { [list]: entries.length > 0 ? entries : null } });
   }
 
   related(query) {

@@ -83,6 +83,7 @@ function writeSetAside({ change, reason }: SetAside, keys: BasketKeys): string {
   if (change.kind === 'put')
     return `{"reason":${JSON.stringify(reason)},"basket":${writeBasket(change.basket, keys)}}`;
   const { kind, id } = change;
+  if (change.kind === 'edit-list') return JSON.stringify({ reason, edit: { id, ...change.edit } });
   if ('members' in change)
     return JSON.stringify({ reason, product: { id, ...change.members }, merge: kind === 'merge-product' });
   return JSON.stringify({ reason, delete: kind.slice('delete-'.length), id });

@@ -7,13 +7,7 @@ import { productReader } from '../bulk-readers.ts';
 import type { App, Context } from '../context.ts';
 import { HttpError } from '../errors.ts';
 import { idInPath, refuseMissingId } from '../path-id.ts';
-import {
-  knownProduct,
-  maxProductJson,
-  productTooLarge,
-  productWriteAccess,
-  takeProduct,
-} from '../product-intake.ts';
+import { knownProduct, productBodyLimits, productWriteAccess, takeProduct } from '../product-intake.ts';
 import { ANY_OBJECT, LINES, listOf, ON_DISK, TEXT } from '../schemas.ts';
 import { JSON_TYPE, linesOf, NDJSON_TYPE, sendPieces } from '../send.ts';
 import { describeOnly } from '../validation.ts';
@@ -43,11 +37,7 @@ export function addProducts(app: App, context: Context): void {
   const { settings, store, logs } = context;
   const [read, admin] = [{ access: 'read' }, { access: 'admin' }] as const;
   const write = { access: productWriteAccess(settings) };
-  const limits = {
-    maxBytes: maxProductJson(settings),
-    timeoutMs: settings.clientTimeoutMs,
-    tooLarge: () => productTooLarge(settings),
-  };
+  const limits = productBodyLimits(settings);
 
   for (const [method, kind, summary] of [
     ['PUT', 'put-product', 'Replace a product'],

@@ -25,7 +25,9 @@ export class EmbeddedProducts {
     } else if (change.kind === 'delete-product') {
       this.#delete(change.id, watermarks);
       this.#compactor.noteSpentRow(seq, false);
-    } else this.#write(change, seq, watermarks);
+    } else if (change.kind === 'edit-list' && change.edit.action === 'remove' && !this.#rows.has(change.id))
+      this.#compactor.noteSpentRow(seq, false);
+    else this.#write(change, seq, watermarks);
   }
 
   /** For the delete of an item, whose row is the caller's. Returns whether there was a product. */

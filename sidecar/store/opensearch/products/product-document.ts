@@ -1,6 +1,16 @@
 // The stored form of a product: one document, which also says which write gave each member. A change takes only the
 // members whose writes it overrides, so changes may be made twice, and in any order, with the same result.
-import { type Members, type Product, type ProductChange, productAfter } from '../../../product/product.ts';
+// Pins and bans are also edited entry by entry. For them the same holds of which items are listed, but entries that
+// were added at about the same time stand in the order in which they reached the document.
+import type { ListEdit } from '../../../product/list-edit.ts';
+import {
+  type ListChange,
+  type Members,
+  type MembersChange,
+  type Product,
+  type ProductChange,
+  productAfter,
+} from '../../../product/product.ts';
 import {
   afterProductDelete,
   type ProductWatermarks,
@@ -28,11 +38,20 @@ interface Write {
   readonly watermark?: Watermark;
 }
 
+/**
+ * The latest edit of an entry is kept as one more write of its list. Release 0.3.0 knows no edits, and drops what else
+ * it finds in a history. But it keeps a write whole until it replaces that write's member, and lets no earlier write do so.
+ */
+interface KeptWrite extends Write {
+  readonly members: readonly string[];
+  readonly edit?: ListEdit;
+}
+
 interface History {
   /** The latest put or delete. */
   readonly whole?: Write;
-  /** The writes from then on, each with the members that it was the last to set or remove. Each write sets `id`. */
-  readonly writes: readonly (Write & { readonly members: readonly string[] })[];
+  /** The writes from then on, each with the members that it was the last to set or remove. All but edits set `id`. */
+  readonly writes: readonly KeptWrite[];
   readonly watermarks?: ProductWatermarks;
 }
 
@@ -82,18 +101,47 @@ function stateAfter(state: ProductState, { change: given, stamp }: StampedChange
 }
 
 function withChange(state: ProductState, change: ProductChange, own: Write): ProductState {
+  const { whole } = state.history;
+  if (whole && !overrides(own, whole)) return state;
+  return change.kind === 'edit-list' ? withEdit(state, change, own) : withMembers(state, change, own);
+}
+
+function withEdit(state: ProductState, change: ListChange, own: Write): ProductState {
+  const { id, edit } = change;
+  // An add makes the product, even if its entry has been taken out since.
+  const made =
+    edit.action === 'add' ? withMembers(state, { kind: 'merge-product', id, members: {} }, own) : state;
+  const { whole, writes } = made.history;
+  const isOfEntry = (write: KeptWrite): boolean =>
+    write.edit?.list === edit.list && write.edit.item === edit.item;
+  const rivals = writes.filter((write) =>
+    write.edit ? isOfEntry(write) : write.members.includes(edit.list),
+  );
+  if (!rivals.every((write) => overrides(own, write))) return made;
+  return {
+    product: productAfter(made.product, change),
+    history: {
+      whole,
+      writes: [...writes.filter((write) => !isOfEntry(write)), { ...own, members: [edit.list], edit }],
+    },
+  };
+}
+
+function withMembers(state: ProductState, change: MembersChange, own: Write): ProductState {
   const { kind, id } = change;
   const { whole, writes } = state.history;
-  if (whole && !overrides(own, whole)) return state;
-
-  const standing = new Set(writes.flatMap((write) => (overrides(own, write) ? [] : write.members)));
+  const standing = new Set(
+    writes.flatMap((write) => (write.edit || overrides(own, write) ? [] : write.members)),
+  );
   const given = Object.entries(kind === 'delete-product' ? {} : { id, ...change.members }).filter(
     ([name]) => !standing.has(name),
   );
   const taken = new Set(given.map(([name]) => name));
   const stays = (name: string): boolean => (kind === 'merge-product' ? !taken.has(name) : standing.has(name));
-  const remaining = [
-    ...writes.map((write) => ({ ...write, members: write.members.filter(stays) })),
+  const remaining: KeptWrite[] = [
+    ...writes.map((write) =>
+      write.edit && !overrides(own, write) ? write : { ...write, members: write.members.filter(stays) },
+    ),
     { ...own, members: [...taken] },
   ].filter(({ members }) => members.length > 0);
 
@@ -101,11 +149,13 @@ function withChange(state: ProductState, change: ProductChange, own: Write): Pro
     ([name]) => kind === 'merge-product' || stays(name),
   );
   const members = Object.fromEntries([...kept, ...given]) as Members;
-  return {
-    product:
-      remaining.length === 0 ? undefined : productAfter(undefined, { kind: 'put-product', id, members }),
-    history: { whole: kind === 'merge-product' ? whole : own, writes: remaining },
-  };
+  let product = remaining.some(({ edit }) => edit === undefined)
+    ? productAfter(undefined, { kind: 'put-product', id, members })
+    : undefined;
+  // The edits that were accepted after this change are made again on the lists that it has replaced.
+  for (const { edit } of remaining)
+    if (edit && !stays(edit.list)) product = productAfter(product, { kind: 'edit-list', id, edit });
+  return { product, history: { whole: kind === 'merge-product' ? whole : own, writes: remaining } };
 }
 
 /** The shop's own times decide where both have one. Otherwise the write that was accepted later wins. */
