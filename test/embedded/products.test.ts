@@ -6,7 +6,15 @@ import { Journal } from '../../sidecar/journal/journal.ts';
 import { ordersOf } from '../suites/late-changes.ts';
 import { embedded, openPlace } from '../support/backend.ts';
 import { deleteBasket, deleteItem, put, seeded } from '../support/baskets.ts';
-import { asOf, deleteProduct, mergeProduct, productsOf, putProduct } from '../support/product-changes.ts';
+import {
+  addEntry,
+  asOf,
+  deleteProduct,
+  mergeProduct,
+  productsOf,
+  putProduct,
+  removeEntry,
+} from '../support/product-changes.ts';
 
 afterEach(() => {
   vi.restoreAllMocks();
@@ -94,6 +102,7 @@ it('goes on as a store that never stopped does, wherever tidying was cut off', a
     const changes = Array.from({ length: 1500 }, () => {
       const id = `i${random(300)}`;
       if (random(30) === 0) return deleteItem(id);
+      if (random(8) === 0) return [addEntry, removeEntry][random(2)](id, 'pins', `p${random(3)}`);
       const change = kinds[random(kinds.length)](id);
       return random(4) === 0 ? change : asOf(round + random(5), change);
     });

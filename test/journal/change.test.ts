@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { decodeChange, encodeChange } from '../../sidecar/journal/change.ts';
+import { decodeChange, encodeChange, formatFor } from '../../sidecar/journal/change.ts';
+import { addEntry, deleteProduct } from '../support/product-changes.ts';
 
 const value = fc.constantFrom('1', '2', ['1', '2'], ['2', '1']);
 const pairs = fc.uniqueArray(fc.tuple(fc.constantFrom('k', 'l'), value), { selector: ([key]) => key });
@@ -19,6 +20,13 @@ it('gives each basket of a page its own properties, in their own order', () => {
     }),
     { seed: 3 },
   );
+});
+
+it('writes an edit of a list in format 3', () => {
+  const row = '["edit-list","tent",{"list":"pins","action":"add","item":"7","before":"8"}]';
+  const change = addEntry('tent', 'pins', '7', '8');
+  expect([encodeChange(change), decodeChange(row)]).toEqual([row, change]);
+  expect(formatFor([deleteProduct('tent'), change])).toBe(3);
 });
 
 it('shares an item that comes again unchanged', () => {
