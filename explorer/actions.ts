@@ -1,7 +1,7 @@
 // The ways to steer answers, each as the edits that it makes and the sentence that reports it.
 import { nameOf, parentsOf } from './catalogue.ts';
 import { counted } from './numbers.ts';
-import type { Edit, Steering } from './product-edits.ts';
+import type { Edit, List } from './product-edits.ts';
 
 export interface Action {
   /** The name of a button that does it. */
@@ -11,8 +11,6 @@ export interface Action {
   /** What may well be wanted next. */
   readonly sequel?: { readonly label: string; readonly action: () => Action };
 }
-
-export type List = 'pins' | 'bans';
 
 export function hide(id: string): Action {
   return {
@@ -35,7 +33,7 @@ export function unhide(id: string): Action {
   return {
     label: `Unhide ${nameOf(id)}`,
     done: `${nameOf(id)} is no longer hidden.`,
-    edits: [{ id, patch: () => ({ hidden: null }) }],
+    edits: [{ id, hidden: null }],
   };
 }
 
@@ -47,14 +45,13 @@ const WORDS = {
 /** Pins or bans `id` in the answers for `item`. Either takes the place of the other. */
 export function addTo(list: List, item: string, id: string): Action {
   const { add, state, opposite } = WORDS[list];
-  const patch = (before: Steering): Steering => ({
-    [list]: [...new Set([...(before[list] ?? []), id])],
-    ...(before[opposite]?.includes(id) && without(before, opposite, id)),
-  });
   return {
     label: `${add} ${nameOf(id)}`,
     done: `${nameOf(id)} is ${state} for ${nameOf(item)}.`,
-    edits: [{ id: item, patch }],
+    edits: [
+      { id: item, list, action: 'add', item: id },
+      { id: item, list: opposite, action: 'remove', item: id },
+    ],
     sequel: list === 'bans' ? forAllVariants(add, id, (parent) => addTo(list, item, parent)) : undefined,
   };
 }
@@ -64,7 +61,7 @@ export function removeFrom(list: List, item: string, id: string): Action {
   return {
     label: `${remove} ${nameOf(id)}`,
     done: `${nameOf(id)} is no longer ${state} for ${nameOf(item)}.`,
-    edits: [{ id: item, patch: (before) => without(before, list, id) }],
+    edits: [{ id: item, list, action: 'remove', item: id }],
   };
 }
 
@@ -77,10 +74,5 @@ function forAllVariants(verb: string, id: string, actionOn: (parent: string) => 
 }
 
 function hiding(id: string): Edit {
-  return { id, patch: () => ({ hidden: true }) };
-}
-
-function without(before: Steering, list: List, id: string): Steering {
-  const rest = before[list]?.filter((other) => other !== id);
-  return { [list]: rest?.length ? rest : null };
+  return { id, hidden: true };
 }

@@ -1,8 +1,9 @@
-import { addTo, type List, removeFrom } from './actions.ts';
+import { addTo, removeFrom } from './actions.ts';
 import { nameOf, parentsOf, productOf } from './catalogue.ts';
 import { chip } from './chip.ts';
 import { button, byId, type Child, element, fill } from './dom.ts';
 import { itemLink, stateTag } from './item-label.ts';
+import type { List } from './product-edits.ts';
 import { askForItem } from './search.ts';
 import { maySteer } from './setup.ts';
 import { actionButton, steer } from './steer.ts';

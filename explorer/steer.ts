@@ -49,7 +49,7 @@ async function carryOut({ done, edits, sequel }: Action): Promise<void> {
     const isUndoing = done === UNDONE;
     report(
       inForce ? done : `${done} ${NOT_IN_FORCE}`,
-      !isUndoing && actionButton('Undo', { label: 'Undo', done: UNDONE, edits: undo }),
+      !isUndoing && undo.length > 0 && actionButton('Undo', { label: 'Undo', done: UNDONE, edits: undo }),
       sequel && actionButton(sequel.label, { ...sequel.action(), label: sequel.label }),
     );
   } catch (error) {

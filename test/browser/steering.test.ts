@@ -82,22 +82,118 @@ test('a change builds on the product as it is now, and a refusal is shown', asyn
   await textOf(page, '#item-lists bdi').toEqual(['Camping lamp', 'gas']);
 });
 
+/** Presses a button, and waits until the page says that the change is made. */
+async function act(page, name, receipt, within = 'main') {
+  await press(page, name, within);
+  await textOf(page, '#receipt-text').toEqual([expect.stringContaining(receipt)]);
+}
+const undo = (page) => act(page, 'Undo', 'That is undone.');
+
+async function twoTabs(products = [], baskets = CAMPING, view = '#item=tent') {
+  const { url } = await startShop(baskets);
+  if (products.length > 0) await sendProducts(url, products);
+  const tabs = [await openPage(`${url}/${view}`), await openPage(`${url}/${view}`)];
+  for (const tab of tabs) await tab.locator('#bars .actions').first().waitFor();
+  return [url, ...tabs];
+}
+
+test('Undo of a pin or a ban leaves the pins and bans that another tab has added since', async () => {
+  const [url, one, other] = await twoTabs();
+  await act(one, 'Pin gas', 'gas is pinned');
+  await act(other, 'Pin Camping lamp', 'lamp is pinned');
+  await act(other, 'Ban Steel pegs', 'pegs is banned');
+  await undo(one);
+  expect(await productOf(url, 'tent')).toEqual({ id: 'tent', pins: ['lamp'], bans: ['pegs'] });
+  await idsOf(one).toEqual(['lamp', 'stove', 'gas']);
+
+  await act(one, 'Ban Camping lamp', 'lamp is banned');
+  await act(other, 'Ban Gas stove', 'stove is banned');
+  await act(other, 'Pin gas', 'gas is pinned');
+  await undo(one);
+  expect(await productOf(url, 'tent')).toEqual({
+    id: 'tent',
+    pins: ['lamp', 'gas'],
+    bans: ['pegs', 'stove'],
+  });
+});
+
+test('Undo of an unpin puts the pin back in its place among those that are left', async () => {
+  const [url, one, other] = await twoTabs([{ id: 'tent', pins: ['gas', 'lamp', 'pegs'] }]);
+  await act(one, 'Unpin Camping lamp', 'lamp is no longer pinned', '#item-lists');
+  await act(other, 'Unpin Steel pegs', 'pegs is no longer pinned', '#item-lists');
+  await act(other, 'Pin Gas stove', 'stove is pinned');
+  await undo(one);
+  expect((await productOf(url, 'tent')).pins).toEqual(['gas', 'lamp', 'stove']);
+});
+
+test.each([
+  ['Pin gas', 'gas is pinned'],
+  ['Ban gas', 'gas is banned'],
+  ['Hide gas', 'gas is hidden'],
+])('%s offers no Undo if another tab has done it already', async (name, receipt) => {
+  const [, one, other] = await twoTabs();
+  await act(other, name, receipt);
+  await act(one, name, receipt);
+  await textOf(other, '#receipt-actions .small').toEqual(['Undo']);
+  await textOf(one, '#receipt-actions .small').toEqual([]);
+});
+
+test('Undo of hiding several hides nothing again, and brings back no forgotten product', async () => {
+  const fees = ['Postage', 'Discount', 'Refund'];
+  const [url, one, other] = await twoTabs([], [...CAMPING, { items: ['tent', ...fees] }], '');
+  await act(other, 'Hide Postage', 'Postage is hidden', '#fee-notice');
+  await act(one, 'Hide all 3', '3 items are hidden');
+  await undo(other);
+  await fetch(`${url}/v1/products/Refund`, { method: 'DELETE' });
+  await undo(one);
+  expect(await Promise.all(fees.map((id) => productOf(url, id)))).toEqual([
+    { id: 'Postage' },
+    { id: 'Discount' },
+    expect.objectContaining({ error: 'no_such_product' }),
+  ]);
+});
+
+const sendListEdits = (url, edits) =>
+  fetch(`${url}/v1/list-edits`, { method: 'POST', body: JSON.stringify(edits) });
+
+/** Accepts the page's edits without making them, as a sidecar does while its cluster is down. */
+async function holdListEdits(page) {
+  const held = [];
+  await page.route('**/v1/list-edits', (route) => {
+    held.push(route.request().postDataJSON());
+    return route.fulfill({ status: 202, json: { accepted: held.at(-1).length } });
+  });
+  return held;
+}
+
 test('waits for a change that comes into force late, and loses none that is made meanwhile', async () => {
   const { url } = await startShop(CAMPING);
   const page = await openPage(`${url}/#item=tent`);
-  const held = [];
-  await page.route('**/v1/products', (route) => {
-    held.push(route.request().postDataJSON());
-    return route.fulfill({ status: 202, json: { accepted: 1, refused: [] } });
-  });
+  const held = await holdListEdits(page);
   await press(page, 'Pin gas');
   await press(page, 'Pin Camping lamp');
   await textOf(page, '#receipt-text').toEqual(['Saving…']);
   for (const turn of [0, 1]) {
     await expect.poll(() => held.length).toBeGreaterThan(turn);
-    await sendProducts(url, held[turn]);
+    await sendListEdits(url, held[turn]);
   }
   await idsOf(page).toEqual(['gas', 'lamp', 'pegs', 'stove']);
+});
+
+test('Undo returns to a change that is saved and not yet in force', async () => {
+  const { url } = await startShop(CAMPING);
+  const page = await openPage(`${url}/#item=tent`);
+  await page.clock.install();
+  const held = await holdListEdits(page);
+  for (const [turn, name] of ['Pin gas', 'Ban gas', 'Undo'].entries()) {
+    await press(page, name);
+    await expect.poll(() => held.length).toBeGreaterThan(turn);
+    await expect
+      .poll(() => page.clock.fastForward(10_000).then(() => page.locator('#receipt-text').textContent()))
+      .toContain('only once the cluster has it');
+  }
+  await sendListEdits(url, held.flat());
+  expect(await productOf(url, 'tent')).toEqual({ id: 'tent', pins: ['gas'] });
 });
 
 test.each(['Hide', 'Ban'])('%s on a variant offers the same for them all', async (verb) => {
