@@ -117,6 +117,16 @@ test('set types values, edits lists and removes members, and forget forgets', as
   expect(await products()).toEqual({});
 });
 
+test('set loses none of the pins and bans that are added and taken out at the same moment', async () => {
+  const { cli, products, send } = await shop();
+  await send('/v1/products', [{ id: 'tent', pins: ['old'] }]);
+  const pairs = ['pins+=a', 'pins+=b,c', 'pins-=old', 'bans+=d'];
+  const runs = await Promise.all(pairs.map((pair) => cli(['products', 'set', 'tent', pair])));
+  expect(runs[2].stdout).toBe('tent: "old" is not in pins.\n');
+  const { pins, bans } = (await products()).tent;
+  expect([pins.toSorted(), bans]).toEqual([['a', 'b', 'c'], ['d']]);
+});
+
 test('a backup brings baskets and products back exactly, and so does the export of products', async () => {
   const [from, to, other] = await Promise.all([shop(), shop(), shop()]);
   await from.send('/v1/baskets', [{ items: ['a', 'b'] }]);
