@@ -7,7 +7,7 @@ import { onTestFinished } from 'vitest';
 import { NO_LOGS } from '../../support/backend.ts';
 import { scratchFolder } from '../../support/sidecar.ts';
 
-/** The commits of the releases. */
+/** The commits of the releases that know no products. */
 export const RELEASES = { '0.1.0': '679cf22', '0.2.0': '98c3b0e' };
 const COMMITS = { ...RELEASES, '0.3.0': '6db2bed' };
 const ROOT = join(import.meta.dirname, '../../..');
