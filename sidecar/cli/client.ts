@@ -102,13 +102,18 @@ export class SidecarClient {
    * Sends baskets or products. It waits for as long as the sidecar says that it is busy, and a short while when it
    * is gone. Sending twice is safe because every record has an id.
    */
-  async load([method, path]: LoadRoute, ndjson: string, onWait: (why: string) => void): Promise<Receipt> {
+  async load<Answer = Receipt>(
+    [method, path]: LoadRoute,
+    ndjson: string,
+    onWait: (why: string) => void,
+    member = 'refused',
+  ): Promise<Answer> {
     let lastHeard = Date.now();
     for (;;) {
       let seconds = 1;
       try {
         const reply = await this.#call(method, path, ndjson, 'application/x-ndjson');
-        if (![429, 502, 503, 504].includes(reply.statusCode)) return await this.#read(reply, 'refused');
+        if (![429, 502, 503, 504].includes(reply.statusCode)) return await this.#read(reply, member);
         const why = (await jsonOf(reply))?.message ?? `${this.url} answered ${reply.statusCode}`;
         if (reply.statusCode === 502 || reply.statusCode === 504) throw new UnreachableError(`${why}.`);
         seconds = Math.min(Number(reply.headers['retry-after']) || 1, 60);
@@ -153,6 +158,10 @@ export class SidecarClient {
       );
     if (headers.location !== undefined)
       return new Error(`${this.url} redirects to ${headers.location}. Change --url.`);
+    if (answer?.error === 'no_such_route')
+      return new Error(
+        `${this.url} answered 404. Check --url, and that the sidecar is as new as this command.`,
+      );
     if (statusCode !== 404 && typeof answer?.message === 'string') return new Error(answer.message);
     return new Error(`${this.url} answered ${statusCode}, and not as a sidecar does. Check --url.`);
   }

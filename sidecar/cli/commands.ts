@@ -59,8 +59,23 @@ export function rulesCommand(): Command {
 
 export function exportCommand(): Command {
   return withUrl(new Command('export'))
-    .description('print every basket and product as NDJSON that import reads')
+    .description('print every basket and product as NDJSON that import reads; for a backup, use backup')
     .action(async (options) => (await import('./export.ts')).runExport(options));
+}
+
+export function backupCommand(): Command {
+  return withUrl(new Command('backup'))
+    .description('save everything that a running sidecar keeps')
+    .argument('<file>', 'gzipped if its name ends in .gz; - is standard output')
+    .action(async (path, options) => (await import('./backup.ts')).runBackup(path, options));
+}
+
+export function restoreCommand(): Command {
+  return withUrl(new Command('restore'))
+    .description('check a backup, and send it to an empty sidecar')
+    .argument('<file>', 'a file that backup made, gzipped or not; - is standard input')
+    .option('--merge', 'add to a sidecar that holds data; what it has stays')
+    .action(async (path, options) => (await import('./restore.ts')).runRestore(path, options));
 }
 
 export function evaluateCommand(): Command {

@@ -2,11 +2,13 @@
 import { Command } from 'commander';
 import { description, version } from '../manifest.ts';
 import {
+  backupCommand,
   evaluateCommand,
   exportCommand,
   importCommand,
   popularCommand,
   relatedCommand,
+  restoreCommand,
   rulesCommand,
   searchCommand,
 } from './commands.ts';
@@ -28,6 +30,8 @@ for (const command of [
   searchCommand(),
   rulesCommand(),
   exportCommand(),
+  backupCommand(),
+  restoreCommand(),
   productsCommand(),
   evaluateCommand(),
   doctorCommand(),

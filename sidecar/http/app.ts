@@ -17,6 +17,7 @@ import { failureHandler, MAX_HEADER_BYTES, refuseConnection } from './failures.t
 import { LAG_HEADER, lagHeader } from './lag.ts';
 import { addMetrics } from './metrics.ts';
 import { addOpenApi } from './openapi.ts';
+import { addBackup } from './routes/backup.ts';
 import { addBaskets } from './routes/baskets.ts';
 import { addClassicIndexing } from './routes/classic-indexing.ts';
 import { addClassicSearching } from './routes/classic-searching.ts';
@@ -96,6 +97,7 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
   for (const add of [
     addClassicIndexing,
     addBaskets,
+    addBackup,
     addProducts,
     addListEdits,
     addRules,

@@ -5,7 +5,7 @@ import type { BasketKeys } from '../basket/basket.ts';
 import { parseIsoDate } from '../basket/date.ts';
 import { NAME_KEYS } from '../basket/names.ts';
 import { maxExportedBytes } from '../basket/size.ts';
-import { productInBackup } from './backup.ts';
+import { productInExport } from './exported-product.ts';
 import type { JsonContents } from './formats/file-format.ts';
 import { ORDER_LISTS } from './formats/json-envelope.ts';
 import { holdsProducts, isProductJson } from './judging/wrong-file.ts';
@@ -18,7 +18,7 @@ const MAX_SHOP_ORDER_LENGTH = 16 * 1024 * 1024;
 
 type JsonObject = Record<string, unknown>;
 
-/** Reads all the records, and gives the ways to walk their baskets and a backup's products. */
+/** Reads all the records, and gives the ways to walk their baskets and an export's products. */
 export async function readJsonBaskets(
   contents: JsonContents,
   reading: FileReading,
@@ -31,7 +31,7 @@ export async function readJsonBaskets(
   let areAllProducts: boolean | undefined;
   for await (const records of contents.records(Math.max(maxLength, MAX_SHOP_ORDER_LENGTH), ORDER_LISTS))
     for (const { line, text } of records) {
-      const isRestored = text !== undefined && productInBackup(text) !== undefined;
+      const isRestored = text !== undefined && productInExport(text) !== undefined;
       if (areAllProducts !== false) areAllProducts = !isRestored && isProductJson(text ?? '', keys.items);
       if (isRestored) report.products++;
       if (text === undefined || (text.length > maxLength && !isRestored && !/"line_?items"/i.test(text)))
@@ -43,7 +43,7 @@ export async function readJsonBaskets(
   function* products(): Iterable<FileRecord> {
     if (report.products === 0) return;
     for (const { line, texts } of spooled.groups()) {
-      const product = productInBackup(texts.join(''));
+      const product = productInExport(texts.join(''));
       if (product !== undefined) yield { line, id: String(product.id), text: JSON.stringify(product) };
     }
   }
@@ -51,7 +51,7 @@ export async function readJsonBaskets(
   function* baskets(): Iterable<FileRecord> {
     for (const { line, texts } of spooled.groups()) {
       const record = texts.join('');
-      if (report.products > 0 && productInBackup(record) !== undefined) continue;
+      if (report.products > 0 && productInExport(record) !== undefined) continue;
       const basket = parseObject(record);
       if (basket === undefined) {
         report.refused.add('not a whole, valid JSON object', line);

@@ -18,9 +18,22 @@ export type Change =
   /** Takes an item out of every basket so far, with its document and product. A basket that held nothing else goes too. */
   | { readonly kind: 'delete-item'; readonly id: string }
   | ProductChange
-  | Claim;
+  | Claim
+  | RecordChange
+  /** Lays a document from a backup over the item's own. */
+  | { readonly kind: 'document'; readonly id: string; readonly document: ItemDocument };
 
-/** Says which baskets or products a platform's order or product stands for now. `store/claims.ts` has the rules. */
+/** Merges a value into a record. `records/kinds.ts` lists the kinds. */
+export interface RecordChange {
+  readonly kind: 'record';
+  /** The name of the record's kind. */
+  readonly of: string;
+  /** The record's key. */
+  readonly id: string;
+  readonly value: unknown;
+}
+
+/** Says which baskets or products a platform's order or product stands for now. `records/claims.ts` has the rules. */
 export interface Claim {
   readonly kind: 'claim';
   /** The order or the product, such as `shopify:order:5501`. */
@@ -42,12 +55,12 @@ export function isProductChange(change: Change): change is ProductChange {
 }
 
 export function asOfIn(change: Change): number | undefined {
-  return change.kind === 'delete-item' ? undefined : change.asOf;
+  return 'asOf' in change ? change.asOf : undefined;
 }
 
 /** The oldest format of the journal that can hold these changes. */
 export function formatFor(changes: readonly Change[]): number {
-  if (changes.some(({ kind }) => kind === 'edit-list')) return 3;
+  if (changes.some(({ kind }) => kind === 'edit-list' || kind === 'record' || kind === 'document')) return 3;
   return changes.some((change) => isProductChange(change) || asOfIn(change) !== undefined) ? 2 : 1;
 }
 
@@ -73,7 +86,16 @@ type StoredDelete = [kind: 'delete-basket' | 'delete-item' | 'delete-product', i
 type StoredProduct = [kind: 'put-product' | 'merge-product', id: string, members: object, asOf?: number];
 type StoredListEdit = [kind: 'edit-list', id: string, edit: ListEdit];
 type StoredClaim = [kind: 'claim', id: string, of: Claim['of'], ids: string[], asOf: number];
-type StoredChange = StoredPut | StoredDelete | StoredProduct | StoredListEdit | StoredClaim;
+type StoredRecord = [kind: 'record', key: string, value: unknown, of: string];
+type StoredRestoredDocument = [kind: 'document', item: string, Pairs, hash: string];
+type StoredChange =
+  | StoredPut
+  | StoredDelete
+  | StoredProduct
+  | StoredListEdit
+  | StoredClaim
+  | StoredRecord
+  | StoredRestoredDocument;
 type StoredDocument = [item: string, seq: number, hash: string, Pairs];
 
 const quote = JSON.stringify;
@@ -85,6 +107,9 @@ export function encodeChange(change: Change): string {
   const end = asOf === undefined ? ']' : `,${quote(asOf)}]`;
   if ('members' in change) return `["${change.kind}",${quote(change.id)},${quote(change.members)}${end}`;
   if (change.kind === 'edit-list') return `["edit-list",${quote(change.id)},${quote(change.edit)}]`;
+  if (change.kind === 'record') return quote(['record', change.id, change.value, change.of]);
+  if (change.kind === 'document')
+    return quote(['document', change.id, [...change.document.properties], change.document.hash]);
   if (change.kind === 'claim')
     return `["claim",${quote(change.id)},"${change.of}",${quote(change.ids)}${end}`;
   if (change.kind !== 'put') return `["${change.kind}",${quote(change.id)}${end}`;
@@ -119,6 +144,9 @@ function changeIn(row: StoredChange, known: Map<string, Item>): Change {
   if (row[0] === 'put-product' || row[0] === 'merge-product')
     return { kind: row[0], id: row[1], members: row[2] } as ProductChange;
   if (row[0] === 'edit-list') return { kind: row[0], id: row[1], edit: row[2] };
+  if (row[0] === 'record') return { kind: row[0], id: row[1], value: row[2], of: row[3] };
+  if (row[0] === 'document')
+    return { kind: row[0], id: row[1], document: { properties: toMap(row[2]), hash: row[3] } };
   if (row[0] === 'claim') return { kind: row[0], id: row[1], of: row[2], ids: row[3], asOf: row[4] };
   if (row[0] !== 'put') return { kind: row[0], id: row[1] };
   const [kind, id, anonymous, date, pairs, stored] = row;

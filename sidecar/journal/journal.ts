@@ -40,17 +40,28 @@ export interface Revision {
   readonly rewrite?: ReadonlyMap<number, Change>;
   /** By item: its document to keep, or nothing to keep none. */
   readonly documents?: ReadonlyMap<string, KeptDocument | undefined>;
-  /** By key: the JSON of a watermark to keep, or nothing to keep none. */
-  readonly watermarks?: ReadonlyMap<string, string | undefined>;
+  /** By key: the JSON of a record to keep, or nothing to keep none. */
+  readonly records?: ReadonlyMap<string, string | undefined>;
   /** What this takes out was deleted, so the next `scrub` must clear it from the files. */
   readonly erases?: boolean;
 }
 
+/** By key, the JSON of each record. */
+export type StoredRecords = ReadonlyMap<string, string>;
+
+interface Appended {
+  /** The first of the changes' consecutive sequence numbers. */
+  readonly firstSeq: number;
+  /** It has at least those of the wanted records that exist, as they were at the commit. */
+  readonly records: StoredRecords;
+}
+
 interface Append {
+  readonly recordKeys: readonly string[];
   readonly bodies: readonly string[];
   readonly length: number;
   readonly format: number;
-  resolve(firstSeq: number): void;
+  resolve(appended: Appended): void;
   reject(error: unknown): void;
 }
 
@@ -75,6 +86,7 @@ export class Journal {
   #queuedLength = 0;
   #closing = false;
   #size: number;
+  #lastSeq: number;
   #setAsideSize: number;
   /** The first change whose time is provisional. */
   #firstProvisional: number | undefined;
@@ -85,6 +97,7 @@ export class Journal {
     this.#settings = settings;
     this.#runs = state.runs;
     this.#size = state.size;
+    this.#lastSeq = (state.runs.at(-1) as Run).firstSeq - 1;
     this.#setAsideSize = state.setAside;
     this.clock = new JournalClock(state.lastKnownTime);
     this.lastKnownTime = state.lastKnownTime;
@@ -101,15 +114,17 @@ export class Journal {
     return this.#size;
   }
 
+  /** That of the change which was accepted last. */
+  get lastSeq(): number {
+    return this.#lastSeq;
+  }
+
   get setAsideSize(): number {
     return this.#setAsideSize;
   }
 
-  /**
-   * Resolves after the fsync, in the order of the calls, with the first of the changes' consecutive sequence
-   * numbers. All of them are written or none.
-   */
-  append(changes: readonly Change[]): Promise<number> {
+  /** Resolves after the fsync, in the order of the calls. All of the changes are written or none. */
+  append(changes: readonly Change[], recordKeys: readonly string[] = []): Promise<Appended> {
     if (this.#closing) return Promise.reject(shuttingDown());
     const { writeQueueSize } = this.#settings;
     const full =
@@ -123,7 +138,7 @@ export class Journal {
     this.#queuedChanges += bodies.length;
     this.#queuedLength += length;
     return new Promise((resolve, reject) => {
-      this.#queue.push({ bodies, length, format: formatFor(changes), resolve, reject });
+      this.#queue.push({ bodies, length, recordKeys, format: formatFor(changes), resolve, reject });
       this.#schedule();
     });
   }
@@ -141,7 +156,11 @@ export class Journal {
     for await (const rows of this.#pages('documents')) yield* rows.map((row) => decodeDocument(row.body));
   }
 
-  async *keptWatermarks(): AsyncIterable<[key: string, json: string]> {
+  records(keys: readonly string[]): Promise<StoredRecords> {
+    return this.#thread.call('records', keys);
+  }
+
+  async *keptRecords(): AsyncIterable<[key: string, json: string]> {
     for await (const rows of this.#pages('watermarks')) yield* rows.map(({ body }) => JSON.parse(body));
   }
 
@@ -150,16 +169,16 @@ export class Journal {
     remove = [],
     rewrite = new Map(),
     documents = new Map(),
-    watermarks = new Map(),
+    records = new Map(),
     erases = false,
   }: Revision): Promise<void> {
     const removed = await this.#thread.call('revise', {
       remove,
       rewrite: [...rewrite].map(([seq, change]) => [seq, encodeChange(change)]),
       documents: [...documents].map(([item, kept]) => [JSON.stringify(item), kept && encodeDocument(kept)]),
-      watermarks: [...watermarks].map(([key, json]) => [key, json && JSON.stringify([key, json])]),
+      records: [...records].map(([key, json]) => [key, json && JSON.stringify([key, json])]),
       erases,
-      format: watermarks.size > 0 ? 2 : formatFor([...rewrite.values()]),
+      format: records.size > 0 ? 2 : formatFor([...rewrite.values()]),
     });
     this.#size -= removed.changes;
     this.#setAsideSize -= removed.setAside;
@@ -288,11 +307,13 @@ export class Journal {
     const format = appends.reduce((newest, append) => Math.max(newest, append.format), 1);
     const isProvisional = !this.clock.isChecked;
     try {
-      let seq = await this.#thread.call('append', bodies, this.clock.now(), format);
+      const keys = appends.flatMap((append) => append.recordKeys);
+      let [records, seq] = await this.#thread.call('readAndAppend', keys, bodies, this.clock.now(), format);
       if (isProvisional) this.#firstProvisional ??= seq;
       this.#size += bodies.length;
+      this.#lastSeq = seq + bodies.length - 1;
       for (const append of appends) {
-        append.resolve(seq);
+        append.resolve({ firstSeq: seq, records });
         seq += append.bodies.length;
       }
     } catch (error) {

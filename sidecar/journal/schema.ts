@@ -2,7 +2,7 @@
 import { crc32 } from 'node:zlib';
 
 /**
- * The newest format. Format 2 adds the rows of products, rows with an `asOf`, and the table of watermarks. Format 3
+ * The newest format. Format 2 adds the rows of products, rows with an `asOf`, and the table of records, `watermarks`. Format 3
  * adds the table of runs and further kinds of row. A journal stays in its format until it first needs a newer one, so
  * that until then an older release can still open it.
  */

@@ -48,7 +48,7 @@ export interface RowRevision {
   readonly remove: readonly number[];
   readonly rewrite: readonly (readonly [seq: number, body: string])[];
   readonly documents: readonly (readonly [item: string, body: string | undefined])[];
-  readonly watermarks: readonly (readonly [key: string, body: string | undefined])[];
+  readonly records: readonly (readonly [key: string, body: string | undefined])[];
   readonly erases: boolean;
   /** The oldest format that can hold what this writes. */
   readonly format: number;
@@ -117,6 +117,21 @@ export class Tables {
     return first;
   }
 
+  /** An `append` that reads records too. A failure then leaves nothing written. */
+  readAndAppend(
+    keys: readonly string[],
+    ...append: Parameters<Tables['append']>
+  ): [records: Map<string, string>, firstSeq: number] {
+    return [this.records(keys), this.append(...append)];
+  }
+
+  /** By key, the JSON of those that exist. */
+  records(keys: readonly string[]): Map<string, string> {
+    if (keys.length === 0 || this.#format() < 2) return new Map();
+    const select = this.#sql('SELECT body FROM watermarks WHERE key IN (SELECT value FROM json_each(?))');
+    return new Map((select.pluck().all(JSON.stringify(keys)) as string[]).map((body) => JSON.parse(body)));
+  }
+
   read(table: JournalTable, page: RowRange): JournalRow[] {
     if (!tablesOf(this.#format()).includes(table)) return [];
     const rows: JournalRow[] = [];
@@ -141,7 +156,7 @@ export class Tables {
     return this.#commit(() => {
       this.#migrateTo(revision.format);
       for (const [item, body] of revision.documents) this.#keep('documents', 'item', item, body);
-      for (const [key, body] of revision.watermarks) this.#keep('watermarks', 'key', key, body);
+      for (const [key, body] of revision.records) this.#keep('watermarks', 'key', key, body);
       const [changes = 0, setAside = 0] = ['changes', 'set_aside'].map((table) => {
         const rewrite = this.#sql(`UPDATE ${table} SET crc = ?, body = ? WHERE seq = ?`);
         for (const [seq, body] of revision.rewrite) rewrite.run(checksum(body), body, seq);

@@ -79,6 +79,12 @@ export interface Store {
   /** Every basket, once, in bounded memory. It throws rather than end short. */
   baskets(): AsyncIterable<Basket>;
 
+  /**
+   * All that it keeps, as the changes that make an empty store hold the same. Whatever was accepted before the call is
+   * in it. Baskets come before the documents of their items, and records come last. It throws rather than end short.
+   */
+  contents(): AsyncIterable<Change>;
+
   /** How many baskets there are, and how many different items they hold. */
   count(): Promise<{ baskets: number; items: number }>;
 

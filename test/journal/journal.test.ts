@@ -39,7 +39,9 @@ describe('the journal', () => {
     const folder = scratchFolder();
     const journal = await open(folder, { batchSize: 7 });
     const confirmed = [];
-    const writes = orders(100).map((change) => journal.append([change]).then((seq) => confirmed.push(seq)));
+    const writes = orders(100).map((change) =>
+      journal.append([change]).then(({ firstSeq }) => confirmed.push(firstSeq)),
+    );
     const closed = journal.close();
     await expect(journal.append([order(0)])).rejects.toMatchObject({ code: 'shutting_down' });
     await Promise.all([closed, ...writes]);
@@ -52,8 +54,13 @@ describe('the journal', () => {
   it('refuses writes while its queue is full, and then takes them again', async () => {
     const journal = await open(scratchFolder(), { writeQueueSize: 3 });
     const outcomes = await Promise.allSettled(orders(4).map((change) => journal.append([change])));
-    expect(outcomes.map((outcome) => outcome.value ?? outcome.reason.code)).toEqual([1, 2, 3, 'queue_full']);
-    expect(await journal.append([order(3)])).toBe(4);
+    expect(outcomes.map((outcome) => outcome.value?.firstSeq ?? outcome.reason.code)).toEqual([
+      1,
+      2,
+      3,
+      'queue_full',
+    ]);
+    expect(await journal.append([order(3)])).toMatchObject({ firstSeq: 4 });
     await journal.close();
   });
 

@@ -5,7 +5,7 @@ import { Tables } from '../../sidecar/journal/tables.ts';
 import { seeded } from '../support/baskets.ts';
 import { scratchFolder } from '../support/sidecar.ts';
 
-const NOTHING = { remove: [], rewrite: [], documents: [], watermarks: [], erases: false, format: 1 };
+const NOTHING = { remove: [], rewrite: [], documents: [], records: [], erases: false, format: 1 };
 const body = (text) => JSON.stringify(['delete-basket', text.padEnd(900, '.')]);
 const filesHold = (folder, text) =>
   readdirSync(folder).some((name) => readFileSync(join(folder, name)).includes(text));
@@ -42,7 +42,7 @@ it('keeps every change that is made between the slices of a scrub, wherever a cr
       rewrite: [[anyRow(), body(text)]],
       documents: [[`item-${random(2)}`, random(3) ? text : undefined]],
       // The second slice brings a new format, and with it a new table.
-      ...(slices > 1 && { watermarks: [[`key-${random(2)}`, text]], format: 2 }),
+      ...(slices > 1 && { records: [[`key-${random(2)}`, text]], format: 2 }),
     };
     const refused = anyRow();
     for (const one of [tables, plain]) {

@@ -84,6 +84,7 @@ function writeSetAside({ change, reason }: SetAside, keys: BasketKeys): string {
     return `{"reason":${JSON.stringify(reason)},"basket":${writeBasket(change.basket, keys)}}`;
   const { kind, id } = change;
   if (change.kind === 'edit-list') return JSON.stringify({ reason, edit: { id, ...change.edit } });
+  if (change.kind === 'document') return JSON.stringify({ reason, document: id });
   if ('members' in change)
     return JSON.stringify({ reason, product: { id, ...change.members }, merge: kind === 'merge-product' });
   return JSON.stringify({ reason, delete: kind.slice('delete-'.length), id });

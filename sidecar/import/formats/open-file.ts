@@ -1,5 +1,6 @@
 // Takes any archive off a file, and offers it to each format in turn. To add a format, list it here.
 import type { FileHandle } from 'node:fs/promises';
+import { BACKUP_START } from '../../backup/file.ts';
 import { decode } from '../bytes/encoding.ts';
 import { type Bytes, bytesOf, firstChunk, gunzipped, openInput } from '../bytes/input.ts';
 import { openZip } from '../bytes/zip.ts';
@@ -91,6 +92,8 @@ async function openFile(
   if (archive?.size === 1) bytes = [...archive.values()][0] as Bytes;
   if (await startsWith(bytes, GZIP)) bytes = gunzipped(bytes);
   const signature = (await firstChunk(bytes)).toString('latin1', 0, 256);
+  if (signature.includes(BACKUP_START))
+    throw new UnreadableFileError('this is a backup. Give it to "relateit restore".');
 
   let text: Promise<SourceText> | undefined;
   const source: Source = { path, bytes, signature, archive, text: () => (text ??= textOf(source, options)) };

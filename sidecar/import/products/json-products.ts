@@ -4,7 +4,7 @@ import type { Patch } from '../../product/product.ts';
 import { type ProductWrite, readProduct } from '../../product/read.ts';
 import { familyOf, shopProductsIn } from '../../shops/product-json.ts';
 import { type JsonObject, MalformedJsonError, parseJson, parseTypedJson } from '../../text/json.ts';
-import { productInBackup } from '../backup.ts';
+import { productInExport } from '../exported-product.ts';
 import type { Fields, JsonContents } from '../formats/file-format.ts';
 import { PRODUCT_LISTS } from '../formats/json-envelope.ts';
 import { holdsOrders, isOrderRecord } from '../judging/wrong-file.ts';
@@ -37,7 +37,7 @@ export async function readJsonProducts(contents: JsonContents, reading: ProductR
       const family = familyIn(text)?.family;
       if (family !== undefined) waiting.add(family, line, JSON.stringify([line, text]));
       else report.refused.add(`not a product of ${seen.platform}, as the first is`, line);
-    } else if (productInBackup(text) !== undefined) seen.backup = true;
+    } else if (productInExport(text) !== undefined) seen.backup = true;
     else {
       seen[isOrderRecord(fields) ? 'orders' : 'others']++;
       seen.isOwnExport &&= isExportedLine(text);
@@ -94,7 +94,7 @@ function addShopProducts(reading: ProductReading): void {
 }
 
 function addAsGiven(line: number, record: string, isBackup: boolean, reading: ProductReading): void {
-  const text = isBackup ? JSON.stringify(productInBackup(record)) : record;
+  const text = isBackup ? JSON.stringify(productInExport(record)) : record;
   if (text === undefined) {
     reading.report.skipped.add('a basket, which "relateit import" restores', line);
     return;

@@ -3,7 +3,7 @@ import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import { InvalidProductError } from '../../product/errors.ts';
 import { checkProductLimits } from '../../product/limits.ts';
 import { type Product, type ProductChange, productAfter } from '../../product/product.ts';
-import { withdrawal } from '../../store/claims.ts';
+import { withdrawal } from '../../records/claims.ts';
 import { excerpt } from '../../text/excerpt.ts';
 import type { ShopProduct } from '../shop-product.ts';
 import type { Delivery } from './platform.ts';

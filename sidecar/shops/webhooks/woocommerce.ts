@@ -3,7 +3,7 @@
 import type { Change, Claim } from '../../journal/change.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import type { Patch, Product } from '../../product/product.ts';
-import { withdrawal } from '../../store/claims.ts';
+import { withdrawal } from '../../records/claims.ts';
 import { textAt, textsAt } from '../payload.ts';
 import type { ShopProduct } from '../shop-product.ts';
 import { readWooCommerceOrder } from '../woocommerce-order.ts';

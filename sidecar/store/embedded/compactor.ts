@@ -5,14 +5,20 @@ import type { BasketIndex } from '../../engine/basket-index.ts';
 import type { BasketFate } from '../../engine/engine.ts';
 import type { Change, KeptDocument } from '../../journal/change.ts';
 import type { Journal, Revision } from '../../journal/journal.ts';
-import type { SavedWatermark } from './watermarks.ts';
+
+/** A record's new value. Without its JSON, the record is to be forgotten. */
+export interface RecordWrite {
+  readonly row: string;
+  readonly json: string | undefined;
+  onSaved(): void;
+}
 
 /** What must be done to the journal in one commit. */
 interface Step {
   readonly remove?: number;
   /** A row that is left with no change is removed. */
   readonly rewrite?: { readonly seq: number; change(): Change | undefined };
-  readonly watermark?: SavedWatermark;
+  readonly record?: RecordWrite;
   /** Whether it takes out deleted data, which must then be scrubbed from the files. */
   readonly erases?: boolean;
 }
@@ -47,7 +53,7 @@ export class JournalCompactor {
   }
 
   noteStep(step: Step): void {
-    if (step.remove !== undefined || step.rewrite || step.watermark) this.#steps.push(step);
+    if (step.remove !== undefined || step.rewrite || step.record) this.#steps.push(step);
   }
 
   noteDocument(item: string): void {
@@ -63,7 +69,7 @@ export class JournalCompactor {
       while (done < total) {
         const { revision, end } = this.#revision(done, total);
         await this.#journal.revise(revision);
-        done = end;
+        for (; done < end; done++) this.#steps[done]?.record?.onSaved();
       }
     } finally {
       if (done > 0) this.#steps = this.#steps.slice(done);
@@ -87,7 +93,7 @@ export class JournalCompactor {
   #revision(from: number, total: number): { revision: Revision; end: number } {
     const remove: number[] = [];
     const rewrite = new Map<number, Change>();
-    const watermarks = new Map<string, string | undefined>();
+    const records = new Map<string, string | undefined>();
     let [end, lines, erases] = [from, 0, false];
     while (end < total && lines < LINES_PER_REVISION) {
       const step = this.#steps[end++] as Step;
@@ -97,9 +103,9 @@ export class JournalCompactor {
       if (step.remove !== undefined) remove.push(step.remove);
       if (step.rewrite && change) rewrite.set(step.rewrite.seq, change);
       else if (step.rewrite) remove.push(step.rewrite.seq);
-      if (step.watermark) watermarks.set(...step.watermark);
+      if (step.record) records.set(step.record.row, step.record.json);
     }
-    return { revision: { remove, rewrite, watermarks, erases }, end };
+    return { revision: { remove, rewrite, records, erases }, end };
   }
 }
 

@@ -62,6 +62,22 @@ export class EmbeddedDocuments implements ItemSources {
     this.#slots.set(item, { document: { properties, hash }, keptSeq: seq, own: NO_SET, shared: NO_SET });
   }
 
+  all(): [item: string, ItemDocument][] {
+    return [...this.#slots].flatMap(([item, { document }]) =>
+      document ? [[item, document] as [string, ItemDocument]] : [],
+    );
+  }
+
+  /** Lays a document from a backup over the item's own. */
+  layOver(item: string, { properties, hash }: ItemDocument, seq: number): void {
+    const slot = this.#slots.get(item) ?? { document: undefined, keptSeq: 0, own: NO_SET, shared: NO_SET };
+    if (seq <= slot.keptSeq) return;
+    const others = [...(slot.document?.properties ?? [])].filter(([key]) => !properties.has(key));
+    slot.document = { properties: new Map([...properties, ...others]), hash };
+    slot.own = NO_SET;
+    this.#slots.set(item, slot);
+  }
+
   /** Bounds the merges from now on. A replay comes before this, so that a larger document opens whole. */
   limit(maxProperties: number, onFull: (item: string, leftOut: readonly string[]) => void): void {
     this.#limit = { maxProperties, onFull };

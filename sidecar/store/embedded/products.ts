@@ -1,24 +1,40 @@
 // The embedded store's products. Each has one row in the journal that gives all of it. When a change comes, the
 // compactor turns the change's row into the new whole product and removes the row before, in one commit.
+import { asOfIn, type Change } from '../../journal/change.ts';
 import { Catalogue } from '../../product/catalogue.ts';
 import type { Product, ProductChange } from '../../product/product.ts';
-import { afterProductDelete, type ProductWatermarks, timelyPart } from '../watermarks.ts';
+import { recordKey } from '../../records/record.ts';
+import {
+  afterProductDelete,
+  PRODUCT_WATERMARKS,
+  type ProductWatermarks,
+  timelyPart,
+} from '../../records/watermarks.ts';
 import type { JournalCompactor } from './compactor.ts';
-import { WatermarkTable } from './watermarks.ts';
+import type { EmbeddedRecords } from './records.ts';
+
+/** Any other write is never late, and leaves the watermarks as they are. */
+export function needsWatermarks(change: Change): boolean {
+  return asOfIn(change) !== undefined || change.kind.startsWith('delete-');
+}
 
 export class EmbeddedProducts {
   readonly catalogue = new Catalogue();
-  readonly watermarks = new WatermarkTable<ProductWatermarks>('product');
+  readonly #records: EmbeddedRecords;
   readonly #compactor: JournalCompactor;
   /** By id, the sequence number of the product's row. */
   readonly #rows = new Map<string, number>();
 
-  constructor(compactor: JournalCompactor) {
+  constructor(compactor: JournalCompactor, records: EmbeddedRecords) {
+    this.#records = records;
     this.#compactor = compactor;
   }
 
   apply(given: ProductChange, seq: number): void {
-    const { change, watermarks } = timelyPart(given, this.watermarks.get(given.id));
+    const { change, watermarks } = timelyPart(
+      given,
+      needsWatermarks(given) ? this.#watermarksOf(given.id) : undefined,
+    );
     if (change === undefined) {
       // A late write may hold a product that has been deleted.
       this.#compactor.noteSpentRow(seq, 'members' in given && !this.#rows.has(given.id));
@@ -32,7 +48,11 @@ export class EmbeddedProducts {
 
   /** For the delete of an item, whose row is the caller's. Returns whether there was a product. */
   forget(id: string): boolean {
-    return this.#delete(id, this.watermarks.get(id));
+    return this.#delete(id, this.#watermarksOf(id));
+  }
+
+  #watermarksOf(id: string): ProductWatermarks | undefined {
+    return this.#records.get(PRODUCT_WATERMARKS, recordKey(id));
   }
 
   #write(change: ProductChange, seq: number, watermarks: ProductWatermarks | undefined): void {
@@ -44,7 +64,7 @@ export class EmbeddedProducts {
     this.#compactor.noteStep({
       remove: earlier,
       rewrite: { seq, change: () => ({ kind: 'put-product', id, members }) },
-      watermark: watermarks && this.watermarks.set(id, watermarks),
+      record: watermarks && this.#records.set(PRODUCT_WATERMARKS, recordKey(id), watermarks),
     });
   }
 
@@ -52,8 +72,9 @@ export class EmbeddedProducts {
     const row = this.#rows.get(id);
     this.#rows.delete(id);
     this.catalogue.delete(id);
-    const watermark = watermarks && this.watermarks.set(id, afterProductDelete(watermarks));
-    this.#compactor.noteStep({ remove: row, watermark, erases: row !== undefined });
+    const record =
+      watermarks && this.#records.set(PRODUCT_WATERMARKS, recordKey(id), afterProductDelete(watermarks));
+    this.#compactor.noteStep({ remove: row, record, erases: row !== undefined });
     return row !== undefined;
   }
 }

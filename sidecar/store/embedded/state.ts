@@ -1,39 +1,49 @@
 import type { Basket } from '../../basket/basket.ts';
 import { Engine } from '../../engine/engine.ts';
 import { type Change, isProductChange } from '../../journal/change.ts';
+import type { Journal } from '../../journal/journal.ts';
+import { recordUpdates } from '../../records/kinds.ts';
+import { recordKey } from '../../records/record.ts';
+import { afterDelete, BASKET_WATERMARKS, PRODUCT_WATERMARKS, watermarkOf } from '../../records/watermarks.ts';
 import type { Settings } from '../../settings/table.ts';
 import { searchTimedOut } from '../errors.ts';
-import { afterDelete, type Watermark, watermarkOf } from '../watermarks.ts';
-import { EmbeddedClaims } from './claims.ts';
 import type { JournalCompactor } from './compactor.ts';
 import { EmbeddedDocuments } from './documents.ts';
-import { EmbeddedProducts } from './products.ts';
-import { WatermarkTable } from './watermarks.ts';
+import { EmbeddedProducts, needsWatermarks } from './products.ts';
+import { EmbeddedRecords, rowKeyOf } from './records.ts';
 
 type BasketChange = Extract<Change, { kind: 'put' | 'delete-basket' }>;
 
+/** The rows of the records that applying the change will read. */
+export function recordRowsOf(change: Change): string[] {
+  if (change.kind === 'claim' || change.kind === 'record')
+    return recordUpdates(change).map(({ kind, key }) => rowKeyOf(kind, key));
+  if (!needsWatermarks(change)) return [];
+  const kind =
+    change.kind === 'put' || change.kind === 'delete-basket' ? BASKET_WATERMARKS : PRODUCT_WATERMARKS;
+  return [rowKeyOf(kind, recordKey(change.kind === 'put' ? change.basket.id : change.id))];
+}
+
 /**
- * What the journal's changes add up to: the baskets, in the engine, the item documents and the products. Applying a
- * change also tells the compactor which rows of the journal it has made needless.
+ * What the journal's changes add up to: the baskets, in the engine, the item documents, the products and the records.
+ * Applying a change also tells the compactor which rows of the journal it has made needless.
  */
 export class EmbeddedState {
   readonly engine: Engine;
   readonly documents: EmbeddedDocuments;
   readonly products: EmbeddedProducts;
-  readonly claims: EmbeddedClaims;
+  readonly records: EmbeddedRecords;
   /** The last change that was applied. */
   seq = 0;
   /** How many baskets have expired since the store last logged that. */
   expired = 0;
   readonly #compactor: JournalCompactor;
-  readonly #watermarks = new WatermarkTable<Watermark>('basket');
-  #cutoff: number | undefined;
 
-  constructor(settings: Settings, compactor: JournalCompactor) {
+  constructor(settings: Settings, journal: Journal, compactor: JournalCompactor) {
     this.#compactor = compactor;
     this.documents = new EmbeddedDocuments(settings);
-    this.products = new EmbeddedProducts(compactor);
-    this.claims = new EmbeddedClaims(compactor);
+    this.records = new EmbeddedRecords(journal, compactor);
+    this.products = new EmbeddedProducts(compactor, this.records);
     this.engine = new Engine({
       sources: this.documents,
       searchConcurrency: settings.searchConcurrency,
@@ -46,35 +56,23 @@ export class EmbeddedState {
     });
   }
 
-  /** Call it before the replay, with each watermark that the journal has kept. */
-  restoreWatermark(key: string, json: string): void {
-    this.#watermarks.restore(key, json);
-    this.products.watermarks.restore(key, json);
-    this.claims.restore(key, json);
-  }
-
-  /** @param seq higher with each change */
+  /** `records.stored` must hold the change's `recordRowsOf`. `seq` is higher with each change. */
   apply(change: Change, seq: number): void {
     this.seq = seq;
     if (isProductChange(change)) this.products.apply(change, seq);
     else if (change.kind === 'delete-item') this.#deleteItem(change.id, seq);
-    else if (change.kind === 'claim') this.claims.apply(change, seq);
-    else this.#applyUnlessLate(change, seq);
-  }
-
-  /** Forgets the watermarks from before the cutoff. An order is no younger than its state, so it has expired too. */
-  expireWatermarks(cutoff: number): void {
-    if (cutoff === this.#cutoff) return;
-    this.#cutoff = cutoff;
-    this.claims.expire(cutoff);
-    for (const watermark of this.#watermarks.forget((known) => known < cutoff))
-      this.#compactor.noteStep({ watermark });
+    else if (change.kind === 'claim' || change.kind === 'record') this.records.apply(change, seq);
+    else if (change.kind === 'document') {
+      this.documents.layOver(change.id, change.document, seq);
+      this.#compactor.noteDocument(change.id);
+      this.#compactor.noteSpentRow(seq, false);
+    } else this.#applyUnlessLate(change, seq);
   }
 
   #applyUnlessLate(change: BasketChange, seq: number): void {
     const deletes = change.kind === 'delete-basket';
     const id = deletes ? change.id : change.basket.id;
-    const known = deletes || change.asOf !== undefined ? this.#watermarks.get(id) : undefined;
+    const known = needsWatermarks(change) ? this.records.get(BASKET_WATERMARKS, recordKey(id)) : undefined;
     let next = known === undefined ? undefined : afterDelete(known);
     if (change.asOf !== undefined) {
       next = watermarkOf(change.asOf, deletes);
@@ -84,18 +82,18 @@ export class EmbeddedState {
         return;
       }
     }
-    const watermark = next === undefined ? undefined : this.#watermarks.set(id, next);
+    const record = next === undefined ? undefined : this.records.set(BASKET_WATERMARKS, recordKey(id), next);
 
     // The watermark is saved after the rows that it would make late are gone, and no later than its own row goes.
-    if (deletes) this.#compactor.noteStep({ remove: seq, watermark, erases: this.#deleteBasket(id, seq) });
+    if (deletes) this.#compactor.noteStep({ remove: seq, record, erases: this.#deleteBasket(id, seq) });
     else if (change.basket.items.length === 0) {
       this.expired++;
       this.#replaceWithNothing(change.basket);
-      this.#compactor.noteStep({ remove: seq, watermark });
+      this.#compactor.noteStep({ remove: seq, record });
     } else {
       this.engine.add(change.basket, seq);
       this.documents.mergeLast(this.engine.index, seq);
-      if (watermark) this.#compactor.noteStep({ watermark });
+      if (record) this.#compactor.noteStep({ record });
     }
   }
 

@@ -13,7 +13,7 @@ import { learnedStatus, startLearning } from '../learning.ts';
 import { KEEP_TIME_MS, Retention } from '../retention.ts';
 import type { Answer, SetAside, Store, Vitals } from '../store.ts';
 import { JournalCompactor } from './compactor.ts';
-import { EmbeddedState } from './state.ts';
+import { EmbeddedState, recordRowsOf } from './state.ts';
 
 const TIDY_INTERVAL_MS = 2000;
 const WARNING_INTERVAL_MS = 60_000;
@@ -44,6 +44,7 @@ class EmbeddedStore implements Store {
   #timer: NodeJS.Timeout | undefined;
   #tidying: Promise<void> | undefined;
   #tidyFailed = false;
+  #recordsExpiredTo: number | undefined;
   #nextScrub = 0;
   #nextKeptTime = 0;
   #nextWarning = 0;
@@ -53,7 +54,7 @@ class EmbeddedStore implements Store {
     this.#settings = settings;
     this.#logs = logs;
     this.#compactor = new JournalCompactor(journal);
-    this.#state = new EmbeddedState(settings, this.#compactor);
+    this.#state = new EmbeddedState(settings, journal, this.#compactor);
     // There is no other clock to check the machine's against.
     const clock = { now: () => Date.now(), hasBeenChecked: true };
     this.#retention = new Retention({
@@ -67,8 +68,10 @@ class EmbeddedStore implements Store {
   async load(): Promise<void> {
     this.#expire();
     for await (const document of this.#journal.keptDocuments()) this.#state.documents.restore(document);
-    for await (const [key, json] of this.#journal.keptWatermarks()) this.#state.restoreWatermark(key, json);
     for await (const entries of this.#journal.replay()) {
+      this.#state.records.stored = await this.#journal.records(
+        entries.flatMap(({ change }) => recordRowsOf(change)),
+      );
       for (const { change, seq } of entries) this.#state.apply(change, seq);
     }
     this.#state.documents.limit(this.#settings.maxDocumentProperties, (item, leftOut) =>
@@ -85,10 +88,11 @@ class EmbeddedStore implements Store {
   async write(changes: readonly Change[]): Promise<void> {
     const cutoff = this.#retention.removesBefore;
     const taken = cutoff === undefined ? changes : changes.map((change) => emptiedIfExpired(change, cutoff));
-    let seq = await this.#journal.append(taken);
-    for (const change of taken) this.#state.apply(change, seq++);
-    if (!this.#state.claims.areSettled && taken.some(({ kind }) => kind === 'claim'))
-      await this.#settleClaims();
+    const { firstSeq, records } = await this.#journal.append(taken, taken.flatMap(recordRowsOf));
+    this.#state.records.stored = records;
+    for (const [at, change] of taken.entries()) this.#state.apply(change, firstSeq + at);
+    if (!this.#state.records.areSettled && taken.some(({ kind }) => kind === 'claim' || kind === 'record'))
+      await this.#settleRecords();
   }
 
   now(): number {
@@ -117,6 +121,16 @@ class EmbeddedStore implements Store {
 
   async *baskets(): AsyncIterable<Basket> {
     yield* this.#state.engine.baskets();
+  }
+
+  async *contents(): AsyncIterable<Change> {
+    const { engine, products, documents, records } = this.#state;
+    await this.#settleRecords();
+    for (const { id, ...members } of products.catalogue.products())
+      yield { kind: 'put-product', id, members };
+    for (const basket of engine.baskets()) yield { kind: 'put', basket };
+    for (const [id, document] of documents.all()) yield { kind: 'document', id, document };
+    yield* records.all();
   }
 
   async count(): Promise<{ baskets: number; items: number }> {
@@ -191,21 +205,29 @@ class EmbeddedStore implements Store {
     return cutoff;
   }
 
-  #settleClaims(): Promise<void> {
-    return this.#state.claims.settle((lapsed) => this.write(lapsed));
+  #compact(): Promise<void> {
+    return this.#compactor.run((item) => this.#keptDocument(item));
+  }
+
+  #settleRecords(): Promise<void> {
+    return this.#state.records.settle((effects) => this.write(effects));
   }
 
   async #tidy(): Promise<void> {
     try {
       const cutoff = this.#expire();
-      if (cutoff !== undefined) this.#state.expireWatermarks(cutoff);
       if (cutoff !== undefined && this.#state.expired > 0) {
         this.#retention.logRemoval(counted(this.#state.expired, 'basket'), cutoff);
         this.#state.expired = 0;
       }
-      await this.#compactor.run((item) => this.#keptDocument(item));
-      // A crash or a full disk may have come between a claim and what it made lapse.
-      if (!this.#state.claims.areSettled) await this.#settleClaims();
+      await this.#compact();
+      if (cutoff !== undefined && cutoff !== this.#recordsExpiredTo) {
+        await this.#state.records.expire(cutoff);
+        this.#recordsExpiredTo = cutoff;
+        await this.#compact();
+      }
+      // A crash or a full disk may have come between the change of a record and its effects.
+      await this.#settleRecords();
       if (performance.now() >= this.#nextKeptTime) {
         this.#nextKeptTime = performance.now() + KEEP_TIME_MS;
         // If the disk refuses it, the next start only removes expired baskets later.

@@ -64,6 +64,8 @@ export interface Layout {
   deleteItem(item: string, stamp: Stamp): Promise<string | undefined>;
   /** Every basket that searches count and that matches the clauses, other programs' too. */
   baskets(clauses: readonly Json[]): AsyncIterable<Basket>;
+  /** The same, with those that an alias hides. */
+  everyBasket(): AsyncIterable<Basket>;
   /** Removes what is dated before the cutoff, and says what that was, such as "3 baskets". */
   expire(cutoff: number, onRemoved: (what: string) => void): Promise<void>;
 }

@@ -2,9 +2,12 @@
 // or in the index of the `baskets` layout, so they need no index or privilege of their own. No search counts them,
 // since they name no item, and no basket can meet them, since a basket's `_id` there has no colon.
 import { StoreFailedError } from '../errors.ts';
+import { all, not } from './clauses.ts';
+import { IS_HEAD } from './heads.ts';
 import { prepareIndices } from './indices/prepare.ts';
 import type { IndexSpec } from './indices/spec.ts';
 import type { Json, Rest } from './rest.ts';
+import { scroll } from './scan.ts';
 import { compareAndSet } from './shipping/compare-and-set.ts';
 import { checkFormat, FORMAT } from './stored-basket.ts';
 
@@ -14,7 +17,8 @@ type NextText = (id: NoteId, current: string | undefined) => string | undefined;
 type NoteFields = Json & { readonly relateit?: Json };
 
 interface StoredNote {
-  readonly relateit: { readonly format: number; readonly note: string };
+  readonly expires?: string;
+  readonly relateit: { readonly format: number; readonly note: string; readonly deleted?: string };
 }
 
 export class SharedNotes {
@@ -33,6 +37,24 @@ export class SharedNotes {
   async read(ids: readonly NoteId[]): Promise<(string | undefined)[]> {
     const found = await this.#rest.getLatest<StoredNote>(this.#spec.name, ids);
     return found.map((document) => textOf(document?._source));
+  }
+
+  /** Every note, with whether retention will remove it. No query finds only notes, so it reads all but the baskets. */
+  async *all(): AsyncIterable<{ id: string; text: string; expires: boolean }> {
+    const index = this.#spec.name;
+    await this.#rest.refresh(index);
+    const _source = ['expires', 'relateit.format', 'relateit.note', 'relateit.deleted'];
+    for await (const hits of scroll<Partial<StoredNote>>(this.#rest, index, {
+      size: 5000,
+      query: all(not(IS_HEAD)),
+      _source,
+    })) {
+      for (const { _id: id, _source: stored } of hits) {
+        const text = stored.relateit && textOf(stored as StoredNote);
+        if (text !== undefined)
+          yield { id, text, expires: (stored.expires ?? stored.relateit?.deleted) !== undefined };
+      }
+    }
   }
 
   /** Changes a note atomically, and returns the text that it then has. */

@@ -14,21 +14,23 @@ import { Retention } from '../retention.ts';
 import type { Answer, SetAside, Store, Vitals } from '../store.ts';
 import { within } from './clauses.ts';
 import { ClockCheck } from './clock-check.ts';
+import { type ContentsParts, clusterContents } from './contents.ts';
 import { createLayout } from './create-layout.ts';
 import { ItemDocuments } from './documents/item-documents.ts';
 import { Inspection } from './indices/inspection.ts';
 import type { Layout } from './layout.ts';
 import { CatalogueFollower } from './products/catalogue-follower.ts';
 import { productsSpec } from './products/product-document.ts';
-import { ProductShipper } from './products/product-shipper.ts';
+import { productLane } from './products/product-shipper.ts';
 import { ProductWriter } from './products/product-writer.ts';
+import { ClusterRecords } from './records.ts';
 import { asStoreError, Rest } from './rest.ts';
 import { MultiSearch } from './search/multi-search.ts';
 import { SearchRouter } from './search/search-router.ts';
 import { ChangeWriter } from './shipping/change-writer.ts';
-import { ClaimShipper } from './shipping/claim-shipper.ts';
 import { ItemTombstones } from './shipping/item-tombstones.ts';
 import type { Lane } from './shipping/lane.ts';
+import { recordLane } from './shipping/record-shipper.ts';
 import { Shipper } from './shipping/shipper.ts';
 import { Upkeep } from './upkeep.ts';
 
@@ -57,8 +59,8 @@ class ClusterStore implements Store {
   readonly #shipper: Shipper;
   readonly #upkeep: Upkeep;
   readonly #products: CatalogueFollower;
-  readonly #productShipper: ProductShipper;
-  readonly #claimShipper: ClaimShipper;
+  readonly #productLane: Lane;
+  readonly #contents: ContentsParts;
   readonly #lanes: readonly Lane[];
   #closing: Promise<void> | undefined;
 
@@ -84,24 +86,26 @@ class ClusterStore implements Store {
     this.#products = new CatalogueFollower({ ...parts, index: products.name });
 
     const shipping = { settings, log: logs.indexing, journal, clockCheck };
-    this.#productShipper = new ProductShipper({
-      ...shipping,
-      writer: new ProductWriter(rest, products, new ItemTombstones(this.#layout.notes, clock)),
-      follower: this.#products,
-    });
+    const productWriter = new ProductWriter(rest, products, new ItemTombstones(this.#layout.notes, clock));
+    const records = new ClusterRecords(this.#layout.notes, productWriter);
+    this.#productLane = productLane({ ...shipping, writer: productWriter, follower: this.#products });
     this.#shipper = new Shipper({
       ...shipping,
       writer: new ChangeWriter(rest, retention, this.#layout, documents),
       onDeleted: () => this.#searches.afterDelete(),
       mayHaveProduct: (item) => this.#products.mayHave(item),
-      onProductDelete: () => this.#productShipper.rewind(),
+      onProductDelete: () => this.#productLane.rewind(),
     });
-    this.#claimShipper = new ClaimShipper({
-      ...shipping,
-      notes: this.#layout.notes,
-      write: (lapsed) => this.write(lapsed),
-    });
-    this.#lanes = [this.#shipper.lane, this.#productShipper.lane, this.#claimShipper.lane];
+    const write = (effects: readonly Change[]): Promise<void> => this.write(effects);
+    this.#lanes = [this.#shipper.lane, this.#productLane, recordLane({ ...shipping, records, write })];
+    this.#contents = {
+      ...parts,
+      journal,
+      lanes: this.#lanes,
+      products: productWriter,
+      follower: this.#products,
+      records,
+    };
     this.#upkeep = new Upkeep({ ...parts, journal, clockCheck });
   }
 
@@ -148,6 +152,14 @@ class ClusterStore implements Store {
     }
   }
 
+  async *contents(): AsyncIterable<Change> {
+    try {
+      yield* clusterContents(this.#contents);
+    } catch (error) {
+      throw asStoreError(error);
+    }
+  }
+
   count(): Promise<{ baskets: number; items: number }> {
     return this.#searches.count();
   }
@@ -157,16 +169,13 @@ class ClusterStore implements Store {
   }
 
   vitals(): Vitals {
+    const [basketProblem, ...otherProblems] = this.#lanes.map((lane) => lane.retries.problem);
     return {
       store: 'opensearch',
       pending: this.#journal.size,
       oldestPendingSeconds: Math.max(...this.#lanes.map((lane) => lane.oldestPendingSeconds)),
       setAside: this.#journal.setAsideSize,
-      shippingProblem:
-        this.#shipper.lane.retries.problem ??
-        this.#upkeep.problem ??
-        this.#productShipper.lane.retries.problem ??
-        this.#claimShipper.lane.retries.problem,
+      shippingProblem: basketProblem ?? this.#upkeep.problem ?? otherProblems.find(Boolean),
       ...this.#searches.vitals(),
       hosts: this.#cluster.hosts(),
       clockSkewSeconds: this.#clockCheck.skewSeconds,
@@ -179,7 +188,7 @@ class ClusterStore implements Store {
 
   async resend(): Promise<number> {
     const moved = await this.#shipper.resend();
-    this.#productShipper.rewind();
+    this.#productLane.rewind();
     return moved;
   }
 
@@ -197,12 +206,7 @@ class ClusterStore implements Store {
     const until = performance.now() + DRAIN_MS;
     while (this.#journal.size > 0 && this.#lanes.some((lane) => lane.moving) && performance.now() < until)
       await sleep(10);
-    const stopped = [
-      this.#shipper.stop(),
-      this.#productShipper.stop(),
-      this.#claimShipper.stop(),
-      this.#products.close(),
-    ];
+    const stopped = [...this.#lanes.map((lane) => lane.stop()), this.#products.close()];
     this.#rest.close();
     await Promise.all([...stopped, this.#searches.close(), upkeepStopped]);
     // A scrub that fails, as on a full disk, is still due at the next start.

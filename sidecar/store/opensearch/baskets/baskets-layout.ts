@@ -90,6 +90,10 @@ export class BasketsLayout implements Layout {
     return eachBasket(this.#rest, this.everywhere, clauses);
   }
 
+  everyBasket(): AsyncIterable<Basket> {
+    return this.baskets([]);
+  }
+
   async expire(cutoff: number, onRemoved: (what: string) => void): Promise<void> {
     const removeBy = async (field: string): Promise<number> => {
       const expired = all(...within(field, { until: cutoff }));

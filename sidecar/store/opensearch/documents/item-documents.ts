@@ -27,6 +27,7 @@ import { installMergeScript, mergeScriptId } from './merge-script.ts';
 import {
   documentId,
   documentsSpec,
+  fromStored,
   mayContain,
   type StoredDocument,
   startingWith,
@@ -96,20 +97,35 @@ export class ItemDocuments {
   async merge(baskets: readonly Basket[]): Promise<Map<Basket, string>> {
     const failed = new Map<Basket, string>();
     if (baskets.length === 0) return failed;
-    if (!this.#installed) await this.install();
-    // Whatever fails below, the script may be what was lost.
-    this.#installed = false;
+    return this.#withScript(async (index) => {
+      const update = async (some: readonly Basket[]): Promise<Map<string, string>> =>
+        this.#update(index, await this.#incoming(some), this.#settings.maxDocumentProperties);
+      const rejected = await update(baskets);
+      // One update serves many baskets, so only alone does a basket show whether the fault is its own.
+      for (const basket of rejected.size > 0 ? baskets : []) {
+        const items = basket.items.filter(({ id }) => rejected.has(id));
+        for (const reason of (await update([{ ...basket, items }])).values())
+          failed.set(basket, `${index}: ${reason}`);
+      }
+      return failed;
+    });
+  }
+
+  /** Lays documents from a backup over their items' own, in order. Returns the items that were rejected, and why. */
+  layOver(restored: readonly { id: string; document: ItemDocument }[]): Promise<Map<string, string>> {
+    const incoming = new Map<string, ItemDocument[]>();
+    // The script skips a document whose hash it has, so each comes under another hash first.
+    for (const { id, document } of restored)
+      incoming.set(id, [...(incoming.get(id) ?? []), { ...document, hash: '' }, document]);
+    return this.#withScript((index) => this.#update(index, incoming, 2 ** 31 - 1));
+  }
+
+  /** Of each document, what baskets can have given. */
+  async *all(): AsyncIterable<[item: string, ItemDocument]> {
     const index = await this.index();
-    await prepareIndices(this.#rest, documentsSpec(index), [index]);
-    const rejected = await this.#update(index, baskets);
-    // One update serves many baskets, so only alone does a basket show whether the fault is its own.
-    for (const basket of rejected.size > 0 ? baskets : []) {
-      const items = basket.items.filter(({ id }) => rejected.has(id));
-      for (const reason of (await this.#update(index, [{ ...basket, items }])).values())
-        failed.set(basket, `${index}: ${reason}`);
-    }
-    this.#installed = true;
-    return failed;
+    await this.#rest.refresh(index);
+    for await (const hits of scroll<StoredDocument>(this.#rest, index, { size: 500 }))
+      for (const hit of hits) yield [itemOf(hit), fromStored(hit._source, this.#settings.hashKey).document];
   }
 
   /**
@@ -172,11 +188,26 @@ export class ItemDocuments {
     }
   }
 
+  async #withScript<Result>(work: (index: string) => Promise<Result>): Promise<Result> {
+    if (!this.#installed) await this.install();
+    // Whatever fails below, the script may be what was lost.
+    this.#installed = false;
+    const index = await this.index();
+    await prepareIndices(this.#rest, documentsSpec(index), [index]);
+    const result = await work(index);
+    this.#installed = true;
+    return result;
+  }
+
   /** Returns the items whose update was rejected, and why. */
-  async #update(index: string, baskets: readonly Basket[]): Promise<Map<string, string>> {
+  async #update(
+    index: string,
+    incoming: ReadonlyMap<string, ItemDocument[]>,
+    maxProperties: number,
+  ): Promise<Map<string, string>> {
     const { conflicts, rejected, sources } = await sendBulk(
       this.#rest,
-      this.#updates(index, await this.#incoming(baskets)),
+      this.#updates(index, incoming, maxProperties),
       { withSources: true },
     );
     if (conflicts.size > 0) throw new StoreFailedError(`Other writers keep changing documents of ${index}.`);
@@ -211,8 +242,12 @@ export class ItemDocuments {
     return incoming;
   }
 
-  *#updates(index: string, incoming: ReadonlyMap<string, ItemDocument[]>): Iterable<Operation<string>> {
-    const { hashKey, maxDocumentProperties: maxProperties } = this.#settings;
+  *#updates(
+    index: string,
+    incoming: ReadonlyMap<string, ItemDocument[]>,
+    maxProperties: number,
+  ): Iterable<Operation<string>> {
+    const { hashKey } = this.#settings;
     const id = mergeScriptId(this.#settings);
     for (const [item, documents] of incoming) {
       const update = { _index: index, _id: documentId(item), retry_on_conflict: 10 };

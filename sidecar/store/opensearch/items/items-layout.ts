@@ -134,6 +134,11 @@ export class ItemsLayout implements Layout {
       : eachBasket(this.#rest, target, clauses);
   }
 
+  async *everyBasket(): AsyncIterable<Basket> {
+    yield* foreignBaskets(this.#rest, this.#settings, this.everywhere, []);
+    yield* eachBasket(this.#rest, this.everywhere, []);
+  }
+
   async expire(cutoff: number, onRemoved: (what: string) => void): Promise<void> {
     const [dated, ledger] = this.specs;
     const current = all(...within(this.#settings.dateKey, { since: cutoff }));

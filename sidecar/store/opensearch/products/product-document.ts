@@ -17,7 +17,7 @@ import {
   timelyPart,
   type Watermark,
   watermarkOf,
-} from '../../watermarks.ts';
+} from '../../../records/watermarks.ts';
 import type { IndexSpec } from '../indices/spec.ts';
 import { checkFormat, FORMAT, isLater, type Stamp, undatedIndex } from '../stored-basket.ts';
 
@@ -83,11 +83,34 @@ export function documentAfter(
   changes: readonly StampedChange[],
   now: number,
 ): ProductDocument {
-  const known = current?.relateit;
-  const before = { product: productIn(current), history: known ? JSON.parse(known.history) : { writes: [] } };
-  const after = changes.reduce<ProductState>((state, change) => stateAfter(state, change, now), before);
-  const [content, history] = [after.product && JSON.stringify(after.product), JSON.stringify(after.history)];
-  if (current && content === known?.content && history === known?.history) return current;
+  return documentOf(
+    changes.reduce((state, change) => stateAfter(state, change, now), stateIn(current)),
+    current,
+  );
+}
+
+export function watermarksIn(document: ProductDocument | undefined): ProductWatermarks | undefined {
+  return stateIn(document).history.watermarks;
+}
+
+export function withWatermarks(
+  current: ProductDocument | undefined,
+  watermarks: ProductWatermarks,
+): ProductDocument {
+  const { product, history } = stateIn(current);
+  return documentOf({ product, history: { ...history, watermarks } }, current);
+}
+
+function stateIn(document: ProductDocument | undefined): ProductState {
+  return {
+    product: productIn(document),
+    history: document ? JSON.parse(document.relateit.history) : { writes: [] },
+  };
+}
+
+function documentOf(state: ProductState, current: ProductDocument | undefined): ProductDocument {
+  const [content, history] = [state.product && JSON.stringify(state.product), JSON.stringify(state.history)];
+  if (current && content === current.relateit.content && history === current.relateit.history) return current;
   return { relateit: { format: FORMAT, content, length: content?.length, history } };
 }
 

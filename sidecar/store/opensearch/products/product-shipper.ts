@@ -1,7 +1,6 @@
 // Ships products in a lane of their own, so that a fault of their index holds up no basket. One batch goes at a time.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PRODUCT_KINDS } from '../../../journal/change.ts';
-import type { Entry } from '../../../journal/journal.ts';
 import { StoreFailedError } from '../../errors.ts';
 import { Lane, type LaneParts } from '../shipping/lane.ts';
 import { eraseSetAside } from '../shipping/set-aside.ts';
@@ -17,46 +16,9 @@ interface ProductShipperParts extends LaneParts {
 const REST = 3;
 const MAX_REST_MS = 500;
 
-export class ProductShipper {
-  readonly lane: Lane;
-  readonly #parts: ProductShipperParts;
-  readonly #running: Promise<void>;
-  /** The last row that was taken, unless rows have been put behind it since. */
-  #cursor: number | undefined;
-
-  constructor(parts: ProductShipperParts) {
-    this.#parts = parts;
-    this.lane = new Lane(parts, PRODUCT_KINDS);
-    this.#running = this.#run().catch(this.lane.unlessStopped);
-  }
-
-  /** Call it when rows have been put back into the journal, or have become changes of products. */
-  rewind(): void {
-    this.#cursor = undefined;
-    this.lane.wake();
-  }
-
-  /** Starts nothing more, and resolves when what is under way has ended. The rest stays in the journal. */
-  async stop(): Promise<void> {
-    this.lane.stop();
-    await this.#running;
-  }
-
-  async #run(): Promise<void> {
-    const { lane } = this;
-    while (!lane.signal.aborted) {
-      this.#cursor ??= 0;
-      const entries = await lane.next(this.#cursor);
-      const last = entries.at(-1);
-      if (last === undefined) continue;
-      if (this.#cursor !== undefined) this.#cursor = last.seq;
-      await this.#ship(entries);
-    }
-  }
-
-  async #ship(entries: readonly Entry[]): Promise<void> {
-    const { lane } = this;
-    const { journal, writer, follower } = this.#parts;
+export function productLane(parts: ProductShipperParts): Lane {
+  const { journal, writer, follower } = parts;
+  const lane: Lane = new Lane(parts, PRODUCT_KINDS, async (entries) => {
     const began = performance.now();
     const { rejected, deleted } = await lane.retries.run(() => writer.write(entries).catch(asProductFailure));
     if (deleted) await lane.retries.run(() => eraseSetAside(journal, entries));
@@ -71,7 +33,8 @@ export class ProductShipper {
     await sleep(Math.min(REST * (performance.now() - began), MAX_REST_MS), undefined, {
       signal: lane.signal,
     });
-  }
+  });
+  return lane;
 }
 
 /** The cluster's own message need not name an index, and an operator would take it to be about baskets. */

@@ -1,15 +1,24 @@
 // Makes the journal's changes to products in the cluster. Every method is idempotent.
 import type { Entry } from '../../../journal/journal.ts';
 import type { ProductChange } from '../../../product/product.ts';
+import type { ProductWatermarks } from '../../../records/watermarks.ts';
 import { digest } from '../../../text/digest.ts';
+import { StoreFailedError } from '../../errors.ts';
 import { prepareIndices } from '../indices/prepare.ts';
 import type { IndexSpec } from '../indices/spec.ts';
 import type { Rest } from '../rest.ts';
+import { scroll } from '../scan.ts';
 import type { RejectedChanges } from '../shipping/change-writer.ts';
 import { compareAndSet } from '../shipping/compare-and-set.ts';
 import type { ItemTombstones } from '../shipping/item-tombstones.ts';
 import { stampOf } from '../stored-basket.ts';
-import { documentAfter, type ProductDocument, type StampedChange } from './product-document.ts';
+import {
+  documentAfter,
+  type ProductDocument,
+  type StampedChange,
+  watermarksIn,
+  withWatermarks,
+} from './product-document.ts';
 
 export class ProductWriter {
   readonly #rest: Rest;
@@ -46,6 +55,28 @@ export class ProductWriter {
       rejected,
       deleted: items.size > 0 || changes.some(({ change }) => change.kind === 'delete-product'),
     };
+  }
+
+  async updateWatermarks(
+    keys: readonly string[],
+    next: (key: string, known: ProductWatermarks | undefined) => ProductWatermarks,
+  ): Promise<void> {
+    const index = this.#spec.name;
+    await prepareIndices(this.#rest, this.#spec, [index]);
+    const rejected = await compareAndSet<string, ProductDocument>(this.#rest, keys, {
+      index,
+      idOf: (key) => key,
+      next: (key, current) => withWatermarks(current, next(key, watermarksIn(current))),
+    });
+    for (const reason of rejected.values())
+      throw new StoreFailedError(`${index} refused a watermark: ${reason}`);
+  }
+
+  /** Every document, those of deleted products too, under its key. */
+  async *documents(): AsyncIterable<[key: string, ProductDocument]> {
+    await this.refresh();
+    for await (const hits of scroll<ProductDocument>(this.#rest, this.#spec.name, { size: 500 }))
+      for (const { _id, _source } of hits) yield [_id, _source];
   }
 
   refresh(): Promise<void> {

@@ -1,8 +1,9 @@
 // Keeps a late webhook from undoing a newer one, whichever sidecars took the two. A version with an `asOf` must first
 // raise its basket's watermark, which is a shared note. It then gets a stamp that is later than that of the version
 // before it. So the layouts, and sidecars of older releases, need only go by stamps.
+
+import { afterDelete, type Watermark, watermarkOf } from '../../../records/watermarks.ts';
 import { digest } from '../../../text/digest.ts';
-import { afterDelete, type Watermark, watermarkOf } from '../../watermarks.ts';
 import type { Version } from '../layout.ts';
 import type { NoteId, SharedNotes } from '../notes.ts';
 import { isImpossible, isLater, notBefore, type Stamp, timeOf } from '../stored-basket.ts';

@@ -85,6 +85,16 @@ export class ChangeWriter {
     return changes;
   }
 
+  async restoreDocuments(entries: readonly Entry[]): Promise<RejectedChanges> {
+    const restored = entries.flatMap(({ change }) => (change.kind === 'document' ? change : []));
+    const reasons = await this.#documents?.layOver(restored);
+    const reasonOf = (entry: Entry): string | undefined =>
+      reasons ? reasons.get(idOf(entry)) : 'This sidecar keeps no item documents.';
+    return new Map(
+      entries.flatMap((entry) => (reasonOf(entry) ? [[entry.seq, reasonOf(entry) as string]] : [])),
+    );
+  }
+
   /**
    * The last step for a batch of baskets. Another sidecar may have deleted one of their items while they were on
    * their way, or while an earlier try was. Such a delete is made again. Returns whether there was any.

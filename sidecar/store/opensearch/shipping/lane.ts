@@ -1,4 +1,5 @@
-// A shipper's view of the journal: the changes of some kinds, in order. Baskets, products and claims have a lane each.
+// Takes the journal's changes of some kinds, in order, and hands them to a shipper in batches. Baskets, products and
+// records have a lane each, so that one which is stuck holds up no other.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Change } from '../../../journal/change.ts';
@@ -19,9 +20,14 @@ export interface LaneParts {
   readonly clockCheck: ClockCheck;
 }
 
+/** It must see to it that the changes are retired, unless the lane stops or is rewound. */
+type Ship = (entries: readonly Entry[]) => Promise<void>;
+
 export class Lane {
   readonly retries: ShippingRetries;
   readonly signal: AbortSignal;
+  /** The batches that a shipper has left running, to take the next one meanwhile. It adds and removes them. */
+  readonly underWay = new Set<Promise<void>>();
   readonly #journal: Journal;
   readonly #clockCheck: ClockCheck;
   readonly #kinds: readonly Change['kind'][];
@@ -33,8 +39,14 @@ export class Lane {
   #wake: () => void = () => {};
   #wakes = 0;
   #idle = false;
+  #isRewound = false;
+  readonly #running: Promise<void>;
 
-  constructor({ settings, log, journal, clockCheck }: LaneParts, kinds: readonly Change['kind'][]) {
+  constructor(
+    { settings, log, journal, clockCheck }: LaneParts,
+    kinds: readonly Change['kind'][],
+    ship: Ship,
+  ) {
     this.#clockCheck = clockCheck;
     this.#journal = journal;
     this.#kinds = kinds;
@@ -42,6 +54,7 @@ export class Lane {
     this.#log = log;
     this.signal = this.#stopping.signal;
     this.retries = new ShippingRetries(log, this.signal, () => journal.size);
+    this.#running = this.#run(ship).catch(this.unlessStopped);
   }
 
   get oldestPendingSeconds(): number {
@@ -62,8 +75,36 @@ export class Lane {
     this.#wake();
   }
 
+  /** Whether the next batch will be read from the journal's start. */
+  get isRewound(): boolean {
+    return this.#isRewound;
+  }
+
+  /** Call it when rows have been put back into the journal, or have become changes of this lane's kinds. */
+  rewind(): void {
+    this.#isRewound = true;
+    this.wake();
+  }
+
+  async drained(): Promise<void> {
+    await Promise.all(this.underWay);
+  }
+
+  async #run(ship: Ship): Promise<void> {
+    for (let cursor = 0; !this.signal.aborted; ) {
+      if (this.#isRewound) {
+        await this.drained();
+        [cursor, this.#isRewound] = [0, false];
+      }
+      const entries = await this.#next(cursor);
+      if (entries.length === 0) continue;
+      await ship(entries);
+      cursor = entries.at(-1)?.seq as number;
+    }
+  }
+
   /** The next batch. If there is none, it waits to be woken and then returns an empty one. */
-  async next(after: number): Promise<Entry[]> {
+  async #next(after: number): Promise<Entry[]> {
     const wakes = this.#wakes;
     const { isChecked } = this.#journal.clock;
     const page = await this.#read(after, this.#batchSize);
@@ -72,7 +113,7 @@ export class Lane {
       if (isChecked) return page;
       // Their times may be provisional, so they are read again once those have been corrected.
       await this.retries.run(() => this.#clockCheck.run());
-      return this.next(after);
+      return this.#next(after);
     }
     this.#idle = wakes === this.#wakes;
     if (this.#idle && !this.signal.aborted) await new Promise<void>((resolve) => (this.#wake = resolve));
@@ -110,9 +151,12 @@ export class Lane {
     this.retries.progressed();
   }
 
-  stop(): void {
+  /** Starts nothing more, and resolves when what is under way has ended. The rest stays in the journal. */
+  async stop(): Promise<void> {
     this.#stopping.abort();
     this.wake();
+    await this.#running;
+    await this.drained();
   }
 
   /** For `catch`. A step that is under way ends with an error when the lane stops. */

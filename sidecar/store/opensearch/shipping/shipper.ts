@@ -18,80 +18,66 @@ interface ShipperParts extends LaneParts {
   onProductDelete(): void;
 }
 
-interface Batch {
-  readonly ids: ReadonlySet<string>;
-  /** Resolves once this and all earlier batches have left the journal, or the shipper has stopped. */
-  readonly done: Promise<void>;
-}
-
 /** The kinds of change that are shipped here, and how many of each may be sent together. */
 const LONGEST_RUNS: ReadonlyMap<Change['kind'], number> = new Map([
   ['put', Number.POSITIVE_INFINITY],
   ['delete-basket', 50],
   ['delete-item', 1],
+  ['document', Number.POSITIVE_INFINITY],
 ]);
 
 export class Shipper {
   readonly lane: Lane;
   readonly #parts: ShipperParts;
-  readonly #batches: Batch[] = [];
-  readonly #running: Promise<void>;
-  /** The last row that was taken. */
-  #cursor = 0;
-  /** Counts the times that rows were put back behind the cursor. */
-  #rewinds = 0;
+  /** The ids of the baskets in each batch that is under way. */
+  readonly #idsOf = new WeakMap<Promise<void>, ReadonlySet<string>>();
   /** Requeueing and erasing set-aside rows take turns. */
   #turn: Promise<unknown> = Promise.resolve();
 
   constructor(parts: ShipperParts) {
     this.#parts = parts;
-    this.lane = new Lane(parts, [...LONGEST_RUNS.keys()]);
-    this.#running = this.#run().catch(this.lane.unlessStopped);
+    this.lane = new Lane(parts, [...LONGEST_RUNS.keys()], (page) => this.#ship(page));
   }
 
   resend(): Promise<number> {
     return this.#inTurn(async () => {
       const moved = await this.#parts.journal.requeue();
-      if (moved > 0) this.#rewinds++;
-      this.lane.wake();
+      if (moved > 0) this.lane.rewind();
       return moved;
     });
   }
 
-  /** Starts nothing more, and resolves when what is under way has ended. The rest stays in the journal. */
-  async stop(): Promise<void> {
-    this.lane.stop();
-    await this.#running;
-    await this.#batches.at(-1)?.done;
-  }
-
-  async #run(): Promise<void> {
-    const { signal } = this.lane;
-    const { indexingConcurrency } = this.#parts.settings;
-    for (let rewinds = 0; !signal.aborted; ) {
-      while (this.#batches.length >= indexingConcurrency && !signal.aborted) await this.#batches[0]?.done;
-      if (rewinds !== this.#rewinds) {
-        rewinds = this.#rewinds;
-        await this.#batches.at(-1)?.done;
-        this.#cursor = 0;
-      }
-      for (const entries of runsOf(await this.lane.next(this.#cursor))) {
-        if (rewinds !== this.#rewinds) break;
-        if (entries[0]?.change.kind === 'put') await this.#startBaskets(entries);
-        else await this.#delete(entries, rewinds);
-        this.#cursor = entries.at(-1)?.seq as number;
-      }
+  async #ship(page: readonly Entry[]): Promise<void> {
+    for (const entries of runsOf(page)) {
+      if (this.lane.isRewound) return;
+      const { kind } = (entries[0] as Entry).change;
+      if (kind === 'put') await this.#startBaskets(entries);
+      else if (kind === 'document') await this.#restoreDocuments(entries);
+      else await this.#delete(entries);
     }
   }
 
+  /** A batch ends once it and all earlier ones have left the journal, or the lane has stopped. */
   async #startBaskets(entries: readonly Entry[]): Promise<void> {
-    const ids = new Set(entries.map(idOf));
+    const { underWay } = this.lane;
+    const ids = entries.map(idOf);
     // A version that overtook an earlier one would keep it from its items' documents.
-    await this.#batches.findLast((batch) => entries.some((entry) => batch.ids.has(idOf(entry))))?.done;
-    const done = this.#shipBaskets(entries, this.#batches.at(-1)?.done)
+    await [...underWay].findLast((batch) => ids.some((id) => this.#idsOf.get(batch)?.has(id)));
+    const batch: Promise<void> = this.#shipBaskets(entries, [...underWay].at(-1))
       .catch(this.lane.unlessStopped)
-      .finally(() => this.#batches.shift());
-    this.#batches.push({ ids, done });
+      .finally(() => underWay.delete(batch));
+    underWay.add(batch);
+    this.#idsOf.set(batch, new Set(ids));
+    while (underWay.size >= this.#parts.settings.indexingConcurrency) await Promise.race(underWay);
+  }
+
+  async #restoreDocuments(entries: readonly Entry[]): Promise<void> {
+    await this.lane.drained();
+    await this.lane.retire(
+      entries,
+      await this.lane.retries.run(() => this.#parts.writer.restoreDocuments(entries)),
+      false,
+    );
   }
 
   async #shipBaskets(entries: readonly Entry[], earlier: Promise<void> | undefined): Promise<void> {
@@ -104,13 +90,13 @@ export class Shipper {
     await this.lane.retire(entries, new Map([...more, ...rejected]), deleted);
   }
 
-  async #delete(entries: readonly Entry[], rewinds: number): Promise<void> {
+  async #delete(entries: readonly Entry[]): Promise<void> {
     const { journal, writer, onDeleted } = this.#parts;
     const { retries } = this.lane;
-    await this.#batches.at(-1)?.done;
+    await this.lane.drained();
     await retries.run(() => this.#inTurn(() => eraseSetAside(journal, entries)));
     // Rows that were put back meanwhile escaped that, and must be shipped first.
-    if (rewinds !== this.#rewinds) return;
+    if (this.lane.isRewound) return;
     const first = entries[0] as Entry;
     if (first.change.kind === 'delete-item') return this.#deleteItem(first);
     const rejected = await retries.run(() => writer.deleteBaskets(entries));

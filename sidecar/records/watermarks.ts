@@ -1,6 +1,7 @@
 // Decides, for both stores, which changes come too late. A watermark is the latest `asOf` that has been applied to a
 // basket, or to a member of a product. A change without an `asOf` is never late and raises no watermark.
 import type { Patch, ProductChange } from '../product/product.ts';
+import { latestOfEach, type RecordKind } from './record.ts';
 
 /** An `asOf`, plus a half for a delete, so that a delete beats a write of the same time. */
 export type Watermark = number;
@@ -11,6 +12,36 @@ export interface ProductWatermarks {
   /** The member `id` counts as written by every put and merge. */
   readonly members: readonly (readonly [name: string, Watermark])[];
 }
+
+const WATERMARK = { type: 'number' };
+
+/** An order is no younger than its state, so its watermark expires with its basket. */
+export const BASKET_WATERMARKS: RecordKind<Watermark> = {
+  name: 'basket',
+  schema: WATERMARK,
+  merge: (known, given) => Math.max(known, given),
+  dateOf: (watermark) => watermark,
+};
+
+export const PRODUCT_WATERMARKS: RecordKind<ProductWatermarks> = {
+  name: 'product',
+  schema: {
+    type: 'object',
+    properties: {
+      whole: WATERMARK,
+      members: {
+        type: 'array',
+        items: { type: 'array', items: [{ type: 'string' }, WATERMARK], minItems: 2 },
+      },
+    },
+    required: ['members'],
+  },
+  merge(known, given) {
+    const whole = known.whole === undefined ? given.whole : Math.max(known.whole, given.whole ?? known.whole);
+    const members = latestOfEach(known.members, given.members);
+    return { whole, members: members.filter(([, watermark]) => watermark >= (whole ?? watermark)) };
+  },
+};
 
 export function watermarkOf(asOf: number, deletes: boolean): Watermark {
   return deletes ? asOf + 0.5 : asOf;

@@ -2,6 +2,7 @@
 // state of an order or a product also claims the ids that it stands for, and a delete claims none. An id that a later
 // state no longer claims has lapsed. The result is the same in whatever order, and however often, the claims come.
 import type { Change, Claim } from '../journal/change.ts';
+import { latestOfEach, type RecordKind, type RecordUpdate, recordKey } from './record.ts';
 
 /** What is kept of an order's or a product's claims: the latest one's time, and when each id was last claimed. */
 export type ClaimHistory = readonly [
@@ -26,4 +27,37 @@ export function withdrawal(of: Claim['of'], id: string, asOf: number): Change {
   return of === 'baskets'
     ? { kind: 'delete-basket', id, asOf }
     : { kind: 'merge-product', id, members: { available: false }, asOf };
+}
+
+const TIME = { type: 'number' };
+const pairOf = (...items: object[]): object => ({ type: 'array', items, minItems: 2, maxItems: 2 });
+
+function claimsOf(name: string, of: Claim['of']): RecordKind<ClaimHistory> {
+  return {
+    name,
+    schema: pairOf(TIME, { type: 'array', items: pairOf({ type: 'string', minLength: 1 }, TIME) }),
+    merge: ([latest, claimed], given) => [Math.max(latest, given[0]), latestOfEach(claimed, given[1])],
+    effectsOf: (history) => lapsedIn(history, of),
+  };
+}
+
+export const PRODUCT_CLAIMS = claimsOf('product-claim', 'products');
+
+/** An order is no younger than its last state, so its claims expire with its basket. */
+export const BASKET_CLAIMS: RecordKind<ClaimHistory> = {
+  ...claimsOf('basket-claim', 'baskets'),
+  dateOf: ([latest, claimed]) =>
+    claimed.length === 0 ? latest : Math.max(...claimed.map(([, asOf]) => asOf)),
+};
+
+export function claimUpdates(claim: Claim): RecordUpdate<ClaimHistory>[] {
+  const kind = claim.of === 'baskets' ? BASKET_CLAIMS : PRODUCT_CLAIMS;
+  return [
+    {
+      kind,
+      key: recordKey(claim.id),
+      next: (known) => historyAfter(known, claim),
+      effectsOf: kind.effectsOf,
+    },
+  ];
 }

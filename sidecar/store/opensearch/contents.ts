@@ -1,0 +1,85 @@
+// All that a cluster keeps for a shop, and what it has refused of this sidecar's changes, for a backup.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Change } from '../../journal/change.ts';
+import type { Journal } from '../../journal/journal.ts';
+import { recordChange } from '../../records/record.ts';
+import { PRODUCT_WATERMARKS } from '../../records/watermarks.ts';
+import { counted } from '../../text/counted.ts';
+import { StoreFailedError } from '../errors.ts';
+import type { ItemDocuments } from './documents/item-documents.ts';
+import type { Layout } from './layout.ts';
+import { isForbidden } from './mirror/errors.ts';
+import type { CatalogueFollower } from './products/catalogue-follower.ts';
+import { type ProductDocument, productIn, watermarksIn } from './products/product-document.ts';
+import type { ProductWriter } from './products/product-writer.ts';
+import type { ClusterRecords } from './records.ts';
+import type { Rest } from './rest.ts';
+import type { Lane } from './shipping/lane.ts';
+
+export interface ContentsParts {
+  readonly journal: Journal;
+  readonly lanes: readonly Lane[];
+  readonly rest: Rest;
+  readonly layout: Layout;
+  readonly documents: ItemDocuments | undefined;
+  readonly products: ProductWriter;
+  readonly follower: CatalogueFollower;
+  readonly records: ClusterRecords;
+}
+
+/** How long shipping may fail before a backup gives up. */
+const PATIENCE_MS = 5000;
+
+export async function* clusterContents(parts: ContentsParts): AsyncIterable<Change> {
+  const { journal, rest, layout, documents, records } = parts;
+  await shipped(parts);
+  // Those changes may have had effects, which came into the journal behind them.
+  await shipped(parts);
+
+  // What the cluster has taken overrules a write that it has refused, but a refused delete still holds.
+  const deletes: Change[] = [];
+  for await (const { change } of journal.setAsideEntries()) {
+    if (change.kind.startsWith('delete-')) deletes.push(change);
+    else yield change;
+  }
+  for await (const [, document] of productDocuments(parts)) {
+    const { id, ...members } = productIn(document) ?? {};
+    if (id !== undefined) yield { kind: 'put-product', id, members };
+  }
+  await rest.refresh(layout.everywhere);
+  for await (const basket of layout.everyBasket()) yield { kind: 'put', basket };
+  for await (const [id, document] of documents?.all() ?? []) yield { kind: 'document', id, document };
+  yield* deletes;
+  for await (const [key, document] of productDocuments(parts)) {
+    const watermarks = watermarksIn(document);
+    if (watermarks !== undefined) yield recordChange(PRODUCT_WATERMARKS, key, watermarks);
+  }
+  yield* records.all();
+}
+
+/** Resolves once all that has been accepted so far has left the journal. */
+async function shipped({ journal, lanes }: ContentsParts): Promise<void> {
+  const { lastSeq } = journal;
+  for (let wellAt = performance.now(); ; await sleep(50)) {
+    const [oldest] = await journal.read({ after: 0, count: 1, bytes: 1 });
+    if (oldest === undefined || oldest.seq > lastSeq) return;
+    const failure = lanes.map((lane) => lane.retries.failure).find(Boolean);
+    if (failure === undefined) wellAt = performance.now();
+    else if (performance.now() - wellAt > PATIENCE_MS)
+      throw new StoreFailedError(
+        `The cluster still lacks ${counted(journal.size, 'accepted change')}, so a backup would too. ${failure}`,
+      );
+  }
+}
+
+async function* productDocuments({
+  products,
+  follower,
+}: ContentsParts): AsyncIterable<[string, ProductDocument]> {
+  try {
+    yield* products.documents();
+  } catch (error) {
+    // A role from before there were products must go on working.
+    if (!isForbidden(error as Error) || (await follower.catalogue()).size > 0) throw error;
+  }
+}
