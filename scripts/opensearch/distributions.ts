@@ -10,6 +10,7 @@ const OPENSEARCH_VERSION = process.env.OPENSEARCH_VERSION || '2.19.6';
 
 export const DISTRIBUTIONS = {
   opensearch: { product: 'opensearch', version: OPENSEARCH_VERSION, secured: false },
+  'opensearch-3': { product: 'opensearch', version: '3.9.0', secured: false },
   'opensearch-security': { product: 'opensearch', version: '2.19.6', secured: true },
   'elasticsearch-7': { product: 'elasticsearch', version: '7.10.2', secured: false },
   // Maven has no Painless or reindex module for it, and no module that answers `GET /`.

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fetch } from 'undici';
 import { type Distribution, majorVersion } from './distributions.ts';
+import { javaFor } from './java.ts';
 import { isFree } from './ports.ts';
 import type { Security } from './security.ts';
 
@@ -113,7 +114,7 @@ export class LocalNode {
 
   async #launch(): Promise<void> {
     const { distribution, home, folder, detached } = this.#plan;
-    const java = process.env.OPENSEARCH_JAVA_HOME ? `${process.env.OPENSEARCH_JAVA_HOME}/bin/java` : 'java';
+    const java = javaFor(distribution);
     const args = javaArguments(this.#plan);
     const env = {
       ...process.env,
