@@ -2,7 +2,7 @@
 require "fileutils"
 require "yaml"
 
-# Enough for Docker and for a machine that exists. A trigger below asks more of a new virtual machine.
+# Enough unless the default box has to be downloaded, for which a trigger below asks more.
 Vagrant.require_version ">= 2.3"
 
 all_names = %w[playground playground-2 playground-3]
@@ -43,13 +43,19 @@ abort "RELATEIT_BOX_SHA256 needs RELATEIT_BOX_URL." if box_sha256 && !box_url
 own_box ||= "relateit-debian-13" if box_url
 box = own_box || "cloud-image/debian-13"
 
-# Vagrant takes the first of these providers that the host has. The default box is only in HashiCorp's
-# registry, which closes at the end of 2026, so Docker comes first unless the host has a box.
-box_added = Vagrant.user_data_path.join("boxes", box.gsub("/", "-VAGRANTSLASH-")).directory?
-providers = own_box || box_added || clustered ? %w[virtualbox libvirt docker] : %w[docker virtualbox libvirt]
+# Vagrant keeps a box in NAME/VERSION/PROVIDER, and from 2.4 in NAME/VERSION/ARCHITECTURE/PROVIDER.
+box_folder = Vagrant.user_data_path.join("boxes", box.gsub("/", "-VAGRANTSLASH-"))
+box_added_for = ->(provider) { Dir.glob("*/{,*/}#{provider}/metadata.json", base: box_folder).any? }
 
-image = "relateit-sidecar:playground"
+# Vagrant takes the first of these providers that the host has. The default box is only in HashiCorp's
+# registry, which closes at the end of 2026, so a hypervisor that would have to download it comes after Docker.
+hypervisors = %w[virtualbox libvirt]
+with_box, without_box = hypervisors.partition(&box_added_for)
+providers = own_box || clustered ? [*with_box, *without_box, "docker"] : [*with_box, "docker", *without_box]
+
+image = "relateit-playground"
 docker = ->(*arguments) { system("docker", *arguments) or abort "`docker #{arguments.first}` failed; its output is above." }
+build_argument = ->(name, value) { value.to_s.empty? ? [] : ["--build-arg", "#{name}=#{value}"] }
 
 url = "#{given["relateit_tls_cert"] ? "https" : "http"}://localhost:28080"
 curl = given["relateit_read_key"] ? "curl -H 'Authorization: Bearer YOUR_READ_KEY'" : "curl"
@@ -59,7 +65,7 @@ closing_message = <<~TEXT
     #{curl} #{url}/searching/frequentlyrelatedto/tent
     k6 run -e RELATEIT_URLS=#{url}#{" -e RELATEIT_KEY=YOUR_WRITE_KEY" if given["relateit_write_key"]} loadtest/main.ts
 
-  The explorer is at #{url}/.
+  The explorer is at #{url}/, and OpenSearch at http://localhost:29200/.
 TEXT
 
 # Uploaded over SSH: a shared folder would need rsync, NFS or guest additions.
@@ -79,7 +85,7 @@ Vagrant.configure("2") do |config|
 
   providers.each { |provider| config.vm.provider provider }
 
-  %w[virtualbox libvirt].each do |provider|
+  hypervisors.each do |provider|
     config.vm.provider provider do |hardware|
       hardware.memory = 2048
       hardware.cpus = 2
@@ -91,39 +97,55 @@ Vagrant.configure("2") do |config|
     hardware.customize ["modifyvm", :id, "--ioapic", "on"] unless RbConfig::CONFIG["host_cpu"].match?(/arm|aarch64/)
   end
 
-  # With no box: the Dockerfile's image, which is a sidecar on its embedded store. It has no SSH,
-  # so Vagrant skips the provisioners, and the two triggers below do their work.
+  # With no box: one container with a node and a sidecar in it. It has no SSH, so Vagrant skips the
+  # provisioners, and the two triggers below do their work.
   config.vm.provider "docker" do |container, override|
     container.image = image
-    container.env = { "RELATED_ITEM_DOCUMENT_INDEXING_ENABLED" => "true" }
-    container.stop_timeout = 40
+    # The sidecar may take 30 seconds to stop, and the node stops after it.
+    container.stop_timeout = 60
     override.vm.box = nil
     override.vm.box_url = nil
   end
 
   config.trigger.before :up do |trigger|
     trigger.ruby do |_, machine|
-      next if machine.id
+      # A container that Docker failed to create is left with the id "preparing".
+      next if machine.id && machine.id != "preparing"
 
       if machine.provider_name == :docker
         abort "Three machines need VirtualBox or libvirt." if clustered
         abort "provisioning/local/vars.yml needs VirtualBox or libvirt." if own_vars.any?
-        docker["build", "--tag", image, *(["--build-arg", "BASE=#{base}"] if base), __dir__]
-      elsif !own_box && !Vagrant.version?(">= 2.4.2")
+        docker["build", "--tag", "#{image}-sidecar", *build_argument["BASE", base], __dir__]
+        docker["build", "--tag", image, *build_argument["OPENSEARCH_IMAGE", ENV["OPENSEARCH_IMAGE"]],
+               File.join(__dir__, "provisioning/container")]
+      elsif !own_box && !box_added_for[machine.provider_name]
+        machine.ui.warn <<~TEXT
+          The box #{box} must be downloaded, and its registry serves it only until 31 December 2026.
+          After that, name another box in RELATEIT_BOX or RELATEIT_BOX_URL, or start Docker, which needs no box.
+          See docs/guides/playground.md.
+        TEXT
         # Vagrant picks a box by architecture from 2.4.0, and knows VirtualBox 7.1 from 2.4.2.
-        abort "A new virtual machine needs Vagrant 2.4.2 or later, and this is #{Vagrant::VERSION}."
+        abort "The download needs Vagrant 2.4.2 or later, and this is #{Vagrant::VERSION}." unless Vagrant.version?(">= 2.4.2")
       end
     end
   end
 
-  config.trigger.after :up do |trigger|
+  config.trigger.after :up, :reload do |trigger|
     trigger.ruby do |_, machine|
-      next unless machine.provider_name == :docker
+      next unless machine.provider_name == :docker && machine.state.id == :running
 
-      docker["exec", machine.id, "sh", "-c", <<~SHELL]
-        timeout 120 sh -c 'until relateit-healthy >/dev/null; do sleep 1; done' || exit
-        [ -e /data/examples-loaded ] || { relateit import /app/examples/orders.csv && touch /data/examples-loaded; }
-      SHELL
+      # A container keeps the image that it was made from, and an earlier version's image has no node.
+      if machine.provider.driver.inspect_container(machine.id).dig("Config", "Env").grep(/\AOPENSEARCH_JAVA_HOME=/).any?
+        system("docker", "exec", machine.id, "bash", "/opt/playground/load-examples.sh") or
+          abort "The playground did not come up. `vagrant docker-logs` shows its log."
+        machine.ui.success closing_message
+      else
+        docker["exec", machine.id, "timeout", "120", "sh", "-c", "until relateit-healthy >/dev/null; do sleep 1; done"]
+        machine.ui.warn <<~TEXT
+          This playground is at #{url}/ with all its data. An earlier version made it, so it has no OpenSearch.
+          To move its data to a playground that has, see docs/guides/playground.md.
+        TEXT
+      end
     end
   end
 
@@ -166,10 +188,9 @@ Vagrant.configure("2") do |config|
       machine.vm.network "private_network", ip: addresses[name], virtualbox__intnet: "relateit" if clustered
       next unless name == names.last
 
-      machine.vm.post_up_message = "#{closing_message}OpenSearch is at http://localhost:29200/."
-      machine.vm.provider "docker" do |_, override|
-        override.vm.post_up_message = "#{closing_message}Under Docker the store is the embedded one, with no OpenSearch."
-      end
+      machine.vm.post_up_message = closing_message
+      # Under Docker, the trigger above knows which message is true.
+      machine.vm.provider("docker") { |_, override| override.vm.post_up_message = "" }
     end
   end
 end

@@ -36,8 +36,26 @@ expect 'with both names, neither is lost' 'playground/container/id:playground re
 
 start_with
 if dpkg --compare-versions "$(vagrant --version | cut -d ' ' -f 2)" lt 2.4.2; then
-  expect 'an old Vagrant makes no new virtual machine' 1 "$(up --provider container | grep -c 'needs Vagrant 2.4.2')"
+  expect 'an old Vagrant does not download the default box' 1 "$(up --provider container | grep -c 'needs Vagrant 2.4.2')"
 fi
+
+# chosen 'PROVIDER...' [BOX FOLDER...]: the provider of a new playground on a host that has those providers and boxes
+chosen() {
+  local folder home
+  home=$(mktemp -d -p "$work")
+  for folder in "${@:2}"; do
+    folder=$home/boxes/cloud-image-VAGRANTSLASH-debian-13/$folder
+    mkdir -p "$folder" && echo "{\"provider\": \"${folder##*/}\"}" >"$folder/metadata.json"
+  done
+  cp scripts/playground/chosen-provider.rb "$home/Vagrantfile"
+  VAGRANT_HOME=$home xargs vagrant chosen-provider <<<"$1"
+}
+expect 'with no box, Docker comes before a hypervisor' docker "$(chosen 'virtualbox libvirt docker')"
+expect 'without Docker, a hypervisor is tried' virtualbox "$(chosen virtualbox)"
+expect 'with the box, a virtual machine comes first' virtualbox "$(chosen 'virtualbox docker' 1.0/virtualbox)"
+expect 'the hypervisor that has the box is taken' libvirt "$(chosen 'virtualbox libvirt docker' 1.0/amd64/libvirt)"
+expect 'a box for a missing hypervisor does not count' docker "$(chosen 'virtualbox docker' 1.0/libvirt)"
+expect 'a named box means a virtual machine' virtualbox "$(RELATEIT_BOX=mine chosen 'virtualbox docker')"
 
 # A box of our own, in a file.
 echo '{"provider": "container"}' >"$work/metadata.json"
