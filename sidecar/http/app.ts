@@ -10,6 +10,7 @@ import type { Settings } from '../settings/table.ts';
 import type { Store } from '../store/store.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { leaveBodiesToRoutes } from './body.ts';
+import { BodyBudget, bodyBudgetBytes } from './body-budget.ts';
 import { type App, contextFor } from './context.ts';
 import { HttpError } from './errors.ts';
 import { addExplorer } from './explorer/route.ts';
@@ -80,6 +81,9 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
   app.addHook('preClose', async () => {
     closing = true;
   });
+  const bodyBudget = new BodyBudget(bodyBudgetBytes(settings));
+  // The read key proves nothing, as a shop may have put it in its pages.
+  app.decorate('bodyBudgetFor', (request) => (context.guard.hasWriteKey(request) ? undefined : bodyBudget));
   app.decorateRequest('arrivedAt', 0);
   // A hook for each route, because asking a request for its route's options builds them anew each time.
   app.addHook('onRoute', (route) => {

@@ -7,7 +7,11 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { keyOf } from '../settings/table.ts';
 import { decodeText, TextReader } from '../text/decoder.ts';
 import { excerpt } from '../text/excerpt.ts';
+import type { BodyBudget, BudgetedBody } from './body-budget.ts';
 import { HttpError } from './errors.ts';
+import { paceBody } from './read-pacing.ts';
+
+const NO_BYTES = Buffer.alloc(0);
 
 export interface BodyLimits {
   /** After decompression. */
@@ -38,35 +42,64 @@ export async function readBodyText(request: FastifyRequest, limits: BodyLimits):
   return decodeText(bytes, charsetOf(request));
 }
 
-/** The body exactly as it was sent. */
+/** The body exactly as it was sent. It is decompressed only once it is whole, so these bytes are all that it holds. */
 export function readBodyBytes(
-  { raw }: FastifyRequest,
+  request: FastifyRequest,
   { maxBytes, timeoutMs, tooLarge }: BodyLimits,
 ): Promise<Buffer> {
+  const { raw } = request;
+  const budget = request.server.bodyBudgetFor(request);
   return new Promise((resolve, reject) => {
-    if (Number(raw.headers['content-length']) > maxBytes) throw tooLarge();
-    const chunks: Buffer[] = [];
+    const mostBytes = Number(raw.headers['content-length'] ?? maxBytes);
+    if (mostBytes > maxBytes) throw tooLarge();
+    // One buffer that grows, since a list of one-byte chunks would take hundreds of times their size.
+    let bytes: Buffer = NO_BYTES;
     let length = 0;
-    const fail = (error: Error): void => {
+    const stop = (): void => {
       clearTimeout(timer);
       raw.off('data', collect).off('end', finish);
-      reject(error);
+      budget?.release(budgeted);
+      bytes = NO_BYTES;
     };
-    const collect = (chunk: Buffer): void => {
-      length += chunk.length;
-      if (length > maxBytes) fail(tooLarge());
-      else chunks.push(chunk);
+    const fail = (error: Error): void => {
+      reject(error);
+      stop();
     };
     const finish = (): void => {
-      clearTimeout(timer);
-      resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks));
+      resolve(bytes.subarray(0, length));
+      stop();
     };
+    const collect = (chunk: Buffer): void => {
+      const needed = length + chunk.length;
+      if (needed > maxBytes) {
+        fail(tooLarge());
+        return;
+      }
+      if (length === 0) bytes = chunk;
+      else if (needed <= bytes.length) chunk.copy(bytes, length);
+      else bytes = Buffer.concat([bytes.subarray(0, length), chunk], Math.min(2 * needed, mostBytes));
+      length = needed;
+      budget?.charge(budgeted, bytes.length);
+    };
+    const budgeted: BudgetedBody = { evict: fail };
     const timer = setTimeout(() => fail(tooSlow(timeoutMs)), timeoutMs);
     raw
       .on('data', collect)
       .on('end', finish)
       .on('error', () => fail(cutShort()));
+    paceBody(raw);
   });
+}
+
+const discarded = new WeakSet<IncomingMessage>();
+
+/** Many clients read no reply until they have sent all, so the rest of a body is read and dropped, but not for ever. */
+export function discardBody(raw: IncomingMessage, timeoutMs: number): void {
+  if (raw.complete || discarded.has(raw)) return;
+  discarded.add(raw);
+  const timer = setTimeout(() => raw.complete || raw.destroy(), timeoutMs).unref();
+  raw.once('close', () => clearTimeout(timer));
+  paceBody(raw.unpipe().resume());
 }
 
 /**
@@ -152,4 +185,11 @@ export function tooSlow(timeoutMs: number): HttpError {
     'client_timeout',
     `The body took longer than the ${timeoutMs} ms that ${keyOf('clientTimeoutMs')} allows.`,
   );
+}
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    /** The budget that the request's body counts against while it arrives, unless its caller is trusted. */
+    bodyBudgetFor(request: FastifyRequest): BodyBudget | undefined;
+  }
 }

@@ -3,6 +3,7 @@ import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { keyOf } from '../settings/table.ts';
+import { discardBody } from './body.ts';
 import type { Context } from './context.ts';
 import { HttpError, httpErrorOf, sendError, WITHHELD_CAUSE } from './errors.ts';
 import { JSON_TYPE } from './send.ts';
@@ -35,16 +36,8 @@ export function failureHandler({ settings, logs, guard }: Context): FailureHandl
     }
     if (failure.status === 408) reply.header('connection', 'close');
     sendError(reply, failure);
-    discardBody(request, settings.clientTimeoutMs);
+    discardBody(request.raw, settings.clientTimeoutMs);
   };
-}
-
-/** Many clients read no reply until they have sent all, so the rest is read and dropped, but not for ever. */
-function discardBody({ raw }: FastifyRequest, timeoutMs: number): void {
-  if (raw.complete) return;
-  const timer = setTimeout(() => raw.complete || raw.destroy(), timeoutMs).unref();
-  raw.once('close', () => clearTimeout(timer));
-  raw.unpipe().resume();
 }
 
 /** Answers a connection whose bytes never became a request. */

@@ -49,6 +49,10 @@ export class AccessGuard {
     return this.#isReadKey(presented) || this.#isWriteKey(presented);
   }
 
+  hasWriteKey(request: FastifyRequest): boolean {
+    return this.#isWriteKey(keyIn(request));
+  }
+
   /**
    * Whether the caller may be told the cluster's addresses, and the causes of its failures, which name them. That
    * takes a key, unless the sidecar has none.

@@ -2,7 +2,9 @@ import { createServer, type RequestListener, type Server, type ServerOptions } f
 import { createServer as createSecureServer } from 'node:https';
 import type { Socket } from 'node:net';
 import type { Settings } from '../settings/table.ts';
+import { discardBody } from './body.ts';
 import { MAX_HEADER_BYTES } from './failures.ts';
+import { PipelineScheduler } from './pipelining.ts';
 import { readTls } from './tls.ts';
 
 /** Longer than the 60 s after which common load balancers drop an idle connection, so that they close it, not we. */
@@ -18,13 +20,43 @@ export function serverFor(settings: Settings, handler: RequestListener): Server 
     // An import may stream for hours, so bodies are timed where they are read.
     requestTimeout: 0,
     keepAliveTimeout: KEEP_ALIVE_MS,
+    // Node's own refusal would not wait for its turn.
+    requireHostHeader: false,
   };
   const tls = readTls(settings);
   const server = tls
-    ? createSecureServer({ ...options, ...tls, handshakeTimeout: clientTimeoutMs }, handler)
-    : createServer(options, handler);
+    ? createSecureServer({ ...options, ...tls, handshakeTimeout: clientTimeoutMs })
+    : createServer(options);
+  const pipelines = new PipelineScheduler();
+  const guarded = (listener: RequestListener): RequestListener =>
+    pipelines.inTurn(endingUnreadBodies(requiringHost(listener), clientTimeoutMs));
+  server.on('request', guarded(handler));
+  server.on('checkExpectation', guarded(refuseExpectation));
   dropNonReaders(server, tls ? 'secureConnection' : 'connection', clientTimeoutMs);
   return server;
+}
+
+function requiringHost(handler: RequestListener): RequestListener {
+  return (request, response) => {
+    if (request.headers.host !== undefined || request.httpVersion !== '1.1') handler(request, response);
+    else response.writeHead(400, { connection: 'close' }).end();
+  };
+}
+
+/** For an `Expect` header other than `100-continue`. */
+const refuseExpectation: RequestListener = (_request, response) => response.writeHead(417).end();
+
+/** Once a reply is sent, Node would read the rest of the request's body for as long as the client cared to send it. */
+function endingUnreadBodies(handler: RequestListener, timeoutMs: number): RequestListener {
+  return (request, response) => {
+    const { headers, method } = request;
+    if (Number(headers['content-length']) > 0 || headers['transfer-encoding'] !== undefined) {
+      // No route reads the body of these, so it need not pile up while the reply is being made.
+      if (method === 'GET' || method === 'HEAD') discardBody(request, timeoutMs);
+      else response.prependListener('finish', () => discardBody(request, timeoutMs));
+    }
+    handler(request, response);
+  };
 }
 
 /** What a client must read in each time-out, on average. */
