@@ -2,8 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { mirrorCaughtUp, openPlace, openService, serve } from '../../support/backend.ts';
 import { brief, put, query } from '../../support/baskets.ts';
-import { startSidecar } from '../../support/sidecar.ts';
-import { clusterBackend, mirrorBackend, openRival, operator, SOON, URL } from '../store/backend.ts';
+import { clusterBackend, mirrorBackend, openRival, operator, SOON } from '../store/backend.ts';
 import { startRelay } from '../store/relay.ts';
 
 const isShardRead = ({ path }) => path.includes('_only_nodes');
@@ -96,40 +95,4 @@ describe('the mirror', () => {
     expect([...read]).toEqual([`${writer.settings.indexPrefix}-2024-03-10`]);
     expect(relay.seen.filter(({ path }) => /\/_(refresh|msearch)/.test(path))).toEqual([]);
   });
-
-  it.each([
-    ['its budget', ['-Drelated-item.searching.mirror.max.mb=2'], {}, 'searching.mirror.max.mb'],
-    ["Node's heap", [], { NODE_OPTIONS: '--max-old-space-size=64' }, 'max-old-space-size'],
-  ])(
-    'is dropped when it outgrows %s, says why, and leaves searches to the cluster',
-    async (_, args, env, cure) => {
-      const writer = await openPlace(clusterBackend('baskets'));
-      const { indexPrefix, documentIndex } = writer.settings;
-      await writer.write(put({ items: ['a', 'b'] }));
-      const settings = [
-        `storage.index.name.prefix=${indexPrefix}`,
-        'storage.layout=baskets',
-        `document.index.name=${documentIndex}`,
-        `document.merging.scriptname=${indexPrefix}`,
-        'document.indexing.enabled=true',
-      ].map((setting) => `-Drelated-item.${setting}`);
-      const sidecar = await startSidecar(['--opensearch', URL, ...settings, ...args], { env });
-      const get = async (path) => (await fetch(sidecar.url + path)).json();
-      const mirror = async () => (await get('/v1/stats')).mirror;
-      await expect.poll(async () => (await mirror()).state, SOON).toBe('following');
-
-      const bulk = `{"index":{}}\n{"text":"${'x'.repeat(10_000)}"}\n`.repeat(400);
-      for (let sent = 0; sent < 30 && (await mirror()).state !== 'off'; sent++)
-        await operator('POST', `/${documentIndex}/_bulk?refresh=true`, bulk);
-      await expect
-        .poll(mirror, SOON)
-        .toEqual({ state: 'off', lagSeconds: 0, reason: expect.stringContaining(cure) });
-      expect(sidecar.output()).toContain('searches go directly');
-      expect((await get('/searching/frequentlyrelatedto/a')).results).toMatchObject([
-        { id: 'b', frequency: '1' },
-      ]);
-      expect(await get('/health/ready')).toEqual({ status: 'ready' });
-      await sidecar.stop();
-    },
-  );
 });

@@ -5,8 +5,17 @@ import { StoreFailedError, StoreTimeoutError, StoreUnreadableError } from '../..
 /** The mirror can't read what this cluster stores, and trying again soon would not help. */
 export class MirrorUnfitError extends Error {}
 
-/** The mirror does not fit its memory. Loading it again would only end the same way. */
-export class OverBudgetError extends Error {}
+export type MemoryLimit = 'budget' | 'heap';
+
+/** The mirror does not fit its memory, at least for now. */
+export class OverBudgetError extends Error {
+  readonly limit: MemoryLimit;
+
+  constructor(limit: MemoryLimit, message: string) {
+    super(message);
+    this.limit = limit;
+  }
+}
 
 /** The user lacks a privilege, or a proxy does not pass the request on. A blocked index gives a 403 too. */
 export function isForbidden(error: Error): boolean {

@@ -11,19 +11,26 @@ export function memoryBudget({ mirrorMaxMb }: Pick<Settings, 'mirrorMaxMb'>): nu
   return Math.min(process.constrainedMemory() || Number.POSITIVE_INFINITY, totalmem()) / 4;
 }
 
-/** Most of a mirror lies outside the JavaScript heap, but what lies inside must fit there whatever the budget. */
-export function checkMemory(bytes: number, budget: number): void {
-  const cure = 'then restart the sidecar';
-  if (bytes > budget) {
-    throw new OverBudgetError(
-      `The mirror needs more than its ${Math.round(budget / MB)} MB. Raise ${keyOf('mirrorMaxMb')} or keep fewer baskets, ${cure}.`,
-    );
-  }
+/** How much is taken of the heap that the process may fill while it has a mirror, where 1 is all. Garbage counts too. */
+export function heapShare(): number {
   const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
   // The limit includes the young generation, which can't hold what is kept.
-  if (used > 0.8 * (limit - 48 * MB)) {
+  return used / (0.8 * (limit - 48 * MB));
+}
+
+/** Most of a mirror lies outside the JavaScript heap, but what lies inside must fit there whatever the budget. */
+export function checkMemory(bytes: number, budget: number): void {
+  const cure = 'It is loaded again when there is room. If it stays off, keep fewer baskets, or raise';
+  if (bytes > budget) {
     throw new OverBudgetError(
-      `The mirror does not fit Node's heap of ${Math.round(limit / MB)} MB. Raise --max-old-space-size in NODE_OPTIONS, ${cure}.`,
+      'budget',
+      `The mirror needs more than its ${Math.round(budget / MB)} MB. ${cure} ${keyOf('mirrorMaxMb')} and restart the sidecar.`,
+    );
+  }
+  if (heapShare() > 1) {
+    throw new OverBudgetError(
+      'heap',
+      `Node's heap of ${Math.round(getHeapStatistics().heap_size_limit / MB)} MB is too full for the mirror. ${cure} --max-old-space-size in NODE_OPTIONS and restart the sidecar.`,
     );
   }
 }

@@ -1,12 +1,16 @@
 // The mirror is a copy of the cluster's baskets in this sidecar's memory, so that a search needs no request. This file
 // decides when it may answer: only while it holds all the data, as of a moment that it can name.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { collectSoon } from '../../../engine/allocation.ts';
 import { keyOf } from '../../../settings/table.ts';
 import { startLearning } from '../../learning.ts';
 import type { MirrorStatus } from '../../store.ts';
 import type { SearchParts } from '../search/search-parts.ts';
 import { ClusterCopy } from './cluster-copy.ts';
 import { isBusy, isExpected, isForbidden, isPassing, OverBudgetError } from './errors.ts';
+import { heapShare } from './memory-budget.ts';
+import { ReloadPlan } from './reload-plan.ts';
+import { countDocuments } from './subscriptions.ts';
 
 const MIN_INTERVAL_MS = 50;
 const MAX_INTERVAL_MS = 1000;
@@ -17,6 +21,14 @@ const MAX_OFF_RETRY_MS = 3_600_000;
 /** Trouble that passes sooner than this is not logged. */
 const QUIET_TROUBLE_MS = 5000;
 const MAX_FAILED_LOADS = 5;
+/** How often a mirror that ran out of memory looks whether there is room again. */
+const ROOM_INTERVAL_MS = 3000;
+/**
+ * Meanwhile it has the heap collected, as a quiet process may keep a peak's garbage for hours. The longer it has
+ * waited, the longer it lets pass between two collections.
+ */
+const MIN_COLLECTION_INTERVAL_MS = 8000;
+const MAX_COLLECTION_INTERVAL_MS = 60_000;
 
 export class Mirror {
   /** Whether it has yet to finish or give up its first load. */
@@ -25,6 +37,7 @@ export class Mirror {
   readonly #canSearchDirectly: () => Promise<boolean>;
   readonly #intervalMs: number;
   readonly #running: Promise<void>;
+  readonly #reloads = new ReloadPlan();
   #copy: ClusterCopy | undefined;
   #state: MirrorStatus['state'] = 'loading';
   #reason: string | undefined;
@@ -87,16 +100,50 @@ export class Mirror {
       this.#pause = new AbortController();
       const pauseMs = await this.#round().catch((error: Error) => this.#recover(error));
       for (const resolve of waiting) resolve();
-      if (pauseMs === undefined) break;
-      // Sidecars that started together drift apart, so that the cluster does not get all their requests at once.
-      const jittered = pauseMs * (0.9 + 0.1 * Math.random());
-      await sleep(jittered, undefined, { signal: this.#pause.signal }).catch(() => {});
+      if (pauseMs === undefined) await this.#waitForRoom();
+      else await this.#sleep(pauseMs);
     }
+    this.#endWaits();
+  }
+
+  #endWaits(): void {
     for (const resolve of this.#waiting.splice(0)) resolve();
+  }
+
+  async #sleep(ms: number): Promise<void> {
+    // Sidecars that started together drift apart, so that the cluster does not get all their requests at once.
+    const jittered = ms * (0.9 + 0.1 * Math.random());
+    await sleep(jittered, undefined, { signal: this.#pause.signal }).catch(() => {});
+  }
+
+  async #waitForRoom(): Promise<void> {
+    const began = performance.now();
+    let collectAt = began;
+    while (!this.#closed) {
+      const now = performance.now();
+      if (now >= collectAt) {
+        // How much garbage there is can't be known, so it is taken to be worth collecting.
+        collectSoon(Number.POSITIVE_INFINITY);
+        collectAt =
+          now + Math.min(MIN_COLLECTION_INTERVAL_MS + (now - began) / 4, MAX_COLLECTION_INTERVAL_MS);
+      }
+      this.#pause = new AbortController();
+      await this.#sleep(ROOM_INTERVAL_MS);
+      const documents = await this.#countDocuments();
+      if (!this.#reloads.isDue({ heapShare: heapShare(), documents }, performance.now())) continue;
+      this.#state = 'loading';
+      return;
+    }
+  }
+
+  /** Nothing if the cluster does not say. Direct searches report that failure. */
+  async #countDocuments(): Promise<number | undefined> {
+    return this.#closed ? undefined : countDocuments(this.#parts).catch(() => undefined);
   }
 
   /** Returns how long to pause. */
   async #round(): Promise<number> {
+    if (this.#copy === undefined) this.#reloads.loadBegan(heapShare());
     this.#copy ??= new ClusterCopy(this.#parts);
     const copy = this.#copy;
     const onPartial = (): void => {
@@ -111,6 +158,7 @@ export class Mirror {
     }
     if (this.#state !== 'following' || this.#warned)
       this.#parts.log.info(copy.engine.count(), 'The mirror holds all baskets, and follows the cluster.');
+    this.#reloads.loadEnded(performance.now());
     this.#state = 'following';
     startLearning(copy.engine, this.#parts.settings, this.#parts.log);
     this.#currentAt = began;
@@ -124,7 +172,7 @@ export class Mirror {
     return Math.max(intervalMs - took, Math.min(took / 2, intervalMs));
   }
 
-  /** Returns how long to pause, or nothing to stop for good. */
+  /** Returns how long to pause, or nothing to wait until there is room in memory. */
   async #recover(error: Error): Promise<number | undefined> {
     const { log } = this.#parts;
     if (this.#closed) return undefined;
@@ -146,7 +194,10 @@ export class Mirror {
         `The mirror is off, so searches go directly to the cluster. ${reason}`,
       );
     this.#turnOff(reason);
-    if (error instanceof OverBudgetError) return undefined;
+    if (error instanceof OverBudgetError) {
+      this.#reloads.ranOutOf(error.limit, await this.#countDocuments(), performance.now());
+      return undefined;
+    }
     // Being refused costs the cluster one request, where any other fault may show only late in a load.
     return isForbidden(error)
       ? OFF_RETRY_MS / 4
@@ -166,5 +217,6 @@ export class Mirror {
     this.#state = 'off';
     this.#reason = reason;
     this.starting = false;
+    this.#endWaits();
   }
 }

@@ -43,6 +43,15 @@ export function documentSubscription(documents: ItemDocuments, contents: Documen
   };
 }
 
+/** How many documents the followed indices hold. */
+export async function countDocuments({ rest, layout, documents }: SearchParts): Promise<number> {
+  const targets = [layout.counting.target, ...(documents ? [await documents.index()] : [])];
+  let count = 0;
+  for (const target of targets)
+    count += (await rest.search(target, { size: 0, track_total_hits: true })).hits.total?.value ?? 0;
+  return count;
+}
+
 /**
  * The indices that hold more or fewer of our documents than their heads promise. A sidecar may have died in the
  * middle of a basket, or an operator may have deleted or copied some documents by a query.
