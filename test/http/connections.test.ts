@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { ALWAYS_QUEUED, MAX_QUEUED, MAX_UNDER_WAY, REQUESTS_A_TURN } from '../../sidecar/http/pipelining.ts';
 import { serverFor } from '../../sidecar/http/server.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
@@ -79,26 +79,28 @@ describe('pipelined requests', () => {
     ['plain requests', ''],
     ['requests for an upgrade', 'Connection: upgrade\r\nUpgrade: other\r\n'],
   ])('are refused past their limit, and %s behind those are not parsed', async (_, headers) => {
-    const sockets = new Set();
-    const { url } = await listen(({ url, socket }, response) =>
-      url === '/stuck' ? sockets.add(socket) : response.end(),
+    const stuck = [];
+    const { url, server } = await listen(({ url, socket }, response) =>
+      url === '/stuck' ? stuck.push(socket) : response.end(),
     );
-    const hogs = Array.from({ length: 9 }, () => open(url));
-    for (const hog of hogs) hog.write(requestFor('/stuck').repeat(MAX_QUEUED / 8));
-    await expect.poll(() => sockets.size, SOON).toBe(9);
-    // One more takes up the places that were freed as the first requests started.
-    open(url).write(requestFor('/stuck').repeat(MAX_UNDER_WAY + 1));
+    const abandoned = vi.fn();
+    server.on('upgrade', abandoned);
+    // The second group takes up the places that were freed as the first group's requests started.
+    for (const [group, depth] of [MAX_QUEUED / 8, 1 + ALWAYS_QUEUED].entries()) {
+      for (let hogs = 0; hogs < 10; hogs++) open(url).write(requestFor('/stuck').repeat(depth));
+      await expect.poll(() => stuck.length, SOON).toBe((group + 1) * 10 * (1 + MAX_UNDER_WAY));
+    }
 
     const served = Array(1 + ALWAYS_QUEUED).fill(200);
     expect(statusesIn(await converse(url, requestFor('/').repeat(ALWAYS_QUEUED) + LAST))).toEqual(served);
     // Had the last line been parsed, the connection would have ended with a 400.
-    const flood = `${requestFor('/').repeat(500)}${requestFor('/', headers)}not HTTP\r\n\r\n`;
+    const flood = `${requestFor('/').repeat(2 + ALWAYS_QUEUED)}${requestFor('/', headers)}not HTTP\r\n\r\n`;
     const replies = await converse(url, flood);
-    expect(statusesIn(replies).filter((status) => status !== 200)).toEqual([503]);
+    expect(statusesIn(replies)).toEqual([...served, 503]);
     expect(replies).toMatch(/retry-after: 1.*connection: close.*"queue_full"/s);
+    expect(abandoned).not.toHaveBeenCalled();
 
-    const closed = Promise.all([...sockets].map((socket) => once(socket.destroy(), 'close')));
-    await closed;
+    await Promise.all([...new Set(stuck)].map((socket) => once(socket.destroy(), 'close')));
     expect(statusesIn(await converse(url, requestFor('/').repeat(500) + LAST))).toEqual(Array(501).fill(200));
   });
 });

@@ -127,7 +127,8 @@ describe('a /v1 query', () => {
   });
 
   it('may be as large as the limits allow, with ids as numbers and any key as a filter', async () => {
-    const { call, get, index } = await openService(embedded);
+    // A busy machine must not fail a test that is not about time.
+    const { call, get, index } = await openService(embedded, { searchTimeoutMs: 60_000 });
     await index(`{"__proto__":"x","items":[${Array.from({ length: 1300 }, (_, n) => n)}]}`);
     const one = `{"items":[${Array.from({ length: 200 }, (_, n) => n)}],"size":1000,"source":true,"filters":{"__proto__":"x"}}`;
     const { body } = await call('POST', '/v1/related', `[${Array(100).fill(one)}]`);
