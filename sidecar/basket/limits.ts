@@ -99,7 +99,11 @@ export class BasketLimits {
 export function asStored(text: string, name: LengthLimit, settings: Settings): string {
   const limit = settings[name];
   if (settings.overLimit === 'refuse' || text.length <= limit) return text;
-  return [...text.slice(0, 2 * limit)].slice(0, limit).join('');
+  return firstCharacters(text, limit);
+}
+
+export function firstCharacters(text: string, count: number): string {
+  return [...text.slice(0, 2 * count)].slice(0, count).join('');
 }
 
 function tooLong(what: string, name: LengthLimit, limit: number): string {
@@ -107,6 +111,6 @@ function tooLong(what: string, name: LengthLimit, limit: number): string {
 }
 
 /** In characters: an emoji is one, though JavaScript counts two. */
-function longerThan(text: string, limit: number): boolean {
+export function longerThan(text: string, limit: number): boolean {
   return text.length > limit && (text.length > 2 * limit || [...text].length > limit);
 }
