@@ -204,7 +204,7 @@ it('takes no room when there is nothing to show, and comes back', async () => {
   for (const spoil of [
     () => set('items', ''),
     () => set('items', '["broken'),
-    () => set('items', 'x'.repeat(200)),
+    answerWith((route) => route.fulfill({ headers, status: 400, json: { message: 'A limit is passed.' } })),
     answerWith((route) => route.fulfill({ headers, json: { products: [] } })),
     answerWith((route) => route.fulfill({ headers, status: 502, body: '<h1>Bad gateway</h1>' })),
     answerWith((route) => route.abort('connectionrefused')),
@@ -218,7 +218,7 @@ it('takes no room when there is nothing to show, and comes back', async () => {
     expect(await widget.boundingBox()).toBeNull();
   }
   expect(warnings).toHaveLength(5);
-  expect(warnings[1]).toContain('more than 128 characters');
+  expect(warnings[1]).toContain('A limit is passed.');
 });
 
 it.each([

@@ -131,7 +131,6 @@ describe('the storefront', () => {
     for (const [items, rest, cause] of [
       [[], '', 'item'],
       [[''], '', 'fewer than 1 characters'],
-      [['x'.repeat(129)], '', 'more than 128 characters'],
       [numbered('item', 51), '', 'more than 50 items'],
       [['tent'], '&size=13', '<= 12'],
       [['tent'], '&raw=true', 'not an option'],

@@ -69,13 +69,17 @@ export function addBaskets(app: App, context: Context): void {
   }
 
   const keyNames = objectOf({ id: TEXT, date: TEXT, items: TEXT }, 'id', 'date', 'items');
+  const limits = objectOf({ maxIdLength: COUNT, maxValueLength: COUNT, overLimit: TEXT });
+  const { maxBodyBytes: maxBasketBytes, maxIdLength, maxValueLength, overLimit } = settings;
   app.get('/v1/format', {
     config: { access: 'read' },
     schema: {
       summary: 'The keys that baskets use here',
-      response: { 200: objectOf({ keys: keyNames, maxBasketBytes: COUNT }, 'keys', 'maxBasketBytes') },
+      response: {
+        200: objectOf({ keys: keyNames, maxBasketBytes: COUNT, limits }, 'keys', 'maxBasketBytes'),
+      },
     },
-    handler: async () => ({ keys, maxBasketBytes: settings.maxBodyBytes }),
+    handler: async () => ({ keys, maxBasketBytes, limits: { maxIdLength, maxValueLength, overLimit } }),
   });
 }
 

@@ -1,6 +1,7 @@
 // The two routes that a shop's visitors call. They need no key, and their replies are the same for everyone, so that
 // a CDN can keep them.
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { fittedId } from '../../basket/fit.ts';
 import { ITEM_ID } from '../../query/options.ts';
 import type { Query } from '../../query/query.ts';
 import type { App, Context } from '../context.ts';
@@ -44,7 +45,7 @@ export function addStorefront(app: App, { settings, store, recommender, logReply
       querystring: objectOf(
         {
           item: {
-            ...listOf({ ...ITEM_ID, maxLength: settings.maxIdLength }),
+            ...listOf(ITEM_ID),
             maxItems: MAX_NAMED,
             description: `An item, or each of a cart's. The first ${MAX_COUNTED} steer the answer, and none is in it.`,
           },
@@ -56,7 +57,8 @@ export function addStorefront(app: App, { settings, store, recommender, logReply
     },
     errorHandler: failInPublic,
     handler({ query: { item, size = DEFAULT_SIZE } }, reply) {
-      const body = throttle.run(() => answerTo(queryOf(item, size)));
+      const ids = item.map((id) => fittedId(id, settings));
+      const body = throttle.run(() => answerTo(queryOf(ids, size)));
       return body instanceof Promise ? body.then((text) => send(reply, text)) : send(reply, body);
     },
   });
