@@ -3,6 +3,7 @@ import { MissingItems } from '../import/products/missing.ts';
 import type { ProductFile, ProductOptions } from '../import/products/product-file.ts';
 import { ProductSummary } from '../import/products/product-summary.ts';
 import { readProductFile } from '../import/products/read.ts';
+import { DEFAULT_FORMAT } from '../import/read.ts';
 import { ImportReport } from '../import/report.ts';
 import { Spool } from '../import/spool.ts';
 import { excerpt } from '../text/excerpt.ts';
@@ -29,12 +30,14 @@ export async function runProductsImport(
   const { dryRun, markMissing } = options;
   const client = new SidecarClient(options.url);
   // A wrong address or key should show before a large file is read.
-  if (!dryRun) await client.format();
+  const format = dryRun && !markMissing ? DEFAULT_FORMAT : await client.format();
   const spool = new Spool();
   // Every file is read before any is sent, so a doubt about the last one leaves the sidecar as it was.
   const files: ProductFile[] = [];
   for (const path of paths)
-    files.push(await withProgress(`reading ${path}`, (show) => readProductFile(path, options, spool, show)));
+    files.push(
+      await withProgress(`reading ${path}`, (show) => readProductFile(path, options, format, spool, show)),
+    );
   const isEmpty = files.every(({ size }) => size === 0);
   const missing = markMissing && !isEmpty ? await findMissing(files, spool, client, options) : undefined;
 

@@ -1,4 +1,5 @@
 import type { BasketKeys } from '../basket/basket.ts';
+import type { LengthLimits } from '../basket/fit.ts';
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -39,4 +40,6 @@ export interface ReadOptions extends FormatOptions {
 export interface BasketFormat {
   readonly keys: BasketKeys;
   readonly maxBasketBytes: number;
+  /** A sidecar of release 0.3.0 or earlier does not tell these. */
+  readonly limits?: LengthLimits;
 }

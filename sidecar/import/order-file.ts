@@ -1,4 +1,5 @@
 import type { DerivedIds } from './derived-ids.ts';
+import type { Fitting } from './fitting.ts';
 import type { BasketFormat, ReadOptions } from './options.ts';
 import type { ImportReport } from './report.ts';
 import type { SpooledFile } from './spool.ts';
@@ -32,5 +33,6 @@ export interface FileReading {
   readonly format: BasketFormat;
   readonly spooled: SpooledFile;
   readonly ids: DerivedIds;
+  readonly fitting: Fitting;
   readonly report: ImportReport;
 }

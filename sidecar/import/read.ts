@@ -2,6 +2,7 @@
 // baskets wait in the spool until the whole file is known to be sound.
 import { DEFAULTS } from '../settings/table.ts';
 import { DerivedIds, seriesOf } from './derived-ids.ts';
+import { Fitting } from './fitting.ts';
 import { type ProgressListener, withOpenFile } from './formats/open-file.ts';
 import { readJsonBaskets } from './json-baskets.ts';
 import { chooseSheets, chooseTable } from './judging/choose-tables.ts';
@@ -15,6 +16,7 @@ import { readTableBaskets } from './table/table-baskets.ts';
 export const DEFAULT_FORMAT: BasketFormat = {
   keys: { id: DEFAULTS.idKey, date: DEFAULTS.dateKey, items: DEFAULTS.itemsKey },
   maxBasketBytes: DEFAULTS.maxBodyBytes,
+  limits: DEFAULTS,
 };
 
 /** A file's baskets, for a caller that needs no report of the reading. */
@@ -41,7 +43,8 @@ export function readOrderFile(
   return withOpenFile(path, options, async ({ path: shown, contents, watch }) => {
     const [report, spooled] = [new ImportReport(), spool.nextFile()];
     const ids = new DerivedIds(seriesOf(options.as ?? path), spooled);
-    const reading: FileReading = { options, format, spooled, ids, report };
+    const fitting = new Fitting(format.limits, report);
+    const reading: FileReading = { options, format, spooled, ids, report, fitting };
     if (contents.kind === 'feed') throw holdsProducts();
     let found: Pick<OrderFile, 'baskets' | 'products'>;
     if (contents.kind === 'json') {

@@ -1,7 +1,6 @@
 // Turns the orders that a shop's API gave into baskets.
 import { parseIsoDate } from '../basket/date.ts';
-import { basketJsonOf, type ShopOrder, whyLeftOut } from '../shops/shop-order.ts';
-import { itemIdOf } from '../shops/shop-product.ts';
+import { basketJsonOf, itemsIn, type ShopOrder, whyLeftOut } from '../shops/shop-order.ts';
 import { readShopifyOrder } from '../shops/shopify-order.ts';
 import { readWooCommerceOrder } from '../shops/woocommerce-order.ts';
 import { excerpt } from '../text/excerpt.ts';
@@ -35,7 +34,7 @@ export function shopOrderIn(text: string): { platform: string; order: ShopOrder 
 export function basketOfShopOrder(
   order: ShopOrder,
   line: number,
-  { options, format: { keys }, report }: FileReading,
+  { options, format: { keys }, report, fitting }: FileReading,
 ): FileRecord | undefined {
   if (order.cancelled && !options.keepCancelled) {
     report.cancelledOrders++;
@@ -59,11 +58,9 @@ export function basketOfShopOrder(
   for (const { sku } of bought)
     if (sku === '') report.notes.add("no SKU, so the item's name is its id", line);
   if (time === undefined) report.notes.add('no date, so the basket gets the time of the import', line);
-  report.summary.add(
-    new Set(bought.map(itemIdOf)),
-    time,
-    (item) => bought.find((one) => itemIdOf(one) === item)?.name,
-  );
+  const names = itemsIn(bought, (item) => fitting.id(item, line));
+  for (const [item, name] of names) names.set(item, fitting.name(name, line));
+  report.summary.add(names.keys(), time, (item) => names.get(item));
   const id = (options.idPrefix ?? '') + order.id;
-  return { line, id, text: basketJsonOf(id, time, bought, keys) };
+  return { line, id, text: basketJsonOf(id, time, names, keys) };
 }

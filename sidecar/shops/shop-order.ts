@@ -40,15 +40,29 @@ export function whyLeftOut(line: ShopOrderLine): 'no item' | 'not ordered' | 'ta
   return line.remaining <= 0 ? 'taken back' : undefined;
 }
 
-/** The JSON of the basket that these lines make. An item's only property is its name. */
+/**
+ * The name of each item that these lines stand for, by its id.
+ * @param fitted gives an id in the form in which it is kept
+ */
+export function itemsIn(
+  lines: readonly ShopOrderLine[],
+  fitted: (id: string) => string,
+): Map<string, string> {
+  const names = new Map<string, string>();
+  for (const line of lines) {
+    const id = fitted(itemIdOf(line));
+    names.set(id, names.get(id) || line.name.normalize());
+  }
+  return names;
+}
+
+/** The JSON of the basket of these items. An item's only property is its name. */
 export function basketJsonOf(
   id: string,
   time: number | undefined,
-  lines: readonly ShopOrderLine[],
+  names: ReadonlyMap<string, string>,
   keys: BasketKeys,
 ): string {
-  const names = new Map<string, string>();
-  for (const line of lines) names.set(itemIdOf(line), names.get(itemIdOf(line)) || line.name.normalize());
   const items = [...names].map(([item, name]) => (name === '' ? item : { [keys.id]: item, name }));
   const date = time === undefined ? undefined : new Date(time).toISOString();
   return JSON.stringify({ [keys.id]: id, [keys.date]: date, [keys.items]: items });

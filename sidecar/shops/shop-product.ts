@@ -35,6 +35,18 @@ export function itemIdOf({ sku, name }: { readonly sku: string; readonly name: s
   return sku || name;
 }
 
+/** @param fitted gives an id in the form in which it is kept */
+export function withFittedIds(
+  { id: given, members }: ShopProduct,
+  fitted: (id: string) => string,
+): ShopProduct {
+  const id = fitted(given);
+  if (typeof members.parent !== 'string') return { id, members };
+  const parent = fitted(members.parent);
+  // Where ids are cut, a variant may be left with its parent's.
+  return { id, members: { ...members, parent: parent === id && id !== given ? null : parent } };
+}
+
 export function membersOf(facts: ProductFacts): Patch {
   const known = Object.entries(facts).filter(([, value]) => value !== undefined);
   return Object.fromEntries(known.map(([name, value]) => [name, value?.length === 0 ? null : value]));

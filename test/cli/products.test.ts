@@ -48,9 +48,9 @@ test('a doubt about the last file sends nothing, and a refusal names its line', 
   const { cli, products } = await shop();
   const doubt = await cli(['products', 'import', saved('id,price\na,5\n'), saved('id,price\nb,1.234\n')]);
   expect([doubt.code, await products()]).toEqual([1, {}]);
-  const refusal = await cli(['products', 'import', '-'], `id,price\n${'x'.repeat(200)},5\nb,6\n`);
-  expect([refusal.code, await products()]).toEqual([1, { b: { price: 6 } }]);
-  expect(refusal.stdout).toMatch(/refused +1: The id .*\(line 2\)/);
+  const refusal = await cli(['products', 'import', '-'], `id,price,name\na,5,${'x'.repeat(40_000)}\nb,6,B\n`);
+  expect([refusal.code, await products()]).toEqual([1, { b: { price: 6, name: 'B' } }]);
+  expect(refusal.stdout).toMatch(/refused +1: The product .*\(line 2\)/);
 });
 
 test('what a full feed lacks is marked, but not a parent, and not most of the catalogue unasked', async () => {

@@ -1,12 +1,18 @@
 import { readProductFile } from '../../sidecar/import/products/read.ts';
+import { DEFAULT_FORMAT } from '../../sidecar/import/read.ts';
 import { Spool } from '../../sidecar/import/spool.ts';
 import { listed, saved } from './reading.ts';
 
 /** Everything that reading this content as products gives. `products` has each one's members under its id. */
-export async function readProducts(content, options = {}) {
+export async function readProducts(content, options = {}, format = DEFAULT_FORMAT) {
   const spool = new Spool();
   try {
-    const { products, report } = await readProductFile(saved(content, 'products.csv'), options, spool);
+    const { products, report } = await readProductFile(
+      saved(content, 'products.csv'),
+      options,
+      format,
+      spool,
+    );
     const found = [...products()];
     return {
       texts: found.map(({ text }) => text),

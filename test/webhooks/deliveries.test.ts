@@ -85,7 +85,7 @@ test('a ping, an unused topic and an unusable payload get a 200, and each outcom
     ['orders/create', '<order></order>', 'format must be JSON'],
     ['orders/create', '[]', '"id"'],
     ['orders/create', shopifyOrder(1, 0, ['a'], { created_at: 'today' }), 'date'],
-    ['orders/create', shopifyOrder(1, 0, ['a'.repeat(129)]), 'related.item.id.length'],
+    ['orders/create', shopifyOrder(1, 0, ['a'], { name: '#'.repeat(129) }), 'related.item.id.length'],
     ['products/update', { id: 1 }, '"variants"'],
     // What WooCommerce sends if the webhook's author may no longer read orders.
     ['order.updated', { code: 'woocommerce_rest_cannot_view', data: { status: 403 } }, '"id"'],
@@ -156,7 +156,7 @@ test('nothing of the customer reaches a file or a reply, with every log at its f
     const text = JSON.stringify(order);
     for (const payload of [
       order,
-      orderOf(2, 0, ['x'.repeat(200)]),
+      orderOf(2, 0, ['x'.repeat(3000)]),
       { ...order, id: CUSTOMER },
       { ...order, created_at: CUSTOMER, date_created_gmt: CUSTOMER },
       text.slice(0, text.indexOf(CUSTOMER) + CUSTOMER.length),

@@ -140,10 +140,11 @@ describe('Shopify', () => {
 
   test('a variant past a limit is named and left out, and the others are kept', async () => {
     const shop = await openShop();
-    const receipt = await shop.deliver('products/create', shopifyProduct(0, ['G', 'x'.repeat(129)]));
+    const large = { sku: 'X', title: 'x'.repeat(40_000) };
+    const receipt = await shop.deliver('products/create', shopifyProduct(0, ['G', large]));
     expect(receipt).toEqual({
       outcome: 'unusable',
-      reasons: [expect.stringContaining('related.item.id.length')],
+      reasons: [expect.stringContaining('products.max.bytes')],
     });
     await shop.deliver('products/delete', { id: 77 });
     expect(await shop.availability()).toEqual({ tent: false, G: false });

@@ -1,11 +1,15 @@
 // The way of a file of products: `../formats/` cuts it into rows or records, one of the readers here turns those into
 // members, and the members wait in the spool under their ids until the whole file is known to be sound.
 import { isWebAddress, type Patch, type ProductChange } from '../../product/product.ts';
+import { withFittedIds } from '../../shops/shop-product.ts';
 import { excerpt } from '../../text/excerpt.ts';
 import { UnreadableFileError } from '../errors.ts';
+import { Fitting } from '../fitting.ts';
 import type { Contents } from '../formats/file-format.ts';
 import { type ProgressListener, withOpenFile } from '../formats/open-file.ts';
 import { refuseOtherTables } from '../judging/wrong-file.ts';
+import type { BasketFormat } from '../options.ts';
+import { DEFAULT_FORMAT } from '../read.ts';
 import { ImportReport } from '../report.ts';
 import { Spool } from '../spool.ts';
 import { noteRoundedId } from '../table/row-items.ts';
@@ -30,7 +34,7 @@ export async function* productsInFile(
 ): AsyncIterable<ProductChange> {
   const spool = new Spool();
   try {
-    for (const { id, members } of (await readProductFile(path, options, spool)).products())
+    for (const { id, members } of (await readProductFile(path, options, DEFAULT_FORMAT, spool)).products())
       yield { kind: 'merge-product', id, members };
   } finally {
     spool.close();
@@ -44,11 +48,13 @@ export async function* productsInFile(
 export function readProductFile(
   path: string,
   options: ProductOptions,
+  { limits }: BasketFormat,
   spool: Spool,
   onProgress: ProgressListener = () => {},
 ): Promise<ProductFile> {
   return withOpenFile(path, options, async ({ path: shown, contents, watch }) => {
     const [report, spooled, scratch] = [new ImportReport(), spool.nextFile(), new Spool()];
+    const fitting = new Fitting(limits, report);
     let passesDone = 0;
     const show = (share: number): void => onProgress((passesDone + share) / 2);
     watch(show);
@@ -58,7 +64,10 @@ export function readProductFile(
       prices: new PriceColumn(options.decimal),
       waiting: scratch.nextFile(),
       progress: { show, startSecondPass: () => void passesDone++ },
-      add(line, id, members) {
+      add(line, givenId, given) {
+        const { id, members } = withFittedIds({ id: givenId, members: given }, (one) =>
+          fitting.id(one, line),
+        );
         noteRoundedId(id, line, report.notes);
         if (!spooled.add(id, line, JSON.stringify(completed(members, line, reading))))
           report.notes.add('an earlier row has this id too, and they are one product', line, excerpt(id));

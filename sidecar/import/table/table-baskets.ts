@@ -3,6 +3,7 @@
 import type { BasketKeys } from '../../basket/basket.ts';
 import { excerpt } from '../../text/excerpt.ts';
 import { UnreadableFileError } from '../errors.ts';
+import type { Fitting } from '../fitting.ts';
 import { mayOpenWithTitle } from '../judging/basket-rows.ts';
 import type { MappedTable } from '../judging/choose-tables.ts';
 import { DateColumn } from '../judging/date-column.ts';
@@ -24,7 +25,7 @@ export async function readTableBaskets(
   tables: readonly MappedTable[],
   reading: FileReading,
 ): Promise<() => Iterable<FileRecord>> {
-  const { options, format, spooled, ids, report } = reading;
+  const { options, format, spooled, ids, report, fitting } = reading;
   const dateColumn = new DateColumn();
   const readers: RowReader[] = [];
   for (const table of tables) readers.push(await spoolRows(table, tables.length > 1, dateColumn, reading));
@@ -64,11 +65,13 @@ export async function readTableBaskets(
       if (written === '' && tables.some((table) => table.mapping.date !== undefined))
         report.notes.add('no date, so the basket gets the time of the import', line);
       const id = (options.idPrefix ?? '') + (key ?? ids.next(time, items.keys()));
-      report.summary.add(items.keys(), time, (item) => items.get(item)?.name);
+      // A derived id goes by the items as the file has them, so that it does not depend on the limits.
+      const kept = fitted(items, fitting, line);
+      report.summary.add(kept.keys(), time, (item) => kept.get(item)?.name);
       yield {
         line,
         id,
-        text: basketJson({ id, time, items, first: groups[0]?.first ?? [] }, properties, format.keys),
+        text: basketJson({ id, time, items: kept, first: groups[0]?.first ?? [] }, properties, format.keys),
       };
     }
     if (report.summary.baskets > 1 && report.summary.largestSize === 1)
@@ -144,6 +147,16 @@ function addLine(items: OrderItems, line: RowGroup['lines'][number]): void {
   }
 }
 
+function fitted(items: OrderItems, fitting: Fitting, line: number): OrderItems {
+  const kept: OrderItems = new Map();
+  items.forEach((item, given) => {
+    const id = fitting.id(given, line);
+    item.name = fitting.name(composed(item.name), line);
+    if (!kept.has(id)) kept.set(id, item);
+  });
+  return kept;
+}
+
 function basketJson(
   {
     id,
@@ -161,7 +174,7 @@ function basketJson(
   const idKey = quote(keys.id);
   const written: string[] = [];
   items.forEach(({ name, values }, item) => {
-    let members = name === '' ? '' : `,"name":${quote(composed(name))}`;
+    let members = name === '' ? '' : `,"name":${quote(name)}`;
     for (let at = 0; at < values.length; at++)
       if (!properties[at]?.isOrderField) members += member(at, values[at] as string[]);
     written.push(members === '' ? quote(item) : `{${idKey}:${quote(item)}${members}}`);

@@ -1,3 +1,4 @@
+import { fittedId } from '../../basket/fit.ts';
 import type { Change } from '../../journal/change.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import { InvalidProductError } from '../../product/errors.ts';
@@ -5,8 +6,13 @@ import { checkProductLimits } from '../../product/limits.ts';
 import { type Product, type ProductChange, productAfter } from '../../product/product.ts';
 import { withdrawal } from '../../store/claims.ts';
 import { excerpt } from '../../text/excerpt.ts';
-import type { ShopProduct } from '../shop-product.ts';
+import { type ShopProduct, withFittedIds } from '../shop-product.ts';
 import type { Delivery } from './platform.ts';
+
+/** The product under the id that its order lines have. */
+export function fittedProduct(product: ShopProduct, { settings }: Delivery): ShopProduct {
+  return withFittedIds(product, (id) => fittedId(id, settings));
+}
 
 /** Merges the products in. One that would then be past a limit is reported and left out. */
 export function productMerges(

@@ -1,6 +1,7 @@
 // Shopify's webhooks. An edit or a refund has a topic of its own, which gives only the difference. Those are not
 // used, as `orders/updated` follows with the whole order.
 import { parseIsoDate } from '../../basket/date.ts';
+import { fittedId } from '../../basket/fit.ts';
 import type { Change } from '../../journal/change.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import { memberOf, type Product } from '../../product/product.ts';
@@ -10,7 +11,7 @@ import { itemIdOfVariant, pathOfHandle, productsOfShopify, type ShopifyProduct }
 import { readShopifyProduct } from '../shopify-product-json.ts';
 import { orderChanges } from './order-changes.ts';
 import { BEFORE_ANY_STATE, type Delivery, type Platform, timeAt } from './platform.ts';
-import { productMerges, productsWhere, productWithdrawals } from './product-changes.ts';
+import { fittedProduct, productMerges, productsWhere, productWithdrawals } from './product-changes.ts';
 
 export const SHOPIFY: Platform = {
   name: 'shopify',
@@ -68,9 +69,11 @@ async function productChanged(delivery: Delivery): Promise<Change[]> {
   // Only the first 100 variants are described. All are listed here.
   const listed = objectsAt(payload, 'variant_gids');
   const hasMore = listed.length > given.variants.length;
-  const products = productsOfShopify({ ...withUntrackedStock(given, catalogue, delivery), hasMore });
+  const products = productsOfShopify({ ...withUntrackedStock(given, catalogue, delivery), hasMore }).map(
+    (product) => fittedProduct(product, delivery),
+  );
   const described = new Set(products.map(({ id }) => id));
-  const others = heldProducts(given, described, catalogue).filter(({ id }) => !described.has(id));
+  const others = heldProducts(given, described, catalogue, delivery).filter(({ id }) => !described.has(id));
 
   // A sale changes only its variant's time.
   const parts = [payload, ...objectsAt(payload, 'variants'), ...listed];
@@ -109,7 +112,7 @@ function withUntrackedStock(
   { settings }: Delivery,
 ): ShopifyProduct {
   const variants = product.variants.map((variant) => {
-    const held = catalogue.get(itemIdOfVariant(product.title, variant));
+    const held = catalogue.get(fittedId(itemIdOfVariant(product.title, variant), settings));
     const tracked = variant.tracked ?? memberOf(held, 'tracked') ?? settings.shopifyTracksStock;
     return tracked === false ? { ...variant, inStock: true } : variant;
   });
@@ -121,11 +124,13 @@ function heldProducts(
   { id, handle }: ShopifyProduct,
   described: ReadonlySet<string>,
   catalogue: ReadonlyCatalogue,
+  { settings }: Delivery,
 ): Product[] {
   const path = pathOfHandle(handle);
   const isOfProduct = (product: Product | undefined): product is Product =>
     product?.shopifyId === undefined ? product?.url?.endsWith(path) === true : product.shopifyId === id;
   if ([...described].some((item) => catalogue.get(item) === undefined))
     return productsWhere(catalogue, isOfProduct);
-  return [handle, ...catalogue.variantsOf(handle)].map((item) => catalogue.get(item)).filter(isOfProduct);
+  const parent = fittedId(handle, settings);
+  return [parent, ...catalogue.variantsOf(parent)].map((item) => catalogue.get(item)).filter(isOfProduct);
 }

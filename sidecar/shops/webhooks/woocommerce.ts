@@ -11,7 +11,7 @@ import { inheritedFrom, productOfWooCommerce, variationOfWooCommerce } from '../
 import { parentNumberOf, readWooCommerceProduct } from '../woocommerce-product-json.ts';
 import { orderChanges } from './order-changes.ts';
 import { BEFORE_ANY_STATE, type Delivery, type Platform, type TopicReader, timeAt } from './platform.ts';
-import { productMerges, productsWhere, productWithdrawals } from './product-changes.ts';
+import { fittedProduct, productMerges, productsWhere, productWithdrawals } from './product-changes.ts';
 
 export const WOOCOMMERCE: Platform = {
   name: 'woocommerce',
@@ -78,7 +78,7 @@ async function productChanged(delivery: Delivery): Promise<Change[]> {
   }
   const catalogue = await delivery.catalogue();
   const parentNumber = parentNumberOf(payload);
-  const own = productOfWooCommerce(given);
+  const own = fittedProduct(productOfWooCommerce(given), delivery);
   const modified = modifiedAt(delivery);
   const changesFor = (product: ShopProduct | undefined, stage: number): Change[] => {
     const products = product === undefined ? [] : [product];
@@ -91,7 +91,10 @@ async function productChanged(delivery: Delivery): Promise<Change[]> {
     delivery.lookAgain();
     const parent = heldParent(parentNumber, catalogue);
     // If the parent is yet to come, it takes this variation in when it does.
-    return changesFor(parent ? variationOfWooCommerce(given, parent) : own, WITHIN_A_SECOND.variation);
+    return changesFor(
+      parent ? variationOfWooCommerce({ ...given, sku: own.id }, parent) : own,
+      WITHIN_A_SECOND.variation,
+    );
   }
   const held = catalogue.get(own.id);
   // A parent keeps its time as a member, so that a late state of it is not copied down to its variations.
