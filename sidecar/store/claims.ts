@@ -2,23 +2,33 @@
 // state of an order or a product also claims the ids that it stands for, and a delete claims none. An id that a later
 // state no longer claims has lapsed. The result is the same in whatever order, and however often, the claims come.
 import type { Change, Claim } from '../journal/change.ts';
+import { type ClaimEntry, isMark, removedVariations, standingDeletes } from './claim-marks.ts';
 
-/** What is kept of an order's or a product's claims: the latest one's time, and when each id was last claimed. */
-export type ClaimHistory = readonly [
-  latest: number,
-  claimed: readonly (readonly [id: string, asOf: number])[],
-];
+/** Older than any state. A change of this time affects only what was imported, and never came by a webhook. */
+export const BEFORE_ANY_STATE = 1;
 
-export function historyAfter(history: ClaimHistory | undefined, { ids, asOf }: Claim): ClaimHistory {
+/** What is kept of an order's or a product's claims: the latest state's time, and when each id was last claimed. */
+export type ClaimHistory = readonly [latest: number, claimed: readonly ClaimEntry[]];
+
+export function historyAfter(
+  history: ClaimHistory | undefined,
+  { ids, asOf }: Pick<Claim, 'ids' | 'asOf'>,
+): ClaimHistory {
   const claimed = new Map(history?.[1]);
   for (const id of ids) claimed.set(id, Math.max(claimed.get(id) ?? 0, asOf));
-  return [Math.max(history?.[0] ?? 0, asOf), [...claimed]];
+  const isState = ids.length === 0 || !ids.every(isMark);
+  return [Math.max(history?.[0] ?? 0, isState ? asOf : 0), [...claimed]];
 }
 
 /** The changes for all that has lapsed. They may safely be made again. */
 export function lapsedIn([latest, claimed]: ClaimHistory, of: Claim['of']): Change[] {
+  const end = Math.max(latest, standingDeletes(claimed).at(-1) ?? 0);
+  const lapsed = [
+    ...claimed.filter(([id, asOf]) => asOf < end && !isMark(id)),
+    ...removedVariations(claimed),
+  ];
   // An id lapses just after it was last claimed, so that it stays if another product has taken its SKU since.
-  return claimed.filter(([, asOf]) => asOf < latest).map(([id, asOf]) => withdrawal(of, id, asOf + 1));
+  return lapsed.map(([id, asOf]) => withdrawal(of, id, asOf + 1));
 }
 
 /** A product that is gone is kept as unavailable, because an item that has no product may be shown. */
