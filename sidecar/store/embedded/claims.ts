@@ -1,7 +1,8 @@
 // The embedded store's claims. What lapses is written as changes of its own, and a claim's row stays in the journal
 // until those are on disk, so that a start after a crash finds it unsettled again.
 import type { Change, Claim } from '../../journal/change.ts';
-import { type ClaimHistory, historyAfter, lapsedIn } from '../claims.ts';
+import { type ClaimHistory, lapsedIn } from '../claims.ts';
+import { commonIdOf, ownHistoryAfter } from '../shop-claims.ts';
 import type { JournalCompactor } from './compactor.ts';
 import { WatermarkTable } from './watermarks.ts';
 
@@ -28,7 +29,8 @@ export class EmbeddedClaims {
 
   apply(claim: Claim, seq: number): void {
     const table = this.#histories[claim.of];
-    const history = historyAfter(table.get(claim.id), claim);
+    const commonId = commonIdOf(claim);
+    const history = ownHistoryAfter(table.get(claim.id), claim, commonId ? table.get(commonId) : undefined);
     const watermark = table.set(claim.id, history);
     const lapsed = lapsedIn(history, claim.of);
     if (lapsed.length > 0) this.#unsettled.set(seq, lapsed);

@@ -5,8 +5,10 @@ import type { Change, Claim } from '../../../journal/change.ts';
 import type { Journal } from '../../../journal/journal.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { digest } from '../../../text/digest.ts';
-import { type ClaimHistory, historyAfter, lapsedIn } from '../../claims.ts';
+import { type ClaimHistory, lapsedIn } from '../../claims.ts';
+import { ownHistoryAfter } from '../../shop-claims.ts';
 import type { NoteId, SharedNotes } from '../notes.ts';
+import { updateCommonHistories } from './common-claims.ts';
 import { Lane } from './lane.ts';
 
 interface ClaimShipperParts {
@@ -55,10 +57,13 @@ export class ClaimShipper {
       byNote.set(id, [...(byNote.get(id) ?? []), claim]);
     }
     if (byNote.size === 0) return;
+    const common = await updateCommonHistories(notes, [...byNote.values()].flat(), of);
+    const after = (history: ClaimHistory | undefined, claim: Claim): ClaimHistory =>
+      ownHistoryAfter(history, claim, common.get(claim));
     const lapsed = new Map<NoteId, Change[]>();
     const next = (id: NoteId, text: string | undefined): string => {
       const before: ClaimHistory | undefined = text === undefined ? undefined : JSON.parse(text);
-      const history = (byNote.get(id) as Claim[]).reduce(historyAfter, before) as ClaimHistory;
+      const history = (byNote.get(id) as Claim[]).reduce(after, before) as ClaimHistory;
       lapsed.set(id, lapsedIn(history, of));
       return JSON.stringify(history);
     };
