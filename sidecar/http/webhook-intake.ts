@@ -50,7 +50,10 @@ export async function takeWebhook(
   };
   if (needsSecondLook)
     lookAgain().catch((error: Error) =>
-      logs.indexing.warn({ id: subject.number }, `A variation may lack its parent: ${error.message}`),
+      logs.indexing.warn(
+        { id: subject.number },
+        `A product's webhook could not be read a second time: ${error.message}`,
+      ),
     );
   return { number: subject.number, problems };
 }

@@ -16,7 +16,7 @@ export const DATE = new Date(START).toISOString();
 
 /** So many seconds after the start, as each platform writes a time. */
 const shopifyTime = (second) => `${new Date(START + (second - 5 * 3600) * 1000).toJSON().slice(0, 19)}-05:00`;
-const wooTime = (second) => new Date(START + second * 1000).toJSON().slice(0, 19);
+export const wooTime = (second) => new Date(START + second * 1000).toJSON().slice(0, 19);
 
 /** A line is its SKU, or its members. */
 const linesOf = (lines) => lines.map((line) => (typeof line === 'string' ? { sku: line } : line));

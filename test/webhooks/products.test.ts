@@ -202,6 +202,7 @@ describe('WooCommerce', () => {
       parent: 'TENT',
       category: ['Tents & tarps'],
       woocommerceId: '31',
+      woocommerceKey: '31@',
     });
     await shop.deliver('product.updated', wooParent(1, [31], { sku: 'NEW', categories: [{ name: 'Sale' }] }));
     await shop.deliver('product.updated', wooVariation(31, 2, 'G'));

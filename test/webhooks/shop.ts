@@ -56,8 +56,8 @@ export async function shopAt(place) {
       mapValues(await shop.baskets(), ({ items }) => items.map((item) => item.id ?? item).sort()),
     products: () => linesAt('/v1/products'),
     availability: async () => mapValues(await shop.products(), ({ available }) => available),
-    async restart() {
-      await place.restart();
+    async restart(changed = {}) {
+      await place.restart(changed);
       service = await serve(place.settings, place.store, place.settle);
     },
   };

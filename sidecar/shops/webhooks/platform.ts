@@ -40,9 +40,6 @@ export interface Delivery {
   lookAgain(): void;
 }
 
-/** Older than any state. A change of this time affects only what was imported, and never came by a webhook. */
-export const BEFORE_ANY_STATE = 1;
-
 /** In milliseconds. Nothing if the member is not there or is no ISO 8601 date. */
 export function timeAt(object: JsonObject, ...keys: string[]): number | undefined {
   return parseIsoDate(textAt(object, ...keys));

@@ -5,12 +5,13 @@ import { fittedId } from '../../basket/fit.ts';
 import type { Change } from '../../journal/change.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import { memberOf, type Product } from '../../product/product.ts';
+import { BEFORE_ANY_STATE } from '../../store/claims.ts';
 import { objectsAt } from '../payload.ts';
 import { readShopifyOrder } from '../shopify-order.ts';
 import { itemIdOfVariant, pathOfHandle, productsOfShopify, type ShopifyProduct } from '../shopify-product.ts';
 import { readShopifyProduct } from '../shopify-product-json.ts';
 import { orderChanges } from './order-changes.ts';
-import { BEFORE_ANY_STATE, type Delivery, type Platform, timeAt } from './platform.ts';
+import { type Delivery, type Platform, timeAt } from './platform.ts';
 import { fittedProduct, productMerges, productsWhere, productWithdrawals } from './product-changes.ts';
 
 export const SHOPIFY: Platform = {

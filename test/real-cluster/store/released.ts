@@ -9,6 +9,8 @@ import { scratchFolder } from '../../support/sidecar.ts';
 
 /** The commits of the releases. */
 export const RELEASES = { '0.1.0': '679cf22', '0.2.0': '98c3b0e' };
+/** The first release with webhooks. Its data folders are in today's format. */
+const COMMITS = { ...RELEASES, '0.3.0': '6db2bed' };
 const ROOT = join(import.meta.dirname, '../../..');
 
 const built = new Map<string, string>();
@@ -32,7 +34,7 @@ function build(commit) {
 
 /** A store of a released sidecar, with a data folder of its own unless one is named. It is closed when the test ends. */
 export async function openReleased(given, refresh, { release = '0.1.0', dataFolder = scratchFolder() } = {}) {
-  if (!built.has(release)) built.set(release, build(RELEASES[release]));
+  if (!built.has(release)) built.set(release, build(COMMITS[release]));
   const load = createRequire(join(built.get(release), 'package.json'));
   const stated = Object.entries(given).filter(([, value]) => value !== undefined);
   const settings = {
@@ -46,6 +48,8 @@ export async function openReleased(given, refresh, { release = '0.1.0', dataFold
   onTestFinished(close);
   return {
     store,
+    settings,
+    load,
     close,
     async write(...changes) {
       await store.write(changes);
