@@ -8,7 +8,7 @@ import { digest } from '../../../text/digest.ts';
 import { type ClaimHistory, lapsedIn } from '../../claims.ts';
 import { ownHistoryAfter } from '../../shop-claims.ts';
 import type { NoteId, SharedNotes } from '../notes.ts';
-import { updateCommonHistories } from './common-claims.ts';
+import { readCommonHistories } from './common-claims.ts';
 import { Lane } from './lane.ts';
 
 interface ClaimShipperParts {
@@ -57,9 +57,9 @@ export class ClaimShipper {
       byNote.set(id, [...(byNote.get(id) ?? []), claim]);
     }
     if (byNote.size === 0) return;
-    const common = await updateCommonHistories(notes, [...byNote.values()].flat(), of);
+    const common = await readCommonHistories(notes, [...byNote.values()].flat(), of);
     const after = (history: ClaimHistory | undefined, claim: Claim): ClaimHistory =>
-      ownHistoryAfter(history, claim, common.get(claim));
+      ownHistoryAfter(history, claim, common.after.get(claim));
     const lapsed = new Map<NoteId, Change[]>();
     const next = (id: NoteId, text: string | undefined): string => {
       const before: ClaimHistory | undefined = text === undefined ? undefined : JSON.parse(text);
@@ -70,6 +70,7 @@ export class ClaimShipper {
     // An order's note may expire with its basket, but a product lasts.
     const ids = [...byNote.keys()];
     await (of === 'baskets' ? notes.updateExpiring(ids, next) : notes.updateLasting(ids, next));
+    await common.save();
     const changes = [...lapsed.values()].flat();
     if (changes.length > 0) await write(changes);
   }

@@ -5,12 +5,18 @@ import type { ClaimHistory } from '../../claims.ts';
 import { commonHistoryAfter, commonIdOf } from '../../shop-claims.ts';
 import type { NoteId, SharedNotes } from '../notes.ts';
 
-/** Adds to them what those sidecars need of these claims, and gives each claim's common history. */
-export async function updateCommonHistories(
+interface CommonHistories {
+  /** Each claim's common history, as it is after that claim. */
+  readonly after: ReadonlyMap<Claim, ClaimHistory | undefined>;
+  /** Call it once the shop's own histories are written, or another sidecar could take a restored state for a deleted one. */
+  save(): Promise<void>;
+}
+
+export async function readCommonHistories(
   notes: SharedNotes,
   claims: readonly Claim[],
   of: Claim['of'],
-): Promise<Map<Claim, ClaimHistory | undefined>> {
+): Promise<CommonHistories> {
   const byNote = new Map<NoteId, Claim[]>();
   for (const claim of claims) {
     const commonId = commonIdOf(claim);
@@ -18,17 +24,23 @@ export async function updateCommonHistories(
     const id = `claim:${digest(commonId)}` as const;
     byNote.set(id, [...(byNote.get(id) ?? []), claim]);
   }
-  const histories = new Map<Claim, ClaimHistory | undefined>();
+  const after = new Map<Claim, ClaimHistory | undefined>();
   const next = (id: NoteId, text: string | undefined): string | undefined => {
     let history: ClaimHistory | undefined = text === undefined ? undefined : JSON.parse(text);
     for (const claim of byNote.get(id) as Claim[]) {
       history = commonHistoryAfter(history, claim);
-      histories.set(claim, history);
+      after.set(claim, history);
     }
     return history && JSON.stringify(history);
   };
   const ids = [...byNote.keys()];
-  if (ids.length > 0)
-    await (of === 'baskets' ? notes.updateExpiring(ids, next) : notes.updateLasting(ids, next));
-  return histories;
+  const texts = ids.length === 0 ? [] : await notes.read(ids);
+  const changed = ids.filter((id, at) => next(id, texts[at]) !== texts[at]);
+  return {
+    after,
+    async save() {
+      if (changed.length === 0) return;
+      await (of === 'baskets' ? notes.updateExpiring(changed, next) : notes.updateLasting(changed, next));
+    },
+  };
 }
