@@ -66,11 +66,6 @@ const ORDERS = {
     [order('created', 0), deleted('order'), order('restored', 9), deleted('order')],
     undefined,
   ],
-  // A payload is made when it is sent, so a first restore that was held up has the second one's state.
-  'is restored twice': [
-    [deleted('order'), order('restored', 9), deleted('order'), order('restored', 9)],
-    ['a'],
-  ],
   'is restored and cancelled': [
     [deleted('order'), order('restored', 5), order('updated', 9, CANCELLED)],
     undefined,

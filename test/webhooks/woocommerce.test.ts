@@ -54,6 +54,21 @@ test("a Shopify order's number is unique among all stores, so a new prefix moves
   expect(await shop.items()).toEqual({ 'a#1': ['tent'], 'b#1': ['lamp'], 'b#2': ['tent'] });
 });
 
+test.each([
+  [['delete', 5, 'delete', 9]],
+  [[5, 'delete', 'delete', 9]],
+  [['delete', 5, 9, 'delete']],
+  [[9, 5, 'delete', 'delete']],
+])('each restore undoes one delete, and no more: %j', async (steps) => {
+  const shop = await openShop();
+  const trash = (id) => shop.deliver('order.deleted', { id: 17 }, { 'x-wc-webhook-delivery-id': `${id}` });
+  for (const [at, step] of steps.entries())
+    await (step === 'delete' ? trash(at) : shop.deliver('order.restored', wooOrder(17, step, ['tent'])));
+  expect(await shop.items()).toEqual({ 17: ['tent'] });
+  await trash('third');
+  expect(await shop.items()).toEqual({});
+});
+
 test('an order whose restore is overtaken by both a later edit and the delete is back with its next change', async () => {
   const shop = await openShop();
   await shop.deliver('order.updated', wooOrder(17, 9, ['tent', 'gas']));

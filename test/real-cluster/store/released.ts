@@ -29,6 +29,8 @@ function build(commit) {
       cwd: folder,
     },
   );
+  // The HTTP interface does not start without the explorer's files, which no test of a release opens.
+  symlinkSync(join(ROOT, 'dist/explorer'), join(folder, 'dist/explorer'));
   return folder;
 }
 
