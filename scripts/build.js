@@ -14,6 +14,9 @@ import {
 } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+
+const { values: flags } = parseArgs({ options: { 'compile-only': { type: 'boolean' } } });
 
 process.chdir(join(import.meta.dirname, '..'));
 // For node-gyp, should SQLite have to be compiled.
@@ -56,7 +59,7 @@ function installed() {
 }
 
 // npm's own `prepare` step has the packages in place already, and must not start another install.
-if (!process.argv.includes('--compile-only')) {
+if (!flags['compile-only']) {
   unlessCurrent('node_modules/.installed', ['package-lock.json'], () => {
     if (installed()) return;
     console.error('relateit: installing packages. If SQLite has to be compiled, this takes a minute or two.');

@@ -1,8 +1,9 @@
 // The kinds of record, and what a change does to them.
 import { isDeepStrictEqual } from 'node:util';
 import type { Change, RecordChange } from '../journal/change.ts';
-import { BASKET_CLAIMS, claimUpdates, PRODUCT_CLAIMS } from './claims.ts';
+import { BASKET_CLAIMS, PRODUCT_CLAIMS } from './claims.ts';
 import type { RecordKind, RecordUpdate } from './record.ts';
+import { claimUpdates } from './shop-claims.ts';
 import { BASKET_WATERMARKS, PRODUCT_WATERMARKS } from './watermarks.ts';
 
 export const RECORD_KINDS: RecordKind[] = [
