@@ -1,88 +1,115 @@
+// `npm run bench`. docs/reference/performance.md has the method.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
-import { availableParallelism, cpus, totalmem, type } from 'node:os';
-import { join } from 'node:path';
-import { ensureLoaded } from './cluster/loading.ts';
-import { stopOpenSearch } from './cluster/opensearch.ts';
-import { openDataset, userPath } from './dataset.ts';
-import { benchCommand, shapingFlags } from './flags.ts';
-import { chooseParts, PARTS } from './parts.ts';
-import type { Flags } from './plan.ts';
-import { failedIn, type PartResult, saveResults } from './report/results.ts';
-import { figureTable, round, runTable } from './report/tables.ts';
-import { stopServers } from './server.ts';
-import { ROOT } from './sidecar.ts';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import { join, resolve } from 'node:path';
+import { Argument, Command, InvalidArgumentError, Option } from 'commander';
+import { ENGINE } from './engine.ts';
+import { generateOrders, readOrders } from './orders.ts';
+import { PARTS } from './parts.ts';
+import { type Result, tableOf, withFigures } from './report.ts';
+import { measureInTurns } from './rounds.ts';
+import { commandOf } from './servers.ts';
+import { ROOT, Stores } from './stores.ts';
 
-const command = benchCommand().parse();
-const flags = command.opts<Flags>();
-const machine = `${availableParallelism()} cores (${cpus()[0]?.model}), ${Math.round(totalmem() / 2 ** 30)} GiB, ${type()}, Node ${process.versions.node}, ${flags.generator}`;
-
-/** Empty outside a Git checkout. */
-const commit =
-  spawnSync('git', ['rev-parse', '--short', 'HEAD'], { cwd: ROOT, encoding: 'utf8' }).stdout?.trim() ?? '';
-
-/** Beside the project and not in the system's temporary folder, which may be memory, where fsync costs nothing. */
-function scratchFolder(): string {
-  mkdirSync(join(ROOT, '.cache'), { recursive: true });
-  const folder = mkdtempSync(join(ROOT, '.cache', 'bench-'));
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
-  return folder;
+interface Flags {
+  readonly baskets?: string;
+  readonly first?: number;
+  readonly rounds?: number;
+  readonly seconds?: number;
+  readonly against?: string;
+  readonly profile?: string;
 }
 
-/** Whether every part ran with no request failed and no answer wrong. A missed target is only reported. */
-async function bench(): Promise<boolean> {
-  const parts = chooseParts(command.processedArgs[0]);
-  if (flags.loadOnly && !flags.opensearch)
-    throw new Error('--load-only needs a cluster that stays: give --opensearch');
-  const save = (results: PartResult[]): unknown => flags.save && saveResults(userPath(flags.save), results);
-  // A file that can't take the results should say so before they are measured.
-  save([]);
-  const folder = scratchFolder();
-  const plan = { ...flags, folder, dataset: await openDataset(folder, flags.baskets, flags.first) };
-  console.log(`${machine}\n${plan.dataset.name}`);
-  if (flags.generator !== 'wrk')
-    console.log('autocannon is too slow to fill the bare routes, which flatters the ratios. Install wrk.');
+const PAGE = 'docs/reference/performance.md';
+const ALL_PARTS = Object.entries({ engine: ENGINE, ...PARTS });
+const SECONDS = 2;
 
-  let sound = true;
-  for (const [part, { run, about, needs = [] }] of Object.entries(PARTS).filter(([name]) =>
-    parts.includes(name),
-  )) {
-    console.log(`\n## ${part}: ${about}\n`);
-    const start = performance.now();
-    try {
-      for (const set of needs) await ensureLoaded(plan, set);
-      if (flags.loadOnly) continue;
-      const { runs, figures } = await run(plan);
-      const tables = [runs.length > 0 && runTable(runs), figures.length > 0 && figureTable(figures)].filter(
-        Boolean,
+function whole(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a whole number above 0.');
+  return Number(text);
+}
+
+/** npm runs scripts in the project's root, and a path is meant from where the user stands. */
+function userPath(path: string): string {
+  return resolve(process.env.INIT_CWD ?? '', path);
+}
+
+function builtCheckout(path: string): string {
+  if (existsSync(commandOf(userPath(path)))) return userPath(path);
+  throw new InvalidArgumentError('It must be a checkout in which `npm run build` has run.');
+}
+
+function commitOf(cwd: string): string {
+  const git = spawnSync('git', ['describe', '--always', '--dirty', '--exclude=*'], { cwd, encoding: 'utf8' });
+  return git.stdout?.trim() || 'unknown';
+}
+
+async function bench(named: string[], { baskets, ...flags }: Flags): Promise<void> {
+  const { first, rounds, seconds = SECONDS, against, profile } = flags;
+  if (profile && !named.includes('engine')) throw new Error('--profile is for the part `engine`.');
+  const chosen = named.length > 0 ? named : Object.keys(PARTS);
+  const builds = against ? [ROOT, against] : [ROOT];
+  const orders = baskets ? await readOrders(baskets, first) : generateOrders(first);
+  const conditions = [
+    `- Commit: ${builds.map(commitOf).join(' beside ')}, on ${new Date().toISOString().slice(0, 10)}.`,
+    `- Machine: ${availableParallelism()} cores (${cpus()[0]?.model}), ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.versions.node}.`,
+    `- Data: ${orders.name}.`,
+  ].join('\n');
+  console.log(conditions);
+
+  const stores = new Stores(orders);
+  const results: Result[] = [];
+  try {
+    for (const [name, part] of ALL_PARTS.filter(([name]) => chosen.includes(name))) {
+      const plan = { orders, stores, seconds, profile };
+      const [figures = [], others] = await measureInTurns(
+        { ...part, rounds: rounds ?? part.rounds },
+        plan,
+        builds,
       );
-      console.log(`${tables.join('\n\n')}\n\n${part} took ${round((performance.now() - start) / 1000)} s`);
-      save([
-        {
-          part,
-          data: plan.dataset.name,
-          machine,
-          flags: shapingFlags(command),
-          date: new Date().toISOString(),
-          commit,
-          runs,
-          figures,
-        },
-      ]);
-      const failed = runs.reduce((sum, run) => sum + failedIn(run), 0);
-      if (failed > 0) throw new Error(`${failed} requests failed`);
-    } catch (error) {
-      console.error(`bench: ${part}:`, process.env.RELATEIT_DEBUG ? error : (error as Error).message);
-      sound = false;
+      results.push({ part: name, figures, others });
+      console.log(`\n${tableOf(results.slice(-1))}\n\n${Math.round(process.uptime())} s so far.`);
     }
-    await stopServers();
+  } finally {
+    await stores.close();
   }
-  return sound;
+
+  // The page is one whole run with the default method, so any other run leaves it alone.
+  if (named.length > 0 || Object.keys(flags).length > 0) return;
+  const page = join(ROOT, PAGE);
+  writeFileSync(page, withFigures(readFileSync(page, 'utf8'), `${conditions}\n\n${tableOf(results)}`));
+  console.log(`The figures are in ${PAGE}.`);
 }
 
-try {
-  process.exit((await bench().finally(stopOpenSearch)) ? 0 : 1);
-} catch (error) {
-  command.error(`bench: ${(error as Error).message}`);
-}
+// Exiting ends the servers and removes their data.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+
+await new Command('npm run bench --')
+  .description(
+    `Measures the sidecar on this machine. With no part and no flag but --baskets, it rewrites ${PAGE}.`,
+  )
+  .addArgument(
+    new Argument('[parts...]', 'all but engine, if none is named').choices(ALL_PARTS.map(([name]) => name)),
+  )
+  .option('--baskets <file>', 'orders in any form that relateit import reads (default: generated)', userPath)
+  .option('--first <n>', 'use only the first orders', whole)
+  .option('--rounds <n>', 'rounds of each part (default: as below)', whole)
+  .option('--seconds <n>', `the length of each load (default: ${SECONDS})`, whole)
+  .option('--against <checkout>', 'another build, to measure in turns with this one', builtCheckout)
+  .addOption(
+    new Option('--profile <folder>', "write the engine's CPU profiles there")
+      .argParser(userPath)
+      .conflicts('against'),
+  )
+  .addHelpText('after', '\nParts, and their rounds:')
+  .addHelpText(
+    'after',
+    ALL_PARTS.map(([name, { rounds, about }]) => `  ${name.padEnd(11)}${rounds}  ${about}`).join('\n'),
+  )
+  .action(bench)
+  .parseAsync()
+  .catch((error: Error) => {
+    console.error(`The benchmark failed. ${error.message}`);
+    process.exit(1);
+  });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { searchPath, shopBasket } from '../../loadtest/workload.ts';
-import { seeded } from '../../scripts/bench/dataset.ts';
+import { seeded } from '../../scripts/bench/orders.ts';
 
 test("the shop's baskets have a real shop's sizes and skew", () => {
   const random = seeded(7);

@@ -1,0 +1,96 @@
+// Times the engine in this process, with no HTTP and no disk.
+import { ok } from 'node:assert';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { Session } from 'node:inspector/promises';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Engine } from '../../sidecar/engine/engine.ts';
+import { millisecondsOf } from './load.ts';
+import { basketOf } from './orders.ts';
+import type { Part, Round } from './rounds.ts';
+
+export const ENGINE: Part = { about: 'adding and searching in this process', rounds: 3, measure };
+
+const RANKS = ['frequency', 'weighted', 'llr', 'learned'] as const;
+const DRAWS = 1000;
+/** One pass over cached answers is too short to time, so passes are repeated for this long. */
+const REPEAT_MS = 200;
+
+async function measure(round: Round): Promise<void> {
+  const { build, orders, random } = round;
+  const baskets = orders.json.map(basketOf);
+  const items = new Set(Array.from({ length: DRAWS }, () => orders.item(random)));
+  const questions = {
+    'one item': [...items].map((item) => [item]),
+    cart: Array.from({ length: DRAWS }, () => orders.cart(random)),
+  };
+
+  for (const rank of RANKS) {
+    // A new engine for each ranking, so that none finds what another has cached.
+    const engine = await newEngine(build);
+    await time(round, 'adding a basket', async () => {
+      for (const [at, basket] of baskets.entries()) engine.add(basket, at + 1);
+      return baskets.length;
+    });
+    if (rank === 'learned') {
+      await engine.learner.trainNow();
+      ok(engine.learner.model, `There is no model to time. ${engine.learner.status().reason}`);
+    }
+    for (const [kind, carts] of Object.entries(questions)) {
+      const options = { rank, size: 10, minFrequency: 1, filters: [], exclude: [], source: false };
+      const queries = carts.map((items) => ({ ...options, items }));
+      const askAll = async (): Promise<number> => {
+        let results = 0;
+        for (const query of queries) results += (await engine.related(query)).length;
+        ok(results > 0, `No search under ${rank} found anything.`);
+        return queries.length;
+      };
+      await time(round, `${rank}, ${kind}, uncached`, askAll);
+      await time(round, `${rank}, ${kind}, cached`, async () => {
+        let asked = 0;
+        for (const end = performance.now() + REPEAT_MS; performance.now() < end; ) asked += await askAll();
+        return asked;
+      });
+    }
+    engine.close();
+  }
+}
+
+/** From the build's compiled code, which is what a sidecar runs. */
+async function newEngine(build: string): Promise<Engine> {
+  const compiled: { Engine: typeof Engine } = await import(
+    pathToFileURL(join(build, 'dist/engine/engine.js')).href
+  );
+  return new compiled.Engine({
+    sources: { sourceOf: () => ({}), textsOf: () => [] },
+    searchConcurrency: 1,
+    searchTimeoutMs: Number.POSITIVE_INFINITY,
+    timedOut: () => new Error('A search timed out.'),
+  });
+}
+
+/** Records the mean time of an operation. The work says how many it did. */
+async function time({ profile, record }: Round, name: string, work: () => Promise<number>): Promise<void> {
+  const endProfile = profile && (await startProfile(profile, name));
+  let operations = 0;
+  const ms = await millisecondsOf(async () => {
+    operations = await work();
+  });
+  if (endProfile) await endProfile();
+  record({ name, value: (ms * 1000) / operations, unit: 'µs' });
+}
+
+/** Gives the function that ends the profile and writes it. A later round's file replaces an earlier one's. */
+async function startProfile(folder: string, name: string): Promise<() => Promise<void>> {
+  mkdirSync(folder, { recursive: true });
+  const session = new Session();
+  session.connect();
+  await session.post('Profiler.enable');
+  await session.post('Profiler.setSamplingInterval', { interval: 200 });
+  await session.post('Profiler.start');
+  return async () => {
+    const { profile } = await session.post('Profiler.stop');
+    session.disconnect();
+    writeFileSync(join(folder, `${name.replace(/\W+/g, '-')}.cpuprofile`), JSON.stringify(profile));
+  };
+}
