@@ -1,5 +1,6 @@
 // Writes the manual's list of settings from the table that the sidecar reads them by.
 import { readFileSync, writeFileSync } from 'node:fs';
+import { parseArgs } from 'node:util';
 import { RETIRED } from '../sidecar/settings/retired.ts';
 import type { Setting } from '../sidecar/settings/setting.ts';
 import { SECTIONS } from '../sidecar/settings/table.ts';
@@ -30,6 +31,8 @@ export function withSettingsList(page: string): string {
 }
 
 if (process.argv[1] === import.meta.filename) {
+  // It takes no arguments, and this refuses any.
+  parseArgs({});
   writeFileSync(
     'docs/reference/settings.md',
     withSettingsList(readFileSync('docs/reference/settings.md', 'utf8')),

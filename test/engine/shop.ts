@@ -27,8 +27,12 @@ export function basketOf(ids, rest = {}) {
 
 /** An engine with item documents, and the model. `apply` makes a change in both. */
 export function pair(settings = {}) {
-  const compactor = new JournalCompactor({ revise: async () => {} });
-  const state = new EmbeddedState({ ...DEFAULTS, searchTimeoutMs: 60_000, ...settings }, compactor);
+  const journal = { revise: async () => {} };
+  const state = new EmbeddedState(
+    { ...DEFAULTS, searchTimeoutMs: 60_000, ...settings },
+    journal,
+    new JournalCompactor(journal),
+  );
   const model = new Model();
   onTestFinished(() => state.engine.close());
   const apply = (one) => {

@@ -39,6 +39,8 @@ const ROUTES = {
     ['GET', '/v1/baskets'],
     ['GET', '/v1/rules'],
     ['GET', '/v1/set-aside'],
+    ['GET', '/v1/backup'],
+    ['POST', '/v1/restore'],
   ],
   remove: [
     ['DELETE', '/v1/baskets/x'],

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { productAfter } from '../../sidecar/product/product.ts';
 import { EmbeddedProducts } from '../../sidecar/store/embedded/products.ts';
+import { EmbeddedRecords } from '../../sidecar/store/embedded/records.ts';
 import { documentAfter, productIn } from '../../sidecar/store/opensearch/products/product-document.ts';
 import { stampOf } from '../../sidecar/store/opensearch/stored-basket.ts';
 import {
@@ -42,7 +43,8 @@ const pairs = (product) => product && Object.entries(product).sort();
 const RUNS = { seed: 8, numRuns: 1000 };
 
 function onEmbeddedStore(changes) {
-  const embedded = new EmbeddedProducts({ noteStep() {}, noteSpentRow() {} });
+  const compactor = { noteStep() {}, noteSpentRow() {} };
+  const embedded = new EmbeddedProducts(compactor, new EmbeddedRecords({}, compactor));
   for (const [seq, { change }] of changes.entries()) embedded.apply(change, seq);
   return pairs(embedded.catalogue.get('p'));
 }
