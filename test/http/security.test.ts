@@ -40,13 +40,13 @@ const ROUTES = {
     ['GET', '/v1/rules'],
     ['GET', '/v1/set-aside'],
     ['GET', '/v1/backup'],
-    ['POST', '/v1/restore'],
   ],
   remove: [
     ['DELETE', '/v1/baskets/x'],
     ['DELETE', '/v1/items/x'],
     ['DELETE', '/v1/products/x'],
     ['POST', '/v1/set-aside/resend'],
+    ['POST', '/v1/restore'],
   ],
 };
 
