@@ -6,15 +6,15 @@ import { pino } from 'pino';
 import { type Cluster, openCluster } from '../cluster/cluster.ts';
 import { ClusterError, ClusterResponseError } from '../cluster/errors.ts';
 import { keyOf, type Settings } from '../settings/table.ts';
-import { checkClock } from '../store/opensearch/clock-check.ts';
 import {
   checkMappings,
   checkShardRoom,
   checkTemplates,
   indexPatterns,
 } from '../store/opensearch/diagnosis.ts';
-import { ClusterSetupError, type Finding } from '../store/opensearch/indices/finding.ts';
-import { Rest } from '../store/opensearch/rest.ts';
+import { ClusterSetupError, type Finding } from '../store/opensearch/requests/errors.ts';
+import { Rest } from '../store/opensearch/requests/rest.ts';
+import { checkClock } from '../store/opensearch/shipping/clock-check.ts';
 import { checkPrivileges } from './privileges.ts';
 
 export interface CheckResult {

@@ -7,8 +7,8 @@ import { randomUUID } from 'node:crypto';
 import type { Client } from '@opensearch-project/opensearch';
 import { ClusterResponseError } from '../cluster/errors.ts';
 import type { Settings } from '../settings/table.ts';
-import type { Finding } from '../store/opensearch/indices/finding.ts';
-import { productsSpec } from '../store/opensearch/products/product-document.ts';
+import { productsSpec } from '../store/opensearch/records/product-document.ts';
+import type { Finding } from '../store/opensearch/requests/errors.ts';
 
 interface Trial {
   readonly privilege: string;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { findDifferences } from '../../sidecar/store/opensearch/mirror/differences.ts';
-import { HeldDocuments } from '../../sidecar/store/opensearch/mirror/held-documents.ts';
+import { findDifferences } from '../../sidecar/store/opensearch/follow/differences.ts';
+import { HeldDocuments } from '../../sidecar/store/opensearch/follow/held-documents.ts';
 
 const ascending = (numbers) => [...numbers].sort((a, b) => a - b);
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { BulkBody } from '../../sidecar/store/opensearch/shipping/bulk-body.ts';
+import { BulkBody } from '../../sidecar/store/opensearch/requests/bulk-body.ts';
 
 const text = fc
   .tuple(fc.string({ unit: 'binary' }), fc.constantFrom(1, 3000))

@@ -3,7 +3,8 @@ import { DEFAULTS } from '../../sidecar/settings/table.ts';
 import { basketDocument } from '../../sidecar/store/opensearch/baskets/basket-document.ts';
 import { datedIndex, endOf } from '../../sidecar/store/opensearch/items/dated-index.ts';
 import { itemOperations } from '../../sidecar/store/opensearch/items/line-documents.ts';
-import { basketOf, isLater, propertyTerm, stampOf } from '../../sidecar/store/opensearch/stored-basket.ts';
+import { basketOf, propertyTerm } from '../../sidecar/store/opensearch/layout/stored-basket.ts';
+import { isLater, stampOf } from '../../sidecar/store/opensearch/records/timestamp.ts';
 import { digest } from '../../sidecar/text/digest.ts';
 import { put } from '../support/baskets.ts';
 

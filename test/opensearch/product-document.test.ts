@@ -3,8 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { productAfter } from '../../sidecar/product/product.ts';
 import { EmbeddedProducts } from '../../sidecar/store/embedded/products.ts';
 import { EmbeddedRecords } from '../../sidecar/store/embedded/records.ts';
-import { documentAfter, productIn } from '../../sidecar/store/opensearch/products/product-document.ts';
-import { stampOf } from '../../sidecar/store/opensearch/stored-basket.ts';
+import { documentAfter, productIn } from '../../sidecar/store/opensearch/records/product-document.ts';
+import { stampOf } from '../../sidecar/store/opensearch/records/timestamp.ts';
 import {
   addEntry,
   asOf,

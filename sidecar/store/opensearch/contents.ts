@@ -7,14 +7,14 @@ import { PRODUCT_WATERMARKS } from '../../records/watermarks.ts';
 import { counted } from '../../text/counted.ts';
 import { StoreFailedError } from '../errors.ts';
 import type { ItemDocuments } from './documents/item-documents.ts';
-import type { Layout } from './layout.ts';
-import { isForbidden } from './mirror/errors.ts';
-import type { CatalogueFollower } from './products/catalogue-follower.ts';
-import { type ProductDocument, productIn, watermarksIn } from './products/product-document.ts';
-import type { ProductWriter } from './products/product-writer.ts';
-import type { ClusterRecords } from './records.ts';
-import type { Rest } from './rest.ts';
-import type { Lane } from './shipping/lane.ts';
+import type { CatalogueFollower } from './follow/held-records.ts';
+import type { Layout } from './layout/layout.ts';
+import type { ClusterRecords } from './records/kinds.ts';
+import { type ProductDocument, productIn, watermarksIn } from './records/product-document.ts';
+import { isForbidden } from './requests/errors.ts';
+import type { Rest } from './requests/rest.ts';
+import type { ProductWriter } from './shipping/product-writer.ts';
+import type { Lane } from './shipping/relay.ts';
 
 export interface ContentsParts {
   readonly journal: Journal;

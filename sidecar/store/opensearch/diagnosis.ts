@@ -6,14 +6,13 @@ import { createLayout } from './create-layout.ts';
 import { DocumentIndexChoice } from './documents/index-choice.ts';
 import { hasMergeScript } from './documents/merge-script.ts';
 import { documentsSpec } from './documents/stored-document.ts';
-import { ClusterSetupError, type Finding } from './indices/finding.ts';
 import { checkSearchable, emptyAlias, Inspection } from './indices/inspection.ts';
 import { checkMapping, readMappings } from './indices/mapping.ts';
 import type { IndexSpec, Mapping } from './indices/spec.ts';
 import { mapsByName, overriddenTemplates, readTemplates, templatesFor } from './indices/templates.ts';
-import { isForbidden } from './mirror/errors.ts';
-import { productsSpec } from './products/product-document.ts';
-import type { Rest } from './rest.ts';
+import { productsSpec } from './records/product-document.ts';
+import { ClusterSetupError, type Finding, isForbidden } from './requests/errors.ts';
+import type { Rest } from './requests/rest.ts';
 
 export { checkShardRoom } from './indices/shard-limit.ts';
 

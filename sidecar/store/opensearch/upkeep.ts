@@ -7,16 +7,16 @@ import type { Settings } from '../../settings/table.ts';
 import { counted } from '../../text/counted.ts';
 import { StoreFailedError } from '../errors.ts';
 import { KEEP_TIME_MS, type Retention } from '../retention.ts';
-import { type BackgroundTask, runInBackground } from './background-task.ts';
-import type { ClockCheck } from './clock-check.ts';
 import type { ItemDocuments } from './documents/item-documents.ts';
 import { documentsSpec } from './documents/stored-document.ts';
+import { type BackgroundTask, runInBackground } from './follow/poller.ts';
 import type { Inspection } from './indices/inspection.ts';
 import { checkShardRoom } from './indices/shard-limit.ts';
 import { installTemplate, overriddenTemplates, readTemplates } from './indices/templates.ts';
-import type { Layout } from './layout.ts';
-import { productsSpec } from './products/product-document.ts';
-import type { Rest } from './rest.ts';
+import type { Layout } from './layout/layout.ts';
+import { productsSpec } from './records/product-document.ts';
+import type { Rest } from './requests/rest.ts';
+import type { ClockCheck } from './shipping/clock-check.ts';
 import { expireSetAside } from './shipping/set-aside.ts';
 
 interface UpkeepParts {

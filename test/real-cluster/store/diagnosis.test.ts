@@ -3,7 +3,7 @@ import { openCluster } from '../../../sidecar/cluster/cluster.ts';
 import { DEFAULTS } from '../../../sidecar/settings/table.ts';
 import { checkMappings, checkTemplates } from '../../../sidecar/store/opensearch/diagnosis.ts';
 import { mergeScriptId } from '../../../sidecar/store/opensearch/documents/merge-script.ts';
-import { Rest } from '../../../sidecar/store/opensearch/rest.ts';
+import { Rest } from '../../../sidecar/store/opensearch/requests/rest.ts';
 import { NO_LOGS } from '../../support/backend.ts';
 import { clusterBackend, indicesOf, operator, setTemplate } from './backend.ts';
 

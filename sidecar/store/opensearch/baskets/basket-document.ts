@@ -2,18 +2,9 @@
 import type { Basket } from '../../../basket/basket.ts';
 import { pairWeight } from '../../../query/rankings.ts';
 import type { Settings } from '../../../settings/table.ts';
-import { type IndexSpec, KEYWORD } from '../indices/spec.ts';
-import {
-  FORMAT,
-  HEAD_FIELDS,
-  type Head,
-  headOf,
-  longestValues,
-  type Stamp,
-  termsWithin,
-  timeOf,
-  undatedIndex,
-} from '../stored-basket.ts';
+import { FORMAT, type IndexSpec, KEYWORD, undatedIndex } from '../indices/spec.ts';
+import { HEAD_FIELDS, type Head, headOf, longestValues, termsWithin } from '../layout/stored-basket.ts';
+import { type Stamp, timeOf } from '../records/timestamp.ts';
 
 type Keys = Pick<Settings, 'dateKey' | 'itemsKey'>;
 

@@ -2,16 +2,24 @@ import type { Basket } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { counted } from '../../../text/counted.ts';
 import { digest } from '../../../text/digest.ts';
-import { all, term, within } from '../clauses.ts';
-import { eachBasket, readBaskets } from '../heads.ts';
 import { prepareIndices } from '../indices/prepare.ts';
 import type { IndexSpec } from '../indices/spec.ts';
-import { type Counting, keepingItems, type Layout, type StoreOutcome, type Version } from '../layout.ts';
-import { SharedNotes } from '../notes.ts';
-import type { Json, Rest } from '../rest.ts';
-import { changeMatches, matchesByIndex } from '../scan.ts';
-import { compareAndSet } from '../shipping/compare-and-set.ts';
-import { basketOf, checkFormat, type Head, isLater, type Stamp } from '../stored-basket.ts';
+import { checkFormat } from '../indices/spec.ts';
+import {
+  type Counting,
+  keepingItems,
+  type Layout,
+  type StoreOutcome,
+  type Version,
+} from '../layout/layout.ts';
+import { eachBasket, readBaskets } from '../layout/read-baskets.ts';
+import { basketOf, type Head } from '../layout/stored-basket.ts';
+import { SharedNotes } from '../records/table.ts';
+import { isLater, type Stamp } from '../records/timestamp.ts';
+import { all, term, within } from '../requests/clauses.ts';
+import { compareAndSet } from '../requests/compare-and-set.ts';
+import type { Json, Rest } from '../requests/rest.ts';
+import { changeMatches, matchesByIndex } from '../requests/scan.ts';
 import { type BasketDocument, basketDocument, basketsSpec } from './basket-document.ts';
 import { basketsCounting } from './counting.ts';
 

@@ -1,10 +1,10 @@
 import type { Filter } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
-import { all, regexp, term, terms } from '../clauses.ts';
-import { IS_HEAD } from '../heads.ts';
-import type { Counting, Lines } from '../layout.ts';
-import type { Json } from '../rest.ts';
-import { propertyTerm } from '../stored-basket.ts';
+import type { Counting, Lines } from '../layout/layout.ts';
+import { IS_HEAD } from '../layout/read-baskets.ts';
+import { propertyTerm } from '../layout/stored-basket.ts';
+import { all, regexp, term, terms } from '../requests/clauses.ts';
+import type { Json } from '../requests/rest.ts';
 import { basketsSpec } from './basket-document.ts';
 
 const path = 'relateit.lines';

@@ -10,11 +10,11 @@ import {
 import { withoutErased } from '../../../basket/document.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { StoreFailedError } from '../../errors.ts';
-import { all, term, terms } from '../clauses.ts';
-import type { Layout } from '../layout.ts';
-import type { Json, Rest } from '../rest.ts';
-import { chunks } from '../scan.ts';
-import { compareAndSet } from '../shipping/compare-and-set.ts';
+import type { Layout } from '../layout/layout.ts';
+import { all, term, terms } from '../requests/clauses.ts';
+import { compareAndSet } from '../requests/compare-and-set.ts';
+import type { Json, Rest } from '../requests/rest.ts';
+import { chunks } from '../requests/scan.ts';
 import { documentId, fromStored, type StoredDocument, toStored } from './stored-document.ts';
 
 /** Whether a remaining basket holds the item at all, or gives it this value. */

@@ -4,15 +4,14 @@
 import type { Logger } from 'pino';
 import { ClusterResponseError } from '../../../cluster/errors.ts';
 import { keyOf, type Settings } from '../../../settings/table.ts';
-import { terms } from '../clauses.ts';
-import type { Finding } from '../indices/finding.ts';
 import { readMappings } from '../indices/mapping.ts';
-import { TEMPLATE_VERSION } from '../indices/spec.ts';
+import { TEMPLATE_VERSION, undatedIndex } from '../indices/spec.ts';
 import { isOurTemplate, readTemplates, templatesFor } from '../indices/templates.ts';
-import type { Layout } from '../layout.ts';
-import { type Json, OPEN_INDICES, type Rest } from '../rest.ts';
-import { scroll } from '../scan.ts';
-import { undatedIndex } from '../stored-basket.ts';
+import type { Layout } from '../layout/layout.ts';
+import { terms } from '../requests/clauses.ts';
+import type { Finding } from '../requests/errors.ts';
+import { type Json, OPEN_INDICES, type Rest } from '../requests/rest.ts';
+import { scroll } from '../requests/scan.ts';
 import type { StoredDocument } from './stored-document.ts';
 
 const SHARED = 'relateddocs';

@@ -1,9 +1,9 @@
 // The stored Painless script that merges into an item's document inside the cluster, so that sidecars which write
 // one item at once lose nothing. It does what `mergeDocument` does, and a test compares the two.
 import { keyOf, type Settings } from '../../../settings/table.ts';
-import { ClusterSetupError } from '../indices/finding.ts';
-import { PATIENT, type Rest } from '../rest.ts';
-import { checkFormat, FORMAT } from '../stored-basket.ts';
+import { checkFormat, FORMAT } from '../indices/spec.ts';
+import { ClusterSetupError } from '../requests/errors.ts';
+import { PATIENT, type Rest } from '../requests/rest.ts';
 import { START_LENGTH, STARTS, VALUES_FUNCTION } from './stored-document.ts';
 
 /** Raise it with every change to the script. Sidecars of two releases would overwrite each other's under one name. */

@@ -2,10 +2,10 @@
 import type { Properties, PropertyValue } from '../../../basket/basket.ts';
 import type { ItemDocument } from '../../../basket/document.ts';
 import { digest } from '../../../text/digest.ts';
-import { all, any, exists, not, regexp, scripted } from '../clauses.ts';
-import { type IndexSpec, KEYWORD, RELATEIT_PROPERTIES } from '../indices/spec.ts';
-import type { Json } from '../rest.ts';
-import { FORMAT, fitsTopLevel } from '../stored-basket.ts';
+import { FORMAT, type IndexSpec, KEYWORD, RELATEIT_PROPERTIES } from '../indices/spec.ts';
+import { fitsTopLevel } from '../layout/stored-basket.ts';
+import { all, any, exists, not, regexp, scripted } from '../requests/clauses.ts';
+import type { Json } from '../requests/rest.ts';
 
 /** The properties and the hash. `relateit` is there only for what can't stand at the top level. */
 export interface StoredDocument {

@@ -1,7 +1,7 @@
 // A cluster may have rules for the settings of new indices. Reading them takes a privilege that a sidecar may lack,
 // but the error for a broken rule says what the rule asks, so the request is corrected from that and sent again.
 import { ClusterResponseError } from '../../../cluster/errors.ts';
-import type { Json } from '../rest.ts';
+import type { Json } from '../requests/rest.ts';
 
 /** Makes the request with the settings, or with the nearest ones that the cluster allows. */
 export async function withAllowedSettings(

@@ -1,6 +1,6 @@
 import { keyOf } from '../../../settings/table.ts';
-import type { Rest } from '../rest.ts';
-import { ClusterSetupError } from './finding.ts';
+import { ClusterSetupError } from '../requests/errors.ts';
+import type { Rest } from '../requests/rest.ts';
 import { checkMapping, isExact, readMappings, unfit } from './mapping.ts';
 import type { IndexSpec, Mapping } from './spec.ts';
 

@@ -2,10 +2,10 @@
 // analysed, normalised or left out of the index just gives wrong counts. So such an index is refused.
 import type { Types } from '@opensearch-project/opensearch';
 import { keyOf } from '../../../settings/table.ts';
-import type { Rest } from '../rest.ts';
-import { checkFormat } from '../stored-basket.ts';
-import { ClusterSetupError } from './finding.ts';
+import { ClusterSetupError } from '../requests/errors.ts';
+import type { Rest } from '../requests/rest.ts';
 import type { IndexSpec, Mapping } from './spec.ts';
+import { checkFormat } from './spec.ts';
 
 /** The mapping of each index that exists, by its name. */
 export async function readMappings(

@@ -3,8 +3,8 @@
 import type { API } from '@opensearch-project/opensearch';
 import { ClusterResponseError } from '../../../cluster/errors.ts';
 import { StoreFailedError } from '../../errors.ts';
-import { PATIENT, type Rest } from '../rest.ts';
-import { chunks } from '../scan.ts';
+import { PATIENT, type Rest } from '../requests/rest.ts';
+import { chunks } from '../requests/scan.ts';
 import { withAllowedSettings } from './index-rules.ts';
 import { checkMapping, readMappings } from './mapping.ts';
 import { SHARD_ADVICE } from './shard-limit.ts';

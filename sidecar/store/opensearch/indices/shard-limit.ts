@@ -1,6 +1,6 @@
 import { keyOf } from '../../../settings/table.ts';
-import type { Rest } from '../rest.ts';
-import type { Finding } from './finding.ts';
+import type { Finding } from '../requests/errors.ts';
+import type { Rest } from '../requests/rest.ts';
 
 const SETTING = 'cluster.max_shards_per_node';
 const WARNING_SHARE = 0.8;

@@ -1,6 +1,23 @@
 import type { API } from '@opensearch-project/opensearch';
-import type { Json } from '../rest.ts';
-import { FORMAT } from '../stored-basket.ts';
+import { DEFAULTS } from '../../../settings/table.ts';
+import { ClusterSetupError } from '../requests/errors.ts';
+import type { Json } from '../requests/rest.ts';
+
+/** The format of all stored documents. */
+export const FORMAT = 1;
+
+export function checkFormat(format: number | undefined, holder: string): void {
+  if (format === undefined || format <= FORMAT) return;
+  throw new ClusterSetupError(
+    `${holder} has format ${format}, and this release knows up to ${FORMAT}.`,
+    'Run the newer release that wrote it.',
+  );
+}
+
+/** The name of an undated index. Shops that share a cluster have a prefix each, and so get one each. */
+export function undatedIndex(name: string, prefix: string): string {
+  return prefix === DEFAULTS.indexPrefix ? name : `${name}.${prefix}`;
+}
 
 /** The parts of an index's or a field's mapping that matter here. */
 export interface Mapping {

@@ -3,8 +3,8 @@
 // OpenSearch applies the one composable template of highest priority, or if none matches, all legacy ones.
 import type { Types } from '@opensearch-project/opensearch';
 import { ClusterResponseError } from '../../../cluster/errors.ts';
-import { type Json, PATIENT, type Rest } from '../rest.ts';
-import type { Finding } from './finding.ts';
+import type { Finding } from '../requests/errors.ts';
+import { type Json, PATIENT, type Rest } from '../requests/rest.ts';
 import { withAllowedSettings } from './index-rules.ts';
 import { type IndexSpec, indexBody, isDated, type Mapping, templateOf } from './spec.ts';
 

@@ -2,10 +2,10 @@
 // another index. After a replacement or a delete, one aggregation looks for earlier revisions in such places.
 import type { API } from '@opensearch-project/opensearch';
 import { StoreFailedError } from '../../errors.ts';
-import { terms } from '../clauses.ts';
-import type { Rest } from '../rest.ts';
-import { chunks, type IndexMatches, matchesIn, scroll } from '../scan.ts';
-import { sendBulk } from '../shipping/bulk.ts';
+import { sendBulk } from '../requests/bulk.ts';
+import { terms } from '../requests/clauses.ts';
+import type { Rest } from '../requests/rest.ts';
+import { chunks, type IndexMatches, matchesIn, scroll } from '../requests/scan.ts';
 import type { LedgerEntry } from './ledger.ts';
 import type { Job } from './writer.ts';
 

@@ -2,11 +2,11 @@
 // Other programs' documents carry neither, so scripts work those out from `related-with` and from the source.
 import type { Filter } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
-import { all, any, exists, not, regexp, scripted, term, terms } from '../clauses.ts';
-import { IS_HEAD } from '../heads.ts';
-import type { Counting } from '../layout.ts';
-import type { Json } from '../rest.ts';
-import { propertyTerm } from '../stored-basket.ts';
+import type { Counting } from '../layout/layout.ts';
+import { IS_HEAD } from '../layout/read-baskets.ts';
+import { propertyTerm } from '../layout/stored-basket.ts';
+import { all, any, exists, not, regexp, scripted, term, terms } from '../requests/clauses.ts';
+import type { Json } from '../requests/rest.ts';
 
 /** A document that another program wrote. */
 export const IS_FOREIGN = not(exists('relateit.basket'));

@@ -1,11 +1,11 @@
 // Reads our baskets as a filtered alias shows them. A filter sees one document at a time, so it may hide some lines of a
 // basket, its head among them. So the lines are listed through the alias, and the heads are read from the index itself.
 import type { Basket } from '../../../basket/basket.ts';
-import { all, not, terms } from '../clauses.ts';
-import { readBaskets } from '../heads.ts';
-import { keepingItems } from '../layout.ts';
-import type { Json, Rest } from '../rest.ts';
-import { matchesByIndex, scroll } from '../scan.ts';
+import { keepingItems } from '../layout/layout.ts';
+import { readBaskets } from '../layout/read-baskets.ts';
+import { all, not, terms } from '../requests/clauses.ts';
+import type { Json, Rest } from '../requests/rest.ts';
+import { matchesByIndex, scroll } from '../requests/scan.ts';
 import { IS_FOREIGN } from './counting.ts';
 
 /** If the user may not ask, it is taken to have one. */

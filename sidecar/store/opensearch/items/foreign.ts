@@ -5,9 +5,9 @@ import type { Basket, Item, Properties, PropertyValue } from '../../../basket/ba
 import { NO_PROPERTIES } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { digest } from '../../../text/digest.ts';
-import { all, exists } from '../clauses.ts';
-import type { Json, Rest } from '../rest.ts';
-import { matchesByIndex, scroll } from '../scan.ts';
+import { all, exists } from '../requests/clauses.ts';
+import type { Json, Rest } from '../requests/rest.ts';
+import { matchesByIndex, scroll } from '../requests/scan.ts';
 import { IS_FOREIGN } from './counting.ts';
 
 /** The baskets of one date with one set of items. Which of them a line goes to changes no answer. */

@@ -3,19 +3,25 @@
 // ledger (`ledger.ts`), and the documents are then brought into line with that claim (`writer.ts`).
 import type { Basket } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
-import { all, any, not, term, terms, within } from '../clauses.ts';
-import { eachBasket, IS_HEAD, readBaskets, type StoredBasket } from '../heads.ts';
-import { ClusterSetupError } from '../indices/finding.ts';
 import type { Inspection } from '../indices/inspection.ts';
 import { readMappings } from '../indices/mapping.ts';
 import { prepareIndices } from '../indices/prepare.ts';
 import type { IndexSpec } from '../indices/spec.ts';
-import { type Counting, keepingItems, type Layout, type StoreOutcome, type Version } from '../layout.ts';
-import { SharedNotes } from '../notes.ts';
-import { type Json, OPEN_INDICES, PATIENT, type Rest } from '../rest.ts';
-import { changeMatches, type IndexMatches, matchesByIndex, scroll } from '../scan.ts';
-import { sendBulk } from '../shipping/bulk.ts';
-import { isLater, type Stamp } from '../stored-basket.ts';
+import {
+  type Counting,
+  keepingItems,
+  type Layout,
+  type StoreOutcome,
+  type Version,
+} from '../layout/layout.ts';
+import { eachBasket, IS_HEAD, readBaskets, type StoredBasket } from '../layout/read-baskets.ts';
+import { SharedNotes } from '../records/table.ts';
+import { isLater, type Stamp } from '../records/timestamp.ts';
+import { sendBulk } from '../requests/bulk.ts';
+import { all, any, not, term, terms, within } from '../requests/clauses.ts';
+import { ClusterSetupError } from '../requests/errors.ts';
+import { type Json, OPEN_INDICES, PATIENT, type Rest } from '../requests/rest.ts';
+import { changeMatches, type IndexMatches, matchesByIndex, scroll } from '../requests/scan.ts';
 import { deleteCopies } from './copies.ts';
 import { IS_FOREIGN, itemsCounting } from './counting.ts';
 import { datedIndex, endOf } from './dated-index.ts';

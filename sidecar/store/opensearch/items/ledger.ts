@@ -2,7 +2,8 @@
 // guard the documents, and remembers where older documents may still lie. No search reads it.
 
 import type { IndexSpec } from '../indices/spec.ts';
-import { checkFormat, FORMAT, type Stamp, timeOf, undatedIndex } from '../stored-basket.ts';
+import { checkFormat, FORMAT, undatedIndex } from '../indices/spec.ts';
+import { type Stamp, timeOf } from '../records/timestamp.ts';
 import { endOf } from './dated-index.ts';
 
 export interface Place {

@@ -2,16 +2,9 @@
 import { type Basket, propertiesOf } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { digest } from '../../../text/digest.ts';
-import { type IndexSpec, KEYWORD, RELATEIT_PROPERTIES } from '../indices/spec.ts';
-import {
-  FORMAT,
-  fitsTopLevel,
-  HEAD_FIELDS,
-  headOf,
-  longestValues,
-  type Stamp,
-  termsWithin,
-} from '../stored-basket.ts';
+import { FORMAT, type IndexSpec, KEYWORD, RELATEIT_PROPERTIES } from '../indices/spec.ts';
+import { fitsTopLevel, HEAD_FIELDS, headOf, longestValues, termsWithin } from '../layout/stored-basket.ts';
+import type { Stamp } from '../records/timestamp.ts';
 import { datedIndex } from './dated-index.ts';
 
 type Keys = Pick<Settings, 'idKey' | 'dateKey' | 'relatedWithKey'>;

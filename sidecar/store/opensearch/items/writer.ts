@@ -6,12 +6,12 @@ import type { Settings } from '../../../settings/table.ts';
 import { digest } from '../../../text/digest.ts';
 import { StoreFailedError } from '../../errors.ts';
 import { mappingsOf } from '../indices/prepare.ts';
-import { keepingItems } from '../layout.ts';
-import type { Rest } from '../rest.ts';
-import { sendBulk } from '../shipping/bulk.ts';
-import type { Operation } from '../shipping/bulk-body.ts';
-import { compareAndSet } from '../shipping/compare-and-set.ts';
-import type { Stamp } from '../stored-basket.ts';
+import { keepingItems } from '../layout/layout.ts';
+import type { Stamp } from '../records/timestamp.ts';
+import { sendBulk } from '../requests/bulk.ts';
+import type { Operation } from '../requests/bulk-body.ts';
+import { compareAndSet } from '../requests/compare-and-set.ts';
+import type { Rest } from '../requests/rest.ts';
 import { type LedgerEntry, ledgerSpec, outside, type Place } from './ledger.ts';
 import { deleteOperation, itemOperations } from './line-documents.ts';
 

@@ -1,9 +1,10 @@
-import { IS_HEAD } from '../heads.ts';
-import type { Hit, Json } from '../rest.ts';
-import { FORMAT, type Head } from '../stored-basket.ts';
+import type { IndexContents } from '../follow/contents.ts';
+import { MirrorUnfitError } from '../follow/errors.ts';
+import { FORMAT } from '../indices/spec.ts';
+import { IS_HEAD } from '../layout/read-baskets.ts';
+import type { Head } from '../layout/stored-basket.ts';
+import type { Hit, Json } from '../requests/rest.ts';
 import type { BasketTable } from './basket-table.ts';
-import type { IndexContents } from './contents.ts';
-import { MirrorUnfitError } from './errors.ts';
 
 export interface HeadSource {
   readonly relateit?: Partial<Head> & { readonly format?: number };

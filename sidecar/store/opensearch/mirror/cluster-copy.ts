@@ -1,11 +1,11 @@
 import { Engine } from '../../../engine/engine.ts';
 import { searchTimedOut } from '../../errors.ts';
 import type { Retention } from '../../retention.ts';
+import { ChangeRunner } from '../follow/change-batch.ts';
+import { IndexFollower, type RoundOptions } from '../follow/index-follower.ts';
 import type { SearchParts } from '../search/search-parts.ts';
 import { BasketTable } from './basket-table.ts';
-import { ChangeRunner } from './change-batch.ts';
 import { DocumentContents } from './document-contents.ts';
-import { IndexFollower, type RoundOptions } from './index-follower.ts';
 import { checkMemory, memoryBudget } from './memory-budget.ts';
 import { basketSubscription, documentSubscription } from './subscriptions.ts';
 

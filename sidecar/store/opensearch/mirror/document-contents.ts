@@ -1,7 +1,7 @@
 import type { ItemSources } from '../../../engine/engine.ts';
 import { type StoredDocument, toSource } from '../documents/stored-document.ts';
-import type { Hit, Json } from '../rest.ts';
-import type { IndexContents } from './contents.ts';
+import type { IndexContents } from '../follow/contents.ts';
+import type { Hit, Json } from '../requests/rest.ts';
 
 interface HeldSource {
   readonly item: string;

@@ -3,19 +3,19 @@
 
 import { type PropertyValue, valuesOf } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
-import { any } from '../clauses.ts';
-import { IS_HEAD } from '../heads.ts';
+import type { IndexContents, Projection } from '../follow/contents.ts';
+import { MirrorUnfitError } from '../follow/errors.ts';
+import type { ShardState } from '../follow/shard-list.ts';
 import { isExact } from '../indices/mapping.ts';
 import type { Mapping } from '../indices/spec.ts';
 import { IS_FOREIGN } from '../items/counting.ts';
 import { textsOf } from '../items/foreign.ts';
-import type { Hit, Json } from '../rest.ts';
+import { IS_HEAD } from '../layout/read-baskets.ts';
+import { any } from '../requests/clauses.ts';
+import type { Hit, Json } from '../requests/rest.ts';
 import { BasketContents, type HeadSource } from './basket-contents.ts';
 import type { BasketTable } from './basket-table.ts';
-import type { IndexContents, Projection } from './contents.ts';
-import { MirrorUnfitError } from './errors.ts';
 import { type Line, LineAssembler, SHARE } from './line-assembler.ts';
-import type { ShardState } from './shard-list.ts';
 
 type Source =
   (Json & HeadSource & { readonly relateit?: { readonly terms?: readonly string[] } }) | undefined;

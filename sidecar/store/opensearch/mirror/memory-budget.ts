@@ -1,7 +1,7 @@
 import { totalmem } from 'node:os';
 import { getHeapStatistics } from 'node:v8';
 import { keyOf, type Settings } from '../../../settings/table.ts';
-import { OverBudgetError } from './errors.ts';
+import { OverBudgetError } from '../follow/errors.ts';
 
 const MB = 2 ** 20;
 

@@ -1,7 +1,7 @@
 // When a mirror that ran out of memory is loaded again. The cause may have been a passing peak, which a prompt reload
 // cures. Or the data does not fit, and then each load only burdens the cluster. Nothing but a load tells which it was,
 // so loads that fail become rare, and come early only on a sign that there is more room.
-import type { MemoryLimit } from './errors.ts';
+import type { MemoryLimit } from '../follow/errors.ts';
 
 const MINUTE_MS = 60_000;
 const DAY_MS = 1440 * MINUTE_MS;

@@ -1,15 +1,16 @@
 // What the mirror follows: the indices that searches read, and the index of item documents.
-import { exists } from '../clauses.ts';
+
 import type { ItemDocuments } from '../documents/item-documents.ts';
-import { IS_HEAD } from '../heads.ts';
+import type { Subscription } from '../follow/index-follower.ts';
 import { mappingsOf } from '../indices/prepare.ts';
-import type { Rest } from '../rest.ts';
-import { chunks } from '../scan.ts';
+import { IS_HEAD } from '../layout/read-baskets.ts';
+import { exists } from '../requests/clauses.ts';
+import type { Rest } from '../requests/rest.ts';
+import { chunks } from '../requests/scan.ts';
 import type { SearchParts } from '../search/search-parts.ts';
 import { BasketContents } from './basket-contents.ts';
 import type { BasketTable } from './basket-table.ts';
 import type { DocumentContents } from './document-contents.ts';
-import type { Subscription } from './index-follower.ts';
 import { LineContents } from './line-contents.ts';
 
 export function basketSubscription(

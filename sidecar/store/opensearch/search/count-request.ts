@@ -2,9 +2,9 @@
 import type { DateRange, Filter } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { StoreUnreadableError } from '../../errors.ts';
-import { all, any, regexp, term, terms, within } from '../clauses.ts';
-import type { Counting } from '../layout.ts';
-import type { Json, SearchReply } from '../rest.ts';
+import type { Counting } from '../layout/layout.ts';
+import { all, any, regexp, term, terms, within } from '../requests/clauses.ts';
+import type { Json, SearchReply } from '../requests/rest.ts';
 
 /** Which lines to count, by item. */
 export interface Count extends DateRange {

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Settings } from '../../../settings/table.ts';
 import { StoreTimeoutError } from '../../errors.ts';
-import { asStoreError } from '../rest.ts';
+import { asStoreError } from '../requests/rest.ts';
 
 /** In characters of JSON. */
 const CAPACITY = 16 * 2 ** 20;

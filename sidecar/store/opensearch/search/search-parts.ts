@@ -3,9 +3,9 @@ import type { Settings } from '../../../settings/table.ts';
 import type { Retention } from '../../retention.ts';
 import type { ItemDocuments } from '../documents/item-documents.ts';
 import type { Inspection } from '../indices/inspection.ts';
-import type { Layout } from '../layout.ts';
-import type { Rest } from '../rest.ts';
-import type { MultiSearch } from './multi-search.ts';
+import type { Layout } from '../layout/layout.ts';
+import type { MultiSearch } from '../requests/multi-search.ts';
+import type { Rest } from '../requests/rest.ts';
 
 /** The parts of the cluster store that the mirror and the direct search both work with. */
 export interface SearchParts {

@@ -4,10 +4,10 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { DateRange } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { StoreUnreadableError } from '../../errors.ts';
-import { all, within } from '../clauses.ts';
-import type { Counting } from '../layout.ts';
+import type { Counting } from '../layout/layout.ts';
+import { all, within } from '../requests/clauses.ts';
+import type { MultiSearch } from '../requests/multi-search.ts';
 import { type Count, type Counted, type Cut, countRequest, readCounts } from './count-request.ts';
-import type { MultiSearch } from './multi-search.ts';
 
 /** The most buckets in one reply. */
 export const PAGE = 10_000;

@@ -5,15 +5,15 @@ import { asOfIn } from '../../../journal/change.ts';
 import type { Entry } from '../../../journal/journal.ts';
 import { counted } from '../../../text/counted.ts';
 import type { Retention } from '../../retention.ts';
-import { all, any, terms } from '../clauses.ts';
 import type { ItemDocuments } from '../documents/item-documents.ts';
-import { readBaskets } from '../heads.ts';
-import { keepingItems, type Layout, type Version } from '../layout.ts';
-import { OPEN_INDICES, type Rest } from '../rest.ts';
-import { chunks } from '../scan.ts';
-import { isLater, type Stamp, stampOf } from '../stored-basket.ts';
-import { type DatedVersion, timelyVersions } from './basket-watermarks.ts';
-import { ItemTombstones } from './item-tombstones.ts';
+import { keepingItems, type Layout, type Version } from '../layout/layout.ts';
+import { readBaskets } from '../layout/read-baskets.ts';
+import { type DatedVersion, timelyVersions } from '../records/basket-watermarks.ts';
+import { ItemTombstones } from '../records/item-tombstones.ts';
+import { isLater, type Stamp, stampOf } from '../records/timestamp.ts';
+import { all, any, terms } from '../requests/clauses.ts';
+import { OPEN_INDICES, type Rest } from '../requests/rest.ts';
+import { chunks } from '../requests/scan.ts';
 
 /** By sequence number, why a change can never be made. */
 export type RejectedChanges = Map<number, string>;

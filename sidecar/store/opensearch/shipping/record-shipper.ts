@@ -1,7 +1,7 @@
 // Ships the changes of records, in a lane of their own. Their effects go into the journal, for the other lanes to ship.
 import type { Change } from '../../../journal/change.ts';
-import type { ClusterRecords } from '../records.ts';
-import { Lane, type LaneParts } from './lane.ts';
+import type { ClusterRecords } from '../records/kinds.ts';
+import { Lane, type LaneParts } from './relay.ts';
 
 interface RecordShipperParts extends LaneParts {
   readonly records: ClusterRecords;

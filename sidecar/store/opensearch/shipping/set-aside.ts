@@ -1,6 +1,6 @@
 import { asOfIn, type Change, isProductChange } from '../../../journal/change.ts';
 import type { Entry, Journal } from '../../../journal/journal.ts';
-import { keepingItems } from '../layout.ts';
+import { keepingItems } from '../layout/layout.ts';
 import { idOf } from './change-writer.ts';
 
 /** Makes the deletes in the changes that were set aside before them, so that sending those again undoes none. */

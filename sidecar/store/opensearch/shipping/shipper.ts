@@ -5,7 +5,7 @@ import type { Change } from '../../../journal/change.ts';
 import type { Entry } from '../../../journal/journal.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { type ChangeWriter, idOf } from './change-writer.ts';
-import { Lane, type LaneParts } from './lane.ts';
+import { Lane, type LaneParts } from './relay.ts';
 import { eraseSetAside } from './set-aside.ts';
 
 interface ShipperParts extends LaneParts {
