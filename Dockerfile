@@ -1,4 +1,4 @@
-# The sidecar as a container image. See docs/guides/container.md.
+# The sidecar as a container image. See docs/servers/container.md.
 # BASE is any Debian image with Node 20.19 or later and npm.
 ARG BASE=node:24-trixie-slim
 

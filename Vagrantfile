@@ -1,4 +1,4 @@
-# The playground: OpenSearch with a sidecar beside it, on one machine or three. See docs/guides/playground.md.
+# The playground: OpenSearch with a sidecar beside it, on one machine or three. See docs/servers/playground.md.
 require "fileutils"
 require "yaml"
 
@@ -122,7 +122,7 @@ Vagrant.configure("2") do |config|
         machine.ui.warn <<~TEXT
           The box #{box} must be downloaded, and its registry serves it only until 31 December 2026.
           After that, name another box in RELATEIT_BOX or RELATEIT_BOX_URL, or start Docker, which needs no box.
-          See docs/guides/playground.md.
+          See docs/servers/playground.md.
         TEXT
         # Vagrant picks a box by architecture from 2.4.0, and knows VirtualBox 7.1 from 2.4.2.
         abort "The download needs Vagrant 2.4.2 or later, and this is #{Vagrant::VERSION}." unless Vagrant.version?(">= 2.4.2")
@@ -143,7 +143,7 @@ Vagrant.configure("2") do |config|
         docker["exec", machine.id, "timeout", "120", "sh", "-c", "until relateit-healthy >/dev/null; do sleep 1; done"]
         machine.ui.warn <<~TEXT
           This playground is at #{url}/ with all its data. An earlier version made it, so it has no OpenSearch.
-          To move its data to a playground that has, see docs/guides/playground.md.
+          To move its data to a playground that has, see docs/servers/playground.md.
         TEXT
       end
     end

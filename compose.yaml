@@ -1,4 +1,4 @@
-# One OpenSearch node with a sidecar beside it. See docs/guides/container.md.
+# One OpenSearch node with a sidecar beside it. See docs/servers/container.md.
 services:
   opensearch:
     image: ${OPENSEARCH_IMAGE:-opensearchproject/opensearch:2.19.6}

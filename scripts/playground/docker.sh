@@ -43,7 +43,7 @@ said() { grep -c "$1" "$work/output"; }
 # Runs the first shell block under that heading of the guide.
 follow_guide() {
   awk -v heading="## $1" '$0 == heading { found = 1 } inside && /^```/ { exit } inside; found && /^```sh/ { inside = 1 }' \
-    docs/guides/playground.md >"$work/guide.sh"
+    docs/servers/playground.md >"$work/guide.sh"
   quietly bash -e "$work/guide.sh"
 }
 
