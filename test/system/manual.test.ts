@@ -41,7 +41,7 @@ it("runs the README's commands as they are written, and those of the first pages
   expect(printed).toMatch(/^pegs +Tent pegs/m);
   expect(printed).toContain('{"results":[{"id":"gas"');
   expect(printed).toContain('{"size":"4","results":[{"id":"lamp","frequency":"170"}');
-  for (const page of ['docs/getting-started.md', 'docs/reference/api.md'])
+  for (const page of ['docs/shop/getting-started.md', 'docs/api/http.md'])
     for (const block of shellBlocks(page)) run(block);
 
   npm.kill('SIGTERM');

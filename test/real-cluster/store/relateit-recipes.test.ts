@@ -9,7 +9,7 @@ import { post, scratchFolder, startSidecar } from '../../support/sidecar.ts';
 import { clusterBackend, operator, SOON, URL } from './backend.ts';
 
 const prefix = `t${randomUUID().slice(0, 8)}`;
-const page = readFileSync('docs/guides/from-relateit.md', 'utf8')
+const page = readFileSync('docs/api/from-relateit.md', 'utf8')
   .replaceAll('localhost:9200', URL)
   .replaceAll('relateditems', prefix)
   .replaceAll('relateddocs', `${prefix}.docs`)
