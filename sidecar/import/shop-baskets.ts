@@ -1,8 +1,8 @@
 // Turns the orders that a shop's API gave into baskets.
 import { parseIsoDate } from '../basket/date.ts';
-import { basketJsonOf, itemsIn, type ShopOrder, whyLeftOut } from '../shops/shop-order.ts';
-import { readShopifyOrder } from '../shops/shopify-order.ts';
-import { readWooCommerceOrder } from '../shops/woocommerce-order.ts';
+import { basketJsonOf, itemsIn, type ShopOrder, whyLeftOut } from '../platforms/shop-order.ts';
+import { readShopifyOrder } from '../platforms/shopify-order.ts';
+import { readWooCommerceOrder } from '../platforms/woocommerce-order.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { type JsonValue, MalformedJsonError, parseJson } from '../text/json.ts';
 import type { FileReading, FileRecord } from './order-file.ts';

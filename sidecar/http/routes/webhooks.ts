@@ -2,11 +2,11 @@
 // signed gets a 200 even if nothing of it can be used. A payload holds the customer, so none of it is ever logged.
 import type { FastifyRequest } from 'fastify';
 import { Counter } from 'prom-client';
+import type { Platform } from '../../platforms/webhooks/platform.ts';
+import { SHOPIFY } from '../../platforms/webhooks/shopify.ts';
+import { isSignedWith } from '../../platforms/webhooks/signature.ts';
+import { WOOCOMMERCE } from '../../platforms/webhooks/woocommerce.ts';
 import { keyOf, type Settings } from '../../settings/table.ts';
-import type { Platform } from '../../shops/webhooks/platform.ts';
-import { SHOPIFY } from '../../shops/webhooks/shopify.ts';
-import { isSignedWith } from '../../shops/webhooks/signature.ts';
-import { WOOCOMMERCE } from '../../shops/webhooks/woocommerce.ts';
 import { excerpt } from '../../text/excerpt.ts';
 import { readBodyBytes } from '../body.ts';
 import type { App, Context } from '../context.ts';

@@ -1,8 +1,9 @@
 // Products in JSON: those of a platform's API, our own export or backup, or plain objects whose keys are like columns.
+
+import { familyOf, shopProductsIn } from '../../platforms/product-json.ts';
 import { InvalidProductError } from '../../product/errors.ts';
 import type { Patch } from '../../product/product.ts';
 import { type ProductWrite, readProduct } from '../../product/read.ts';
-import { familyOf, shopProductsIn } from '../../shops/product-json.ts';
 import { type JsonObject, MalformedJsonError, parseJson, parseTypedJson } from '../../text/json.ts';
 import { productInExport } from '../exported-product.ts';
 import type { Fields, JsonContents } from '../formats/file-format.ts';
