@@ -10,7 +10,7 @@ import type {
 import { RepeatedIds } from '../basket/repeated-ids.ts';
 import type { Logs } from '../log/logs.ts';
 import type { Settings } from '../settings/table.ts';
-import { Recommender } from '../store/recommender.ts';
+import { Recommender } from '../shop/recommender.ts';
 import type { Store } from '../store/store.ts';
 import { SearchQueue } from './search-queue.ts';
 import { type Access, AccessGuard } from './security.ts';

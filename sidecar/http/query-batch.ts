@@ -4,8 +4,8 @@ import { setImmediate } from 'node:timers/promises';
 import type { FastifyRequest } from 'fastify';
 import type { Query } from '../query/query.ts';
 import { keyOf } from '../settings/table.ts';
+import type { Recommendation } from '../shop/recommender.ts';
 import { StoreTimeoutError } from '../store/errors.ts';
-import type { Recommendation } from '../store/recommender.ts';
 import type { Context } from './context.ts';
 
 /** How many of one request's queries wait for the store together. */

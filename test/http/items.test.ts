@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
 import { Catalogue } from '../../sidecar/product/catalogue.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
-import { ItemFinder } from '../../sidecar/store/item-finder.ts';
+import { ItemFinder } from '../../sidecar/shop/item-finder.ts';
 import { describeItemSearch } from '../suites/item-search.ts';
 import { embedded, openService } from '../support/backend.ts';
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { isWebAddress } from '../../sidecar/product/product.ts';
-import { Recommender } from '../../sidecar/store/recommender.ts';
+import { Recommender } from '../../sidecar/shop/recommender.ts';
 import { embedded, openPlace, openService, serve } from '../support/backend.ts';
 import { put, query } from '../support/baskets.ts';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { FORMULA_RANKS } from '../../sidecar/query/rankings.ts';
-import { Recommender } from '../../sidecar/store/recommender.ts';
+import { Recommender } from '../../sidecar/shop/recommender.ts';
 import { type Backend, openPlace, openService } from '../support/backend.ts';
 import { deleteBasket, deleteItem, put, query, seeded } from '../support/baskets.ts';
 import { expectSameResults } from '../support/histories.ts';

@@ -4,7 +4,7 @@ import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify';
 import { asStored } from '../../basket/limits.ts';
 import { type Filter, MAX_RESULTS, type Query, type Result } from '../../query/query.ts';
 import type { Settings } from '../../settings/table.ts';
-import type { Recommendation } from '../../store/recommender.ts';
+import type { Recommendation } from '../../shop/recommender.ts';
 import type { App, Context } from '../context.ts';
 import { memoizeJson } from '../memoize-json.ts';
 import { idInPath, refuseMissingId } from '../path-id.ts';

@@ -1,7 +1,7 @@
 // Finding items by what they are called.
 import { ITEM_ID, MAX_RESULTS, POPULAR_OPTIONS } from '../../query/options.ts';
 import type { Result } from '../../query/query.ts';
-import { ItemFinder } from '../../store/item-finder.ts';
+import { ItemFinder } from '../../shop/item-finder.ts';
 import type { App, Context } from '../context.ts';
 import { invalidQuery } from '../errors.ts';
 import { readWhere } from '../read-where.ts';

@@ -13,9 +13,9 @@ import type { ItemSearch, ItemSelection, TextTest } from '../query/item-search.t
 import { MAX_RESULTS, type Result } from '../query/query.ts';
 import { wordsTest } from '../query/words.ts';
 import type { Settings } from '../settings/table.ts';
-import { searchTimedOut } from './errors.ts';
+import { searchTimedOut } from '../store/errors.ts';
+import type { Store } from '../store/store.ts';
 import { withProducts } from './recommender.ts';
-import type { Store } from './store.ts';
 
 export interface FindOptions {
   readonly size: number;

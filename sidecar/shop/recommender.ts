@@ -6,8 +6,8 @@ import { Merchandising } from '../product/merchandising.ts';
 import { type Eligibility, onlyItems } from '../query/eligibility.ts';
 import type { PopularQuery, Query, Result } from '../query/query.ts';
 import type { Rank } from '../query/rankings.ts';
-import { runSteps, type Steps } from './steps.ts';
-import type { Answer, Store } from './store.ts';
+import { runSteps, type Steps } from '../store/steps.ts';
+import type { Answer, Store } from '../store/store.ts';
 
 type Results = readonly Result[];
 
