@@ -106,6 +106,7 @@ unlessCurrent(
     const compiler = `"${process.execPath}" node_modules/typescript/bin/tsc`;
     rmSync('dist', { recursive: true, force: true });
     run(`${compiler} -p tsconfig.build.json`);
+    run(`${compiler} -p sidecar/api --noCheck --noEmit false --emitDeclarationOnly`);
     chmodSync('dist/cli/main.js', 0o755);
     run(`${compiler} -p explorer --noCheck --noEmit false --rootDir explorer --outDir dist/explorer`);
     bundle('widget');

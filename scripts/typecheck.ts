@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 
 const COMPILER = 'node_modules/typescript/bin/tsc';
-const PROJECTS = ['tsconfig.json', 'explorer', 'widget', 'demo'];
+const PROJECTS = ['tsconfig.json', 'sidecar/api', 'explorer', 'widget', 'demo'];
 
 for (const project of PROJECTS) {
   const args = [COMPILER, '--project', project, ...process.argv.slice(2)];

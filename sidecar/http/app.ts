@@ -7,12 +7,12 @@ import Fastify, { type FastifyInstance, type HTTPMethods } from 'fastify';
 import { shuttingDown } from '../journal/errors.ts';
 import type { Logs } from '../log/logs.ts';
 import type { Settings } from '../settings/table.ts';
+import { ServiceError } from '../shop/errors.ts';
 import type { Store } from '../store/store.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { leaveBodiesToRoutes } from './body.ts';
 import { BodyBudget, bodyBudgetBytes } from './body-budget.ts';
 import { type App, contextFor } from './context.ts';
-import { HttpError } from './errors.ts';
 import { addExplorer } from './explorer/route.ts';
 import { failureHandler, MAX_HEADER_BYTES, refuseConnection } from './failures.ts';
 import { LAG_HEADER, lagHeader } from './lag.ts';
@@ -60,13 +60,12 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
       ', ',
     );
     if (allowed === '')
-      throw new HttpError(
-        404,
+      throw new ServiceError(
         'no_such_route',
         `There is no route ${excerpt(path)}. /openapi.json lists them.`,
       );
     reply.header('allow', allowed);
-    throw new HttpError(405, 'method_not_allowed', `${excerpt(path)} takes ${allowed}, not ${method}.`);
+    throw new ServiceError('method_not_allowed', `${excerpt(path)} takes ${allowed}, not ${method}.`);
   });
 
   if (settings.corsOrigins.length > 0) {

@@ -1,8 +1,9 @@
 // One memory budget for all the unfinished bodies of callers who have not proved who they are, such as a webhook whose
 // signature can be checked only at its end. Refusing newcomers would let a few stalled uploads lock real deliveries
 // out. So a full budget gives up the body that has been there longest, since a real one is complete in a moment.
+
 import type { Settings } from '../settings/table.ts';
-import { HttpError } from './errors.ts';
+import { ServiceError } from '../shop/errors.ts';
 
 const MB = 2 ** 20;
 const LEAST_BUDGET_BYTES = 64 * MB;
@@ -11,7 +12,7 @@ const SMALL_BYTES = 2 ** 18;
 
 export interface BudgetedBody {
   /** Its memory is needed for others, and no longer counts. */
-  evict(refusal: HttpError): void;
+  evict(refusal: ServiceError): void;
 }
 
 /** In bytes. Half of it holds two bodies of the largest size. */
@@ -35,7 +36,7 @@ export class BodyBudget {
     while (this.#small.bytes + this.#large.bytes > this.#maxBytes) {
       const fuller = this.#large.bytes > this.#small.bytes ? this.#large : this.#small;
       const message = `Unfinished bodies have filled their ${Math.round(this.#maxBytes / MB)} MB of memory, and this one had waited longest. Send it again.`;
-      fuller.takeOldest().evict(new HttpError(503, 'queue_full', message));
+      fuller.takeOldest().evict(new ServiceError('queue_full', message));
     }
   }
 

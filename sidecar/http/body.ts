@@ -1,14 +1,15 @@
 // Reads request bodies. Clients send JSON under any Content-Type or none, compressed or in an old charset, and Fastify
 // would refuse much of that. So routes read their own bodies through this file, whole or as a stream.
+
 import type { IncomingMessage } from 'node:http';
 import { PassThrough, type Transform } from 'node:stream';
 import { brotliDecompressSync, createBrotliDecompress, createUnzip, unzipSync } from 'node:zlib';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { keyOf } from '../settings/table.ts';
+import { ServiceError } from '../shop/errors.ts';
 import { decodeText, TextReader } from '../text/decoder.ts';
 import { excerpt } from '../text/excerpt.ts';
 import type { BodyBudget, BudgetedBody } from './body-budget.ts';
-import { HttpError } from './errors.ts';
 import { paceBody } from './read-pacing.ts';
 
 const NO_BYTES = Buffer.alloc(0);
@@ -160,8 +161,7 @@ function compressionOf({ headers }: FastifyRequest, start: Buffer): 'zlib' | 'br
   if (!declared || declared === 'identity' || /^utf-?8$/.test(declared)) return undefined;
   if (declared === 'br') return 'br';
   if (/^(x-)?gzip$|^deflate$/.test(declared)) return 'zlib';
-  throw new HttpError(
-    400,
+  throw new ServiceError(
     'bad_encoding',
     `The Content-Encoding ${excerpt(declared)} is not gzip, deflate or br.`,
   );
@@ -171,17 +171,16 @@ function charsetOf({ headers }: FastifyRequest): string | undefined {
   return /charset\s*=\s*["']?([^\s;"']+)/i.exec(headers['content-type'] ?? '')?.[1];
 }
 
-function undecompressable(error: unknown): HttpError {
-  return new HttpError(400, 'bad_encoding', `The body can't be decompressed: ${(error as Error).message}.`);
+function undecompressable(error: unknown): ServiceError {
+  return new ServiceError('bad_encoding', `The body can't be decompressed: ${(error as Error).message}.`);
 }
 
-function cutShort(): HttpError {
-  return new HttpError(400, 'bad_request', 'The connection closed before the body was complete.');
+function cutShort(): ServiceError {
+  return new ServiceError('bad_request', 'The connection closed before the body was complete.');
 }
 
-export function tooSlow(timeoutMs: number): HttpError {
-  return new HttpError(
-    408,
+export function tooSlow(timeoutMs: number): ServiceError {
+  return new ServiceError(
     'client_timeout',
     `The body took longer than the ${timeoutMs} ms that ${keyOf('clientTimeoutMs')} allows.`,
   );

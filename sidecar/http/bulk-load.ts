@@ -3,36 +3,13 @@
 
 import { setImmediate } from 'node:timers/promises';
 import type { FastifyRequest } from 'fastify';
-import type { Static } from 'typebox';
+import type { LoadOutcome, LoadWarning, RefusedRecord } from '../api/types.ts';
 import { type BasketRecord, RecordSplitter } from '../basket/records.ts';
 import type { Change } from '../journal/change.ts';
+import { ServiceError, serviceErrorOf } from '../shop/errors.ts';
 import { MalformedJsonError } from '../text/json.ts';
 import { streamBodyText, tooSlow } from './body.ts';
 import type { Context } from './context.ts';
-import { HttpError, httpErrorOf } from './errors.ts';
-import { COUNT, listOf, objectOf, TEXT } from './schemas.ts';
-
-const REFUSED = objectOf(
-  { position: COUNT, line: COUNT, id: TEXT, error: TEXT, message: TEXT },
-  'position',
-  'line',
-  'error',
-  'message',
-);
-
-const WARNING = objectOf(
-  { message: TEXT, count: COUNT, line: { ...COUNT, description: 'Where it was first given.' } },
-  'message',
-  'count',
-  'line',
-);
-
-export const LOAD_OUTCOME = objectOf(
-  { accepted: COUNT, refused: listOf(REFUSED), warnings: listOf(WARNING) },
-  'accepted',
-  'refused',
-  'warnings',
-);
 
 /** These keep the reply, and so the memory, bounded. */
 const MAX_REFUSED = 10_000;
@@ -49,7 +26,7 @@ export interface RecordReader {
   readonly maxLength: number;
   read(text: string | undefined): { change: Change; warnings: readonly string[] };
   /** What to tell of an error that refuses only its own record. Any other error ends the load. */
-  faultOf(error: unknown): Pick<Static<typeof REFUSED>, 'id' | 'error' | 'message'> | undefined;
+  faultOf(error: unknown): Pick<RefusedRecord, 'id' | 'error' | 'message'> | undefined;
 }
 
 /** An error tells what had been accepted before it. */
@@ -57,7 +34,7 @@ export async function loadInBulk(
   request: FastifyRequest,
   context: Context,
   reader: RecordReader,
-): Promise<Static<typeof LOAD_OUTCOME>> {
+): Promise<LoadOutcome> {
   const { settings } = context;
   const load = new BulkLoad(context, reader);
   try {
@@ -67,13 +44,12 @@ export async function loadInBulk(
       refused: [first],
     } = load.outcome;
     if (first === undefined || accepted > 0) return load.outcome;
-    throw new HttpError(
-      400,
+    throw new ServiceError(
       'all_refused',
       `No ${reader.noun} was accepted. Line ${first.line}: ${first.message}`,
     );
   } catch (error) {
-    const failure = httpErrorOf(error, settings);
+    const failure = serviceErrorOf(error);
     if (failure !== undefined) failure.details = load.outcome;
     throw failure ?? error;
   }
@@ -82,8 +58,8 @@ export async function loadInBulk(
 class BulkLoad {
   readonly #context: Context;
   readonly #reader: RecordReader;
-  readonly #refused: Static<typeof REFUSED>[] = [];
-  readonly #warnings = new Map<string, Static<typeof WARNING>>();
+  readonly #refused: RefusedRecord[] = [];
+  readonly #warnings = new Map<string, LoadWarning>();
   #accepted = 0;
   #position = 0;
   #batch: Change[] = [];
@@ -96,7 +72,7 @@ class BulkLoad {
   }
 
   /** The outcome so far. The accepted records are always the first good ones of the stream. */
-  get outcome(): Static<typeof LOAD_OUTCOME> {
+  get outcome(): LoadOutcome {
     return { accepted: this.#accepted, refused: this.#refused, warnings: [...this.#warnings.values()] };
   }
 
@@ -146,7 +122,7 @@ class BulkLoad {
       if (fault === undefined) throw error;
       if (this.#refused.push({ position, line, ...fault }) < MAX_REFUSED) return;
       const message = `Reading stopped after line ${line}, as ${MAX_REFUSED} ${this.#reader.noun}s had been refused.`;
-      throw new HttpError(400, 'too_many_refused', message);
+      throw new ServiceError('too_many_refused', message);
     }
   }
 

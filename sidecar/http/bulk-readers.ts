@@ -1,4 +1,5 @@
 // What a bulk load makes of each record: a basket, or a product.
+
 import { LRUCache } from 'lru-cache';
 import type { BasketKeys } from '../basket/basket.ts';
 import { InvalidBasketError } from '../basket/errors.ts';
@@ -9,8 +10,7 @@ import type { Product } from '../product/product.ts';
 import type { ProductWrite } from '../product/read.ts';
 import type { RecordReader } from './bulk-load.ts';
 import type { Context } from './context.ts';
-import { basketTooLarge } from './errors.ts';
-import { readAndLog } from './intake.ts';
+import { basketTooLarge, readAndLog } from './intake.ts';
 import { knownProduct, maxProductJson, productTooLarge, takeProduct } from './product-intake.ts';
 
 export function basketReader(context: Context, keys: BasketKeys): RecordReader {

@@ -1,11 +1,13 @@
 // What happens to a request that fails: its reply, its line in the log, and the rest of its body.
+
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
-import type { FastifyReply, FastifyRequest } from 'fastify';
-import { keyOf } from '../settings/table.ts';
+import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { ERROR_STATUSES, type ErrorCode } from '../api/errors.ts';
+import { keyOf, type Settings } from '../settings/table.ts';
+import { ServiceError, serviceErrorOf, WITHHELD_CAUSE } from '../shop/errors.ts';
 import { discardBody } from './body.ts';
 import type { Context } from './context.ts';
-import { HttpError, httpErrorOf, sendError, WITHHELD_CAUSE } from './errors.ts';
 import { JSON_TYPE } from './send.ts';
 
 /** Room for a search with ten filters at their full length, percent-encoded. */
@@ -19,11 +21,11 @@ export function failureHandler({ settings, logs, guard }: Context): FailureHandl
   return (error, request, reply) => {
     const { url: route, config } = request.routeOptions;
     const log = config?.access === 'write' || config?.access === 'admin' ? logs.indexing : logs.searching;
-    let failure = httpErrorOf(error, settings);
+    let failure = serviceErrorOf(error) ?? refusalByFastify(error);
     if (failure === undefined) {
       log.error({ err: error, route }, 'A request failed');
-      failure = new HttpError(500, 'internal_error', 'The sidecar failed. Its log has the cause.');
-    } else if (failure.status < 500) {
+      failure = new ServiceError('internal_error', 'The sidecar failed. Its log has the cause.');
+    } else if (statusOf(failure.code, settings) < 500) {
       log.info({ route, error: failure.code }, 'A request was refused');
     } else if (Date.now() - (loggedAt.get(failure.code) ?? 0) >= 1000) {
       // Under overload or in an outage every request fails alike, so one line a second tells it all.
@@ -34,36 +36,57 @@ export function failureHandler({ settings, logs, guard }: Context): FailureHandl
       const fault = failure.code === 'store_timeout' ? 'took too long' : 'failed';
       failure.publicMessage = `The store ${fault}. ${WITHHELD_CAUSE}`;
     }
-    if (failure.status === 408) reply.header('connection', 'close');
-    sendError(reply, failure);
+    sendError(reply, statusOf(failure.code, settings), failure);
     discardBody(request.raw, settings.clientTimeoutMs);
   };
 }
 
+/** Such as a path that is not properly percent-encoded. */
+function refusalByFastify(error: unknown): ServiceError | undefined {
+  const { statusCode = 500, message } = error as FastifyError;
+  return statusCode < 500 ? new ServiceError('bad_request', message) : undefined;
+}
+
+function statusOf(code: ErrorCode, settings: Settings): number {
+  if (code === 'store_timeout') return settings.timedOutStatus;
+  if (code === 'store_failed') return settings.failedStatus;
+  if (code === 'store_unreadable') return settings.unreadableStatus;
+  return ERROR_STATUSES[code];
+}
+
+function sendError(reply: FastifyReply, status: number, failure: ServiceError): void {
+  const { code, message, publicMessage, details } = failure;
+  if (status === 401) reply.header('www-authenticate', 'Bearer');
+  if (status === 408) reply.header('connection', 'close');
+  if (status === 503) reply.header('retry-after', '1');
+  reply
+    .code(status)
+    .type(JSON_TYPE)
+    .send(JSON.stringify({ error: code, message: publicMessage ?? message, ...details }));
+}
+
 /** Answers a connection whose bytes never became a request. */
 export function refuseConnection(error: NodeJS.ErrnoException, socket: Socket): void {
-  let failure = new HttpError(
-    400,
+  let failure = new ServiceError(
     'bad_request',
     `This is not valid HTTP (${error.code}). Percent-encode the URL.`,
   );
   if (error.code === 'HPE_HEADER_OVERFLOW') {
-    failure = new HttpError(
-      431,
+    failure = new ServiceError(
       'headers_too_large',
       `The URL and headers are over ${MAX_HEADER_BYTES} bytes.`,
     );
   } else if (error.code === 'ERR_HTTP_REQUEST_TIMEOUT') {
-    failure = new HttpError(
-      408,
+    failure = new ServiceError(
       'client_timeout',
       `The headers took longer than ${keyOf('clientTimeoutMs')} allows.`,
     );
   }
+  const status = ERROR_STATUSES[failure.code];
   const body = JSON.stringify({ error: failure.code, message: failure.message });
   if (socket.writable) {
     socket.write(
-      `HTTP/1.1 ${failure.status} ${STATUS_CODES[failure.status]}\r\nConnection: close\r\n` +
+      `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\n` +
         `Content-Type: ${JSON_TYPE}\r\nContent-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`,
     );
   }

@@ -1,5 +1,6 @@
 import { InvalidBasketError } from '../basket/errors.ts';
 import { type Reading, readBasket, type TopLevelId } from '../basket/read.ts';
+import { keyOf, type Settings } from '../settings/table.ts';
 import type { Context } from './context.ts';
 
 /** Reads a basket that has just arrived, and logs what was wrong with it. */
@@ -22,4 +23,11 @@ export function readAndLog(text: string, context: Context, topLevelId?: TopLevel
     }
     throw error;
   }
+}
+
+export function basketTooLarge({ maxBodyBytes }: Settings): InvalidBasketError {
+  return new InvalidBasketError(
+    'body_too_large',
+    `The basket's JSON is larger than the ${maxBodyBytes} bytes that ${keyOf('maxBodyBytes')} allows.`,
+  );
 }

@@ -1,14 +1,19 @@
 import swagger from '@fastify/swagger';
+import { ANY_OBJECT, objectOf } from '../api/json-schema.ts';
+import { OPERATION_IDS } from '../api/operations.ts';
+import { ERROR } from '../api/schemas.ts';
 import { description, version } from '../manifest.ts';
 import { ITEM_ID } from '../query/options.ts';
 import type { App } from './context.ts';
-import { ANY_OBJECT, objectOf, TEXT } from './schemas.ts';
 
-const ERROR = { type: 'object', properties: { error: TEXT, message: TEXT }, required: ['error', 'message'] };
 const ERROR_REPLIES = {
   '4xx': { ...ERROR, description: 'Refused.' },
   '5xx': { ...ERROR, description: 'Try again later.' },
 };
+
+interface Description {
+  readonly paths?: Record<string, Record<string, object>>;
+}
 
 /** The path as the manual writes it. */
 export function documentedPath(url: string): string {
@@ -38,10 +43,19 @@ export async function addOpenApi(app: App): Promise<void> {
         security: route.config?.access === 'open' ? [] : ([{}, { key: [] }] as Record<string, string[]>[]),
       },
     }),
+    transformObject: (document) =>
+      withOperationIds((document as { openapiObject: Description }).openapiObject),
   });
   app.get('/openapi.json', {
     config: { access: 'open' },
     schema: { summary: 'This description', response: { 200: ANY_OBJECT } },
     handler: async () => ({ ...app.swagger() }),
   });
+}
+
+function withOperationIds(description: Description): object {
+  for (const [path, methods] of Object.entries(description.paths ?? {}))
+    for (const [method, operation] of Object.entries(methods))
+      Object.assign(operation, { operationId: OPERATION_IDS[`${method.toUpperCase()} ${path}`] });
+  return description;
 }

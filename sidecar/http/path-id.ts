@@ -1,6 +1,7 @@
 // A route takes an id as a final `*`, since an id may hold slashes.
+
 import type { FastifyRequest } from 'fastify';
-import { HttpError } from './errors.ts';
+import { ServiceError } from '../shop/errors.ts';
 
 /**
  * The id, percent-decoded. A slash after it is the URL's, so an id's own last slash is written `%2F`.
@@ -18,5 +19,5 @@ export function idInPath(request: FastifyRequest, suffix?: RegExp): string {
 
 /** The handler for such a route's path with nothing after it. */
 export function refuseMissingId(): never {
-  throw new HttpError(400, 'no_id', 'The path must end with an id.');
+  throw new ServiceError('no_id', 'The path must end with an id.');
 }

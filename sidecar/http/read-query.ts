@@ -1,12 +1,11 @@
 // From a request to a store's query: the schemas of the two forms that a query takes, a JSON body and a query string,
 // and the rules that a schema can't state. The options themselves are declared in query/options.ts.
+
 import type { FastifySchemaCompiler } from 'fastify';
-import type { Static } from 'typebox';
+import { MAX_QUERIES, QUERY } from '../api/schemas.ts';
+import type { QueryBody } from '../api/types.ts';
 import { parseDate } from '../basket/date.ts';
 import {
-  ITEM_ID,
-  MAX_CART,
-  MAX_LISTED,
   POPULAR_OPTIONS,
   type PopularOptions,
   RELATED_OPTIONS,
@@ -15,44 +14,12 @@ import {
 import type { Filter, PopularQuery, Query } from '../query/query.ts';
 import { DEFAULT_RANK, defaultMinFrequency, whyRankIsUnfit } from '../query/rankings.ts';
 import { keyOf, type Settings } from '../settings/table.ts';
+import { invalidQuery, ServiceError } from '../shop/errors.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { type JsonValue, parseJson } from '../text/json.ts';
-import { HttpError, invalidQuery } from './errors.ts';
 import { FILTER_FORMS, hasOperator } from './operators.ts';
 import { readWhere } from './read-where.ts';
-import { listOf, objectOf, TEXT } from './schemas.ts';
 import { FILTER_PREFIX, faultFinder } from './validation.ts';
-
-const MAX_QUERIES = 100;
-
-const FILTER_VALUES = { ...listOf(TEXT), minItems: 1, maxItems: MAX_LISTED } as const;
-
-const QUERY = objectOf(
-  {
-    items: { ...listOf(ITEM_ID), minItems: 1, maxItems: MAX_CART },
-    ...RELATED_OPTIONS,
-    filters: {
-      type: 'object',
-      additionalProperties: FILTER_VALUES,
-      description: 'For each property, the values of which the result must have had one.',
-    },
-  },
-  'items',
-);
-export type QueryBody = Static<typeof QUERY>;
-
-export const QUERIES = { anyOf: [QUERY, { ...listOf(QUERY), maxItems: MAX_QUERIES }] } as const;
-
-export const POPULAR_PARAMETERS = asParameters(POPULAR_OPTIONS);
-export const RELATED_PARAMETERS = asParameters(RELATED_OPTIONS);
-
-/** In a query string, each filter and each condition of `where` is a parameter of its own. */
-function asParameters<Options extends typeof POPULAR_OPTIONS>({ where: _, ...options }: Options) {
-  return {
-    ...objectOf(options as Omit<Options, 'where'> & Record<never, object>),
-    patternProperties: { '^(filter|where)\\.': FILTER_VALUES },
-  };
-}
 
 /** The body as plain objects, for validation. */
 export function parseQueries(text: string): unknown {
@@ -87,7 +54,7 @@ export function mapQueries<From, To>(queries: readonly From[], convert: (query: 
     try {
       return convert(query);
     } catch (error) {
-      throw error instanceof HttpError ? invalidQuery(`Query ${position + 1}: ${error.message}`) : error;
+      throw error instanceof ServiceError ? invalidQuery(`Query ${position + 1}: ${error.message}`) : error;
     }
   });
 }

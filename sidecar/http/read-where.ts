@@ -1,5 +1,6 @@
 // From the two spellings of `where`, an object in a body and `where.MEMBER.OPERATOR=VALUE` in a query string, to its
 // conditions. It is read by hand, since a schema could say only that a condition fits none of its forms.
+
 import {
   COMPARISONS,
   type Comparison,
@@ -9,8 +10,8 @@ import {
   OPERATORS,
 } from '../query/conditions.ts';
 import { MAX_LISTED } from '../query/options.ts';
+import { invalidQuery } from '../shop/errors.ts';
 import { excerpt } from '../text/excerpt.ts';
-import { invalidQuery } from './errors.ts';
 import { hasOperator, WHERE_FORMS } from './operators.ts';
 
 export const WHERE_PREFIX = 'where.';

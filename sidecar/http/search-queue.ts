@@ -1,6 +1,6 @@
 import { keyOf, type Settings } from '../settings/table.ts';
+import { ServiceError } from '../shop/errors.ts';
 import { searchTimedOut } from '../store/errors.ts';
-import { HttpError } from './errors.ts';
 
 /** Bounds how many searches wait for the store, and for how long. */
 export class SearchQueue {
@@ -15,7 +15,7 @@ export class SearchQueue {
     const { searchQueueSize, searchTimeoutMs } = this.#settings;
     if (this.#waiting >= searchQueueSize) {
       const message = `Too many searches are waiting (${keyOf('searchQueueSize')} is ${searchQueueSize}).`;
-      throw new HttpError(503, 'queue_full', message);
+      throw new ServiceError('queue_full', message);
     }
     const answer = search();
     if (!(answer instanceof Promise)) return answer;

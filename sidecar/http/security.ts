@@ -1,11 +1,12 @@
 // Decides who may call a route. Each route names a level of access, and a request is held against the two keys, the
 // listed origins and, for a sidecar that only loopback protects, the name under which it was called.
+
 import { timingSafeEqual } from 'node:crypto';
 import { BlockList, isIP } from 'node:net';
 import type { FastifyRequest } from 'fastify';
 import { keyOf, type Settings } from '../settings/table.ts';
+import { ServiceError } from '../shop/errors.ts';
 import { excerpt } from '../text/excerpt.ts';
-import { HttpError } from './errors.ts';
 
 /** `admin` is for deleting, exporting, and writing the products of a storefront. */
 export type Access = 'open' | 'read' | 'write' | 'admin';
@@ -33,7 +34,7 @@ export class AccessGuard {
   }
 
   /** The reason to refuse the request, if there is one. */
-  check(request: FastifyRequest, access: Access): HttpError | undefined {
+  check(request: FastifyRequest, access: Access): ServiceError | undefined {
     const { writeKey, readKey } = this.#settings;
     if (access === 'open') return undefined;
     if (access === 'read') return readKey === '' ? undefined : this.#checkKey(request, 'readKey');
@@ -63,18 +64,18 @@ export class AccessGuard {
     return this.#beyondLoopback || this.#isOwnName(hostIn(request));
   }
 
-  #checkKey(request: FastifyRequest, needed: 'readKey' | 'writeKey'): HttpError | undefined {
+  #checkKey(request: FastifyRequest, needed: 'readKey' | 'writeKey'): ServiceError | undefined {
     const presented = keyIn(request);
     if (needed === 'readKey' ? this.hasKey(request) : this.#isWriteKey(presented)) return undefined;
     if (this.#isReadKey(presented))
-      return new HttpError(403, 'read_only_key', `This needs the key in ${keyOf(needed)}.`);
+      return new ServiceError('read_only_key', `This needs the key in ${keyOf(needed)}.`);
     const fault = presented === '' ? 'No key was sent' : 'The key is wrong';
     const message = `${fault}. Send the one in ${keyOf(needed)} as "Authorization: Bearer KEY".`;
-    return new HttpError(401, 'unauthorized', message);
+    return new ServiceError('unauthorized', message);
   }
 
   /** A page may post a form anywhere without asking first, so withholding CORS headers would not stop a write. */
-  #checkOrigin({ method, headers }: FastifyRequest): HttpError | undefined {
+  #checkOrigin({ method, headers }: FastifyRequest): ServiceError | undefined {
     const { corsOrigins, writeKey } = this.#settings;
     const { origin } = headers;
     if (origin === undefined || method === 'GET' || method === 'HEAD') return undefined;
@@ -82,27 +83,27 @@ export class AccessGuard {
     const page = URL.canParse(origin) ? new URL(origin) : undefined;
     if (page === undefined || !isSameOrigin(page, headers)) {
       const message = `Pages of ${excerpt(origin)} may not write here. ${keyOf('corsOrigins')} lists those that may.`;
-      return new HttpError(403, 'origin_not_allowed', message);
+      return new ServiceError('origin_not_allowed', message);
     }
     // After DNS rebinding a stranger's page is of the same origin too, but it has neither the key nor our name.
     // The name is the page's, since a proxy may have rewritten Host.
     const name = nameOf(page.host);
     if (writeKey !== '' || this.#isOwnName(name)) return undefined;
     const message = `A page may not write under the name ${excerpt(name)}. Set ${keyOf('writeKey')}, or list the name in ${keyOf('allowedHosts')}.`;
-    return new HttpError(403, 'origin_not_allowed', message);
+    return new ServiceError('origin_not_allowed', message);
   }
 
   /** With no write key, the `admin` routes are for the people on this machine alone. */
-  #checkKeylessAdmin(request: FastifyRequest): HttpError | undefined {
+  #checkKeylessAdmin(request: FastifyRequest): ServiceError | undefined {
     if (this.#beyondLoopback || this.#settings.readKey !== '') {
       const cause = this.#beyondLoopback ? 'The sidecar listens beyond loopback' : 'A read key only reads';
       const message = `${cause}, so this needs ${keyOf('writeKey')} to be set.`;
-      return new HttpError(403, 'write_key_not_set', message);
+      return new ServiceError('write_key_not_set', message);
     }
     const host = hostIn(request);
     if (this.#isOwnName(host)) return undefined;
     const message = `This is not allowed under the name ${excerpt(host)}. Set ${keyOf('writeKey')}, or list the name in ${keyOf('allowedHosts')}.`;
-    return new HttpError(403, 'host_not_allowed', message);
+    return new ServiceError('host_not_allowed', message);
   }
 
   /** A web page can point its own name at 127.0.0.1 (DNS rebinding), but its requests still carry that name. */

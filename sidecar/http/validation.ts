@@ -1,10 +1,11 @@
 // Holds a request against its route's schema, with Ajv, and words the first fault for a person. Every value arrives
 // as text, from a body as from a query string, so both are converted to numbers, booleans and lists by the same rules.
+
 import { Ajv, type ErrorObject } from 'ajv';
 import type { FastifySchemaCompiler } from 'fastify';
+import { invalidQuery, type ServiceError } from '../shop/errors.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { nearest } from '../text/nearest.ts';
-import { type HttpError, invalidQuery } from './errors.ts';
 import { FILTER_FORMS } from './operators.ts';
 
 interface ObjectSchema {
@@ -24,7 +25,7 @@ const ajv = new Ajv({
 });
 
 /** Gives a function that converts its input and fills in defaults, in place, and returns the fault if there is one. */
-export function faultFinder(schema: ObjectSchema): (input: object) => HttpError | undefined {
+export function faultFinder(schema: ObjectSchema): (input: object) => ServiceError | undefined {
   const validate = ajv.compile(schema);
   return (input) => {
     if (validate(input)) return undefined;

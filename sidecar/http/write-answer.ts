@@ -1,36 +1,10 @@
 // The JSON of a /v1 answer, whole or in pieces.
 import type { FastifyReply } from 'fastify';
 import type { Result } from '../query/query.ts';
-import { RANKS, type Rank } from '../query/rankings.ts';
+import type { Rank } from '../query/rankings.ts';
 import type { Context } from './context.ts';
 import { memoizeJson } from './memoize-json.ts';
-import { ANY_OBJECT, COUNT, listOf, objectOf, TEXT } from './schemas.ts';
 import { JSON_TYPE, sendPieces } from './send.ts';
-
-const RESULTS = listOf(
-  objectOf(
-    {
-      id: TEXT,
-      score: { type: 'number' },
-      frequency: COUNT,
-      name: TEXT,
-      variants: COUNT,
-      source: ANY_OBJECT,
-      product: ANY_OBJECT,
-      pinned: { const: true },
-      fallback: { const: true },
-    },
-    'id',
-    'score',
-    'frequency',
-  ),
-);
-export const ANSWER = objectOf({ results: RESULTS }, 'results');
-export const RANKED_ANSWER = objectOf(
-  { results: RESULTS, rank: { enum: RANKS, description: 'The ranking that made this answer.' } },
-  'results',
-  'rank',
-);
 
 export interface AnswerBody {
   readonly results: readonly Result[];

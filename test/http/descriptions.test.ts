@@ -1,5 +1,8 @@
 import { Ajv } from 'ajv';
 import { expect, it } from 'vitest';
+import { ERROR_STATUSES } from '../../sidecar/api/errors.ts';
+import { OPERATION_IDS } from '../../sidecar/api/operations.ts';
+import { DEFAULTS } from '../../sidecar/settings/table.ts';
 import { embedded, openService } from '../support/backend.ts';
 
 it('describes every route in /openapi.json, and replies as described', async () => {
@@ -67,6 +70,24 @@ it('describes every route in /openapi.json, and replies as described', async () 
       operation,
     ).toBe(true);
   }
+});
+
+it('gives every route in /openapi.json an operation id of its own', async () => {
+  const optionalRoutes = { storefrontEnabled: true, shopifySecret: 's', wooCommerceSecret: 'w' };
+  const { get } = await openService(embedded, optionalRoutes);
+  const { paths } = (await get('/openapi.json')).body;
+  const ids = Object.values(paths).flatMap((methods) =>
+    Object.values(methods).map(({ operationId }) => operationId),
+  );
+  expect(ids.sort()).toEqual([...new Set(Object.values(OPERATION_IDS))].sort());
+});
+
+it("lists the default statuses of a store's failures in the table of error codes", () => {
+  expect(ERROR_STATUSES).toMatchObject({
+    store_failed: DEFAULTS.failedStatus,
+    store_timeout: DEFAULTS.timedOutStatus,
+    store_unreadable: DEFAULTS.unreadableStatus,
+  });
 });
 
 it("counts requests by route in /metrics, with no user's text", async () => {

@@ -1,8 +1,8 @@
 // What the explorer needs to know and the API doesn't say. These routes are the page's own, and may change with it.
+import { COUNT, objectOf } from '../../api/json-schema.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import type { App, Context } from '../context.ts';
 import { productWriteAccess } from '../product-intake.ts';
-import { COUNT, objectOf } from '../schemas.ts';
 
 /** The first few of a list, and the length of the whole. */
 interface Listing {

@@ -1,6 +1,6 @@
+import { textReply } from '../../api/json-schema.ts';
 import { RANKINGS, RANKS, withoutModel } from '../../query/rankings.ts';
 import type { App, Context } from '../context.ts';
-import { textReply } from '../schemas.ts';
 import { builtFiles, fileSender, PAGE_HEADERS } from '../static-file.ts';
 import { addExplorerFacts } from './facts.ts';
 

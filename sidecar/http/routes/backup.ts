@@ -1,22 +1,13 @@
 // Everything that the sidecar keeps, out and in again. `relateit backup` and `relateit restore` call these.
+import { LINES, RESTORED } from '../../api/schemas.ts';
 import { backupLines } from '../../backup/file.ts';
 import { InvalidBackupError, readRow } from '../../backup/rows.ts';
 import { maxExportedBytes } from '../../basket/size.ts';
 import { keyOf } from '../../settings/table.ts';
+import { ServiceError } from '../../shop/errors.ts';
 import { readBodyText } from '../body.ts';
 import type { App, Context } from '../context.ts';
-import { HttpError } from '../errors.ts';
-import { COUNT, LINES, objectOf } from '../schemas.ts';
 import { NDJSON_TYPE, sendPieces } from '../send.ts';
-
-const RESTORED = objectOf(
-  {
-    accepted: COUNT,
-    documentsLeftOut: { ...COUNT, description: 'Item documents, which this cluster is not set to keep.' },
-  },
-  'accepted',
-  'documentsLeftOut',
-);
 
 export function addBackup(app: App, { settings, store, logs }: Context): void {
   app.get('/v1/backup', {
@@ -28,9 +19,8 @@ export function addBackup(app: App, { settings, store, logs }: Context): void {
   });
 
   const maxBytes = Math.max(16 * 2 ** 20, maxExportedBytes(settings.maxBodyBytes));
-  const tooLarge = (): HttpError =>
-    new HttpError(
-      413,
+  const tooLarge = (): ServiceError =>
+    new ServiceError(
       'body_too_large',
       `These rows are larger than ${maxBytes} bytes. Send fewer, or raise ${keyOf('maxBodyBytes')}.`,
     );
@@ -56,7 +46,7 @@ function readRows(text: string): ReturnType<typeof readRow>[] {
     return text.split('\n').flatMap((row, at) => (row.trim() === '' ? [] : readRow(row, at + 1)));
   } catch (error) {
     throw error instanceof InvalidBackupError
-      ? new HttpError(400, 'invalid_backup', `Nothing was written, as ${error.message}`)
+      ? new ServiceError('invalid_backup', `Nothing was written, as ${error.message}`)
       : error;
   }
 }

@@ -1,12 +1,14 @@
 // Getting baskets in and out in bulk, and deleting.
+
+import { listOf } from '../../api/json-schema.ts';
+import { basketSchema, FORMAT, LINES, LOAD_OUTCOME, ON_DISK, RESENT } from '../../api/schemas.ts';
 import type { BasketKeys } from '../../basket/basket.ts';
 import { writeBasket } from '../../basket/write.ts';
 import type { SetAside } from '../../store/store.ts';
-import { LOAD_OUTCOME, loadInBulk } from '../bulk-load.ts';
+import { loadInBulk } from '../bulk-load.ts';
 import { basketReader } from '../bulk-readers.ts';
 import type { App, Context } from '../context.ts';
 import { idInPath, refuseMissingId } from '../path-id.ts';
-import { basketSchema, COUNT, LINES, listOf, ON_DISK, objectOf, TEXT } from '../schemas.ts';
 import { linesOf, NDJSON_TYPE, sendPieces } from '../send.ts';
 import { describeOnly } from '../validation.ts';
 
@@ -49,7 +51,7 @@ export function addBaskets(app: App, context: Context): void {
 
   app.post('/v1/set-aside/resend', {
     config: admin,
-    schema: { summary: 'Send those again', response: { 202: objectOf({ resent: COUNT }, 'resent') } },
+    schema: { summary: 'Send those again', response: { 202: RESENT } },
     handler: async (_request, reply) => reply.code(202).send({ resent: await store.resend() }),
   });
 
@@ -68,16 +70,12 @@ export function addBaskets(app: App, context: Context): void {
     });
   }
 
-  const keyNames = objectOf({ id: TEXT, date: TEXT, items: TEXT }, 'id', 'date', 'items');
-  const limits = objectOf({ maxIdLength: COUNT, maxValueLength: COUNT, overLimit: TEXT });
   const { maxBodyBytes: maxBasketBytes, maxIdLength, maxValueLength, overLimit } = settings;
   app.get('/v1/format', {
     config: { access: 'read' },
     schema: {
       summary: 'The keys that baskets use here',
-      response: {
-        200: objectOf({ keys: keyNames, maxBasketBytes: COUNT, limits }, 'keys', 'maxBasketBytes'),
-      },
+      response: { 200: FORMAT },
     },
     handler: async () => ({ keys, maxBasketBytes, limits: { maxIdLength, maxValueLength, overLimit } }),
   });

@@ -1,8 +1,7 @@
+import { basketSchema } from '../../api/schemas.ts';
 import { type BodyLimits, readBodyText } from '../body.ts';
 import type { App, Context } from '../context.ts';
-import { basketTooLarge } from '../errors.ts';
-import { readAndLog } from '../intake.ts';
-import { basketSchema } from '../schemas.ts';
+import { basketTooLarge, readAndLog } from '../intake.ts';
 import { describeOnly } from '../validation.ts';
 
 const ACCEPTED: object = {

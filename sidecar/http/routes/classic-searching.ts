@@ -1,6 +1,8 @@
 // Relateit's search route, with its parameters and its reply. It is the busiest route, so the reply is put together
 // from pieces of text that are made once.
+
 import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify';
+import { ANY_OBJECT, listOf, objectOf, TEXT } from '../../api/json-schema.ts';
 import { asStored } from '../../basket/limits.ts';
 import { type Filter, MAX_RESULTS, type Query, type Result } from '../../query/query.ts';
 import type { Settings } from '../../settings/table.ts';
@@ -9,7 +11,6 @@ import type { App, Context } from '../context.ts';
 import { memoizeJson } from '../memoize-json.ts';
 import { idInPath, refuseMissingId } from '../path-id.ts';
 import { checkFilterCount } from '../read-query.ts';
-import { ANY_OBJECT, listOf, objectOf, TEXT } from '../schemas.ts';
 import { JSON_TYPE } from '../send.ts';
 import { describeOnly } from '../validation.ts';
 

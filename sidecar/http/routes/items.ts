@@ -1,35 +1,14 @@
 // Finding items by what they are called.
-import { ITEM_ID, MAX_RESULTS, POPULAR_OPTIONS } from '../../query/options.ts';
+
+import { listOf, TEXT } from '../../api/json-schema.ts';
+import { ANSWER, FEES, ITEM_PARAMETERS } from '../../api/schemas.ts';
+import { POPULAR_OPTIONS } from '../../query/options.ts';
 import type { Result } from '../../query/query.ts';
+import { invalidQuery } from '../../shop/errors.ts';
 import { ItemFinder } from '../../shop/item-finder.ts';
 import type { App, Context } from '../context.ts';
-import { invalidQuery } from '../errors.ts';
 import { readWhere } from '../read-where.ts';
-import { COUNT, listOf, objectOf, TEXT } from '../schemas.ts';
-import { ANSWER, sendAnswer } from '../write-answer.ts';
-
-const TYPED_TEXT = { ...TEXT, maxLength: 2048 } as const;
-
-const ITEM_PARAMETERS = objectOf({
-  q: { ...TYPED_TEXT, description: 'The start of an id or a property, or words of an id or a name.' },
-  id: { ...listOf(ITEM_ID), maxItems: MAX_RESULTS, description: 'In place of q: exactly these items.' },
-  near: { ...TYPED_TEXT, description: 'In place of q: a mistyped id, to get the nearest.' },
-  size: POPULAR_OPTIONS.size,
-  names: {
-    type: 'boolean',
-    default: false,
-    description: "Add each item's name: its product's, or else the one that most of its order lines have.",
-  },
-  products: POPULAR_OPTIONS.products,
-});
-
-const FEE = objectOf(
-  { id: TEXT, name: TEXT, frequency: COUNT, hidden: { type: 'boolean' } },
-  'id',
-  'name',
-  'frequency',
-  'hidden',
-);
+import { sendAnswer } from '../write-answer.ts';
 
 export function addItems(app: App, context: Context): void {
   const { store, settings, searches } = context;
@@ -61,7 +40,7 @@ export function addItems(app: App, context: Context): void {
     config,
     schema: {
       summary: 'The items that look like postage, fees or discounts',
-      response: { 200: objectOf({ results: listOf(FEE) }, 'results') },
+      response: { 200: FEES },
     },
     handler: async () => ({ results: await searches.run(() => finder.fees()) }),
   });

@@ -1,31 +1,13 @@
 // Adding or removing single pins and bans. The ids are in the body, because a product's id may hold slashes, so that
 // any path under /v1/products already names a product.
-import { LIST_ACTIONS, LISTS } from '../../product/list-edit.ts';
+
+import { listOf } from '../../api/json-schema.ts';
+import { ACCEPTED, LIST_EDIT } from '../../api/schemas.ts';
 import { MAX_LIST_EDITS } from '../../product/read.ts';
-import { ITEM_ID } from '../../query/options.ts';
 import { readBodyText } from '../body.ts';
 import type { App, Context } from '../context.ts';
 import { knownProduct, productBodyLimits, productWriteAccess, takeListEdits } from '../product-intake.ts';
-import { COUNT, listOf, objectOf, TEXT } from '../schemas.ts';
 import { describeOnly } from '../validation.ts';
-
-/** Describes an edit. It is `readListEdits` that checks one. */
-const LIST_EDIT = objectOf(
-  {
-    id: { ...ITEM_ID, description: 'The product whose list is edited.' },
-    list: { ...TEXT, enum: LISTS },
-    action: { ...TEXT, enum: LIST_ACTIONS, description: 'Adding an item that is listed already moves it.' },
-    item: ITEM_ID,
-    before: {
-      ...ITEM_ID,
-      description: 'The entry in front of which the item is added. If there is no such entry, it goes last.',
-    },
-  },
-  'id',
-  'list',
-  'action',
-  'item',
-);
 
 export function addListEdits(app: App, { settings, store }: Context): void {
   const limits = productBodyLimits(settings);
@@ -34,7 +16,7 @@ export function addListEdits(app: App, { settings, store }: Context): void {
     schema: {
       summary: 'Add, move or remove single pins and bans, and leave the others as they are',
       body: { anyOf: [LIST_EDIT, { ...listOf(LIST_EDIT), maxItems: MAX_LIST_EDITS }] } as object,
-      response: { 202: { ...objectOf({ accepted: COUNT }, 'accepted'), description: 'All are on disk.' } },
+      response: { 202: { ...ACCEPTED, description: 'All are on disk.' } },
     },
     validatorCompiler: describeOnly,
     async handler(request, reply) {

@@ -1,37 +1,19 @@
 // Writing, reading and forgetting products.
-import { ITEM_ID } from '../../query/options.ts';
+
+import { listOf } from '../../api/json-schema.ts';
+import { LINES, LOAD_OUTCOME, ON_DISK, PRODUCT } from '../../api/schemas.ts';
+import { ServiceError } from '../../shop/errors.ts';
 import { excerpt } from '../../text/excerpt.ts';
 import { readBodyText } from '../body.ts';
-import { LOAD_OUTCOME, loadInBulk } from '../bulk-load.ts';
+import { loadInBulk } from '../bulk-load.ts';
 import { productReader } from '../bulk-readers.ts';
 import type { App, Context } from '../context.ts';
-import { HttpError } from '../errors.ts';
 import { idInPath, refuseMissingId } from '../path-id.ts';
 import { knownProduct, productBodyLimits, productWriteAccess, takeProduct } from '../product-intake.ts';
-import { ANY_OBJECT, LINES, listOf, ON_DISK, TEXT } from '../schemas.ts';
 import { JSON_TYPE, linesOf, NDJSON_TYPE, sendPieces } from '../send.ts';
 import { describeOnly } from '../validation.ts';
 
 const PATH = '/v1/products';
-
-/** Describes a product. It is `readProduct` that checks one. */
-const PRODUCT: object = {
-  ...ANY_OBJECT,
-  description: "Every other member is the shop's own: text, a number, a boolean or a list of those.",
-  properties: {
-    id: { ...ITEM_ID, description: "The item's id in baskets. It may be left out where the path gives it." },
-    name: TEXT,
-    url: TEXT,
-    image: TEXT,
-    price: { type: 'number' },
-    currency: { ...TEXT, examples: ['EUR'] },
-    available: { type: 'boolean', description: 'If false, it is never in an answer.' },
-    hidden: { type: 'boolean', description: 'If true, it is never in an answer.' },
-    parent: { ...ITEM_ID, description: 'The product of which this is a variant.' },
-    pins: { ...listOf(ITEM_ID), description: 'Shown first when this item is asked about.' },
-    bans: { ...listOf(ITEM_ID), description: 'Never shown when this item is asked about.' },
-  },
-};
 
 export function addProducts(app: App, context: Context): void {
   const { settings, store, logs } = context;
@@ -64,12 +46,12 @@ export function addProducts(app: App, context: Context): void {
 
   app.get(`${PATH}/*`, {
     config: read,
-    schema: { summary: 'Read a product', response: { 200: PRODUCT } },
+    schema: { summary: 'Read a product', response: { 200: PRODUCT as object } },
     async handler(request, reply) {
       const id = idInPath(request);
       const product = (await store.catalogue()).get(id);
       if (product === undefined)
-        throw new HttpError(404, 'no_such_product', `There is no product ${excerpt(id)}.`);
+        throw new ServiceError('no_such_product', `There is no product ${excerpt(id)}.`);
       return reply.type(JSON_TYPE).send(JSON.stringify(product));
     },
   });

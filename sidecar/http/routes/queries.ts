@@ -1,26 +1,25 @@
 // The searches of the /v1 API. A store answers from memory with no promise when it can, and these handlers then reply
 // in the same turn of the event loop, which is why most of them are not `async`.
+
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { listOf } from '../../api/json-schema.ts';
+import { ANSWER, POPULAR_PARAMETERS, QUERIES, RANKED_ANSWER, RELATED_PARAMETERS } from '../../api/schemas.ts';
 import type { Query } from '../../query/query.ts';
+import { ServiceError } from '../../shop/errors.ts';
 import { type BodyLimits, readBodyText } from '../body.ts';
 import type { App, Context } from '../context.ts';
-import { HttpError } from '../errors.ts';
 import { idInPath, refuseMissingId } from '../path-id.ts';
 import { answerAll } from '../query-batch.ts';
 import {
   mapQueries,
-  POPULAR_PARAMETERS,
   parseQueries,
   popularFromParameters,
-  QUERIES,
   queryFromBody,
   queryFromParameters,
-  RELATED_PARAMETERS,
   validateQueries,
 } from '../read-query.ts';
-import { listOf } from '../schemas.ts';
 import { JSON_TYPE, sendPieces } from '../send.ts';
-import { ANSWER, answerListPieces, RANKED_ANSWER, sendAnswer } from '../write-answer.ts';
+import { answerListPieces, sendAnswer } from '../write-answer.ts';
 
 const MAX_QUERY_BYTES = 2 ** 20;
 
@@ -35,8 +34,7 @@ export function addQueries(app: App, context: Context): void {
     maxBytes: MAX_QUERY_BYTES,
     timeoutMs: settings.clientTimeoutMs,
     tooLarge: () =>
-      new HttpError(
-        413,
+      new ServiceError(
         'body_too_large',
         `The queries are over ${MAX_QUERY_BYTES} bytes. Send fewer at a time.`,
       ),

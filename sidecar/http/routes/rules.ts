@@ -1,14 +1,15 @@
 // The export of all rules. It reads the baskets as their own export does, so it is the same on every store.
+
 import type { FastifyReply } from 'fastify';
+import { objectOf, TEXT } from '../../api/json-schema.ts';
 import { BasketList } from '../../rules/basket-list.ts';
 import { RULE_COUNT_HEADER, RULE_OPTIONS, type RuleOptions } from '../../rules/options.ts';
 import { Pacer } from '../../rules/pacer.ts';
 import { RuleTable } from '../../rules/rule-table.ts';
 import { type RuleText, writeRules } from '../../rules/write.ts';
+import { ServiceError } from '../../shop/errors.ts';
 import { memoryBudget } from '../../store/opensearch/mirror/memory-budget.ts';
 import type { App, Context } from '../context.ts';
-import { HttpError } from '../errors.ts';
-import { objectOf, TEXT } from '../schemas.ts';
 import { NDJSON_TYPE, sendPieces } from '../send.ts';
 
 /** Each holds its own copy of the order lines. */
@@ -32,8 +33,7 @@ export function addRules(app: App, { store, logs }: Context): void {
     exposeHeadRoute: false,
     async handler({ query, headers }, reply) {
       if (exports === MAX_EXPORTS)
-        throw new HttpError(
-          503,
+        throw new ServiceError(
           'queue_full',
           `${MAX_EXPORTS} exports of rules are running. Wait for one to end.`,
         );
@@ -69,8 +69,7 @@ export function addRules(app: App, { store, logs }: Context): void {
       if (pacer.isDue) await pacer.pause();
       baskets.add(basket);
       if (baskets.byteSize <= budget) continue;
-      throw new HttpError(
-        507,
+      throw new ServiceError(
         'too_many_lines',
         `The order lines need more than the ${Math.round(budget / 2 ** 20)} MB that an export of rules may take here. ` +
           'Run "relateit export", and then "relateit rules" on its file, on a machine with more memory.',

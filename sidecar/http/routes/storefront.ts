@@ -1,17 +1,19 @@
 // The two routes that a shop's visitors call. They need no key, and their replies are the same for everyone, so that
 // a CDN can keep them.
+
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { listOf, objectOf, textReply } from '../../api/json-schema.ts';
+import { PUBLIC_PRODUCTS } from '../../api/schemas.ts';
 import { fittedId } from '../../basket/fit.ts';
 import { ITEM_ID } from '../../query/options.ts';
 import type { Query } from '../../query/query.ts';
+import { ServiceError, serviceErrorOf } from '../../shop/errors.ts';
 import type { App, Context } from '../context.ts';
-import { HttpError, httpErrorOf } from '../errors.ts';
-import { listOf, objectOf, textReply } from '../schemas.ts';
 import { JSON_TYPE } from '../send.ts';
 import { fileSender } from '../static-file.ts';
 import { DEFAULT_SIZE, MAX_COUNTED, MAX_NAMED, MAX_SIZE } from '../storefront/protocol.ts';
 import { Throttle } from '../storefront/throttle.ts';
-import { PUBLIC_PRODUCTS, writeProducts } from '../storefront/write-products.ts';
+import { writeProducts } from '../storefront/write-products.ts';
 
 const ANY_ORIGIN = { 'access-control-allow-origin': '*' };
 
@@ -78,9 +80,9 @@ export function addStorefront(app: App, { settings, store, recommender, logReply
   /** Passes the failure on to the application's handler, such that no cache keeps it and only the log has its cause. */
   function failInPublic(error: unknown, _request: FastifyRequest, reply: FastifyReply): never {
     reply.headers({ ...ANY_ORIGIN, 'cache-control': 'no-store' });
-    const failure = httpErrorOf(error, settings);
+    const failure = serviceErrorOf(error);
     if (failure === undefined || failure.code === 'invalid_query') throw error;
-    const unavailable = new HttpError(503, 'unavailable', failure.message);
+    const unavailable = new ServiceError('unavailable', failure.message);
     unavailable.publicMessage = 'There is no answer now. Try again later.';
     throw unavailable;
   }

@@ -1,29 +1,22 @@
 // Takes a shop platform's webhooks. Both platforms drop a webhook that keeps failing, so a delivery that is rightly
 // signed gets a 200 even if nothing of it can be used. A payload holds the customer, so none of it is ever logged.
+
 import type { FastifyRequest } from 'fastify';
 import { Counter } from 'prom-client';
+import { ANY_OBJECT } from '../../api/json-schema.ts';
+import { WEBHOOK_OUTCOMES, WEBHOOK_RECEIPT } from '../../api/schemas.ts';
+import type { WebhookReceipt } from '../../api/types.ts';
 import type { Platform } from '../../platforms/webhooks/platform.ts';
 import { SHOPIFY } from '../../platforms/webhooks/shopify.ts';
 import { isSignedWith } from '../../platforms/webhooks/signature.ts';
 import { WOOCOMMERCE } from '../../platforms/webhooks/woocommerce.ts';
 import { keyOf, type Settings } from '../../settings/table.ts';
+import { ServiceError } from '../../shop/errors.ts';
 import { excerpt } from '../../text/excerpt.ts';
 import { readBodyBytes } from '../body.ts';
 import type { App, Context } from '../context.ts';
-import { HttpError } from '../errors.ts';
-import { ANY_OBJECT, listOf, objectOf, TEXT } from '../schemas.ts';
 import { describeOnly } from '../validation.ts';
 import { takeWebhook } from '../webhook-intake.ts';
-
-const OUTCOMES = ['accepted', 'ignored', 'unusable'] as const;
-
-interface Receipt {
-  readonly outcome: (typeof OUTCOMES)[number];
-  /** Why it was ignored, or what could not be used. The rest of an unusable delivery is kept. */
-  readonly reasons?: string[];
-}
-
-const RECEIPT = objectOf({ outcome: { ...TEXT, enum: OUTCOMES }, reasons: listOf(TEXT) }, 'outcome');
 
 /** Each of a product's variants may have the same fault. */
 const MAX_REASONS = 10;
@@ -45,7 +38,7 @@ export function addWebhooks(app: App, context: Context): void {
     if (settings[platform.secret] === '') continue;
     const count = (outcome: string, times = 1): void =>
       deliveries.inc({ platform: platform.name, outcome }, times);
-    for (const outcome of [...OUTCOMES, 'unauthorized', 'failed']) count(outcome, 0);
+    for (const outcome of [...WEBHOOK_OUTCOMES, 'unauthorized', 'failed']) count(outcome, 0);
     let nextWarning = 0;
     app.post(`/webhooks/${platform.name}`, {
       config: { access: 'open' },
@@ -53,7 +46,7 @@ export function addWebhooks(app: App, context: Context): void {
         summary: `Take a webhook of ${platform.title}`,
         description: `It is signed in ${platform.signatureHeader}, and its topic is in ${platform.topicHeader}.`,
         body: ANY_OBJECT,
-        response: { 200: RECEIPT },
+        response: { 200: WEBHOOK_RECEIPT },
       },
       validatorCompiler: describeOnly,
       async handler(request) {
@@ -62,9 +55,9 @@ export function addWebhooks(app: App, context: Context): void {
           count(receipt.outcome);
           return receipt;
         } catch (error) {
-          count(error instanceof HttpError && error.status === 401 ? 'unauthorized' : 'failed');
+          count(error instanceof ServiceError && error.code === 'unauthorized' ? 'unauthorized' : 'failed');
           // Nobody reads the reply, so a wrong secret would go unseen. Yet anyone can send these, and fill a log.
-          if (error instanceof HttpError && performance.now() >= nextWarning) {
+          if (error instanceof ServiceError && performance.now() >= nextWarning) {
             nextWarning = performance.now() + WARNING_INTERVAL_MS;
             logs.indexing.warn(
               `A webhook was refused. ${error.message} This is logged at most once a minute.`,
@@ -77,7 +70,11 @@ export function addWebhooks(app: App, context: Context): void {
   }
 }
 
-async function receive(request: FastifyRequest, platform: Platform, context: Context): Promise<Receipt> {
+async function receive(
+  request: FastifyRequest,
+  platform: Platform,
+  context: Context,
+): Promise<WebhookReceipt> {
   const { settings, logs } = context;
   const body = await signedBody(request, platform, settings);
   if (body === undefined) return { outcome: 'ignored', reasons: ['This is a ping.'] };
@@ -105,7 +102,7 @@ async function receive(request: FastifyRequest, platform: Platform, context: Con
 
 /**
  * The body as it was sent, or nothing for a ping.
- * @throws HttpError unless its signature is right
+ * @throws ServiceError unless its signature is right
  */
 async function signedBody(
   request: FastifyRequest,
@@ -114,9 +111,8 @@ async function signedBody(
 ): Promise<Buffer | undefined> {
   const { clientTimeoutMs: timeoutMs, maxWebhookBytes: maxBytes } = settings;
   const signature = headerOf(request, platform.signatureHeader);
-  const unauthorized = (fault: string): HttpError =>
-    new HttpError(
-      401,
+  const unauthorized = (fault: string): ServiceError =>
+    new ServiceError(
       'unauthorized',
       `${platform.signatureHeader} is ${fault}. It must sign the body with ${keyOf(platform.secret)}.`,
     );
@@ -125,9 +121,8 @@ async function signedBody(
     if (platform.isPing?.(await readBodyBytes(request, limits))) return undefined;
     throw unauthorized('missing');
   }
-  const tooLarge = (): HttpError =>
-    new HttpError(
-      413,
+  const tooLarge = (): ServiceError =>
+    new ServiceError(
       'body_too_large',
       `The body is larger than the ${maxBytes} bytes that ${keyOf('maxWebhookBytes')} allows.`,
     );

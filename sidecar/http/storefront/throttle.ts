@@ -1,8 +1,9 @@
 // Anyone can ask the storefront, so its searches get only a share of the sidecar. An order needs a few turns of the
 // event loop for its 202, and however many searches arrive, they add only a few milliseconds to each turn.
+
 import { onceATurn } from '../../once-a-turn.ts';
 import type { Settings } from '../../settings/table.ts';
-import { HttpError } from '../errors.ts';
+import { ServiceError } from '../../shop/errors.ts';
 import { SearchQueue } from '../search-queue.ts';
 
 /** Once searches have taken this long in one turn, the others wait for the next. */
@@ -67,6 +68,6 @@ export class Throttle {
   }
 }
 
-function overloaded(): HttpError {
-  return new HttpError(503, 'queue_full', 'The storefront is asked more than it can answer.');
+function overloaded(): ServiceError {
+  return new ServiceError('queue_full', 'The storefront is asked more than it can answer.');
 }

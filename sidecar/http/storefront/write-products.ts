@@ -2,16 +2,7 @@
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import { isWebAddress, type Product } from '../../product/product.ts';
 import type { Result } from '../../query/query.ts';
-import { listOf, objectOf, TEXT } from '../schemas.ts';
 import type { PublicProduct } from './protocol.ts';
-
-const PRODUCT = objectOf(
-  { id: TEXT, name: TEXT, url: TEXT, image: TEXT, price: { type: 'number' }, currency: TEXT },
-  'id',
-  'name',
-  'url',
-);
-export const PUBLIC_PRODUCTS = objectOf({ products: listOf(PRODUCT) }, 'products');
 
 /** A longer text is not kept, which bounds the memory beside the store's cache. */
 const MAX_MEMOIZED_LENGTH = 2048;
