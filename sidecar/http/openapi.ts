@@ -56,6 +56,6 @@ export async function addOpenApi(app: App): Promise<void> {
 function withOperationIds(description: Description): object {
   for (const [path, methods] of Object.entries(description.paths ?? {}))
     for (const [method, operation] of Object.entries(methods))
-      Object.assign(operation, { operationId: OPERATION_IDS[`${method.toUpperCase()} ${path}`] });
+      methods[method] = { operationId: OPERATION_IDS[`${method.toUpperCase()} ${path}`], ...operation };
   return description;
 }
