@@ -12,11 +12,11 @@ import { isSignedWith } from '../../platforms/webhooks/signature.ts';
 import { WOOCOMMERCE } from '../../platforms/webhooks/woocommerce.ts';
 import { keyOf, type Settings } from '../../settings/table.ts';
 import { ServiceError } from '../../shop/errors.ts';
+import { takeWebhook } from '../../shop/webhooks.ts';
 import { excerpt } from '../../text/excerpt.ts';
 import { readBodyBytes } from '../body.ts';
 import type { App, Context } from '../context.ts';
 import { describeOnly } from '../validation.ts';
-import { takeWebhook } from '../webhook-intake.ts';
 
 /** Each of a product's variants may have the same fault. */
 const MAX_REASONS = 10;

@@ -1,14 +1,14 @@
 // From the body of a signed webhook to changes in the store.
-import type { IncomingHttpHeaders } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { Change } from '../journal/change.ts';
+import type { Logs } from '../log/logs.ts';
 import { textAt } from '../platforms/payload.ts';
 import type { Delivery, TopicReader } from '../platforms/webhooks/platform.ts';
 import { Catalogue, type ReadonlyCatalogue } from '../product/catalogue.ts';
+import type { Settings } from '../settings/table.ts';
 import type { Store } from '../store/store.ts';
 import { type JsonObject, MalformedJsonError, parseJson } from '../text/json.ts';
-import type { Context } from './context.ts';
 
 /** Shopify gives up on a delivery after 5 seconds. */
 const CATALOGUE_WAIT_MS = 2000;
@@ -19,9 +19,9 @@ const SECOND_LOOK_MS = 4000;
 /** Resolves once the changes are on disk, with the platform's number for their subject and what could not be used. */
 export async function takeWebhook(
   body: Buffer,
-  headers: IncomingHttpHeaders,
+  headers: Delivery['headers'],
   changesOf: TopicReader,
-  { settings, store, logs }: Context,
+  { settings, store, logs }: { settings: Settings; store: Store; logs: Logs },
 ): Promise<{ number?: string; problems: string[] }> {
   const problems: string[] = [];
   const report = (problem: string): void => void problems.push(problem);
