@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import closeWithGrace from 'close-with-grace';
 import type { FastifyInstance } from 'fastify';
 import { buildApp } from '../http/app.ts';
-import { isLoopback } from '../http/security.ts';
+import { isLoopback } from '../http/plugins/access.ts';
 import { openLogs } from '../log/logs.ts';
 import { loadSettings } from '../settings/load.ts';
 import { keyOf } from '../settings/table.ts';

@@ -10,7 +10,7 @@ import { ServiceError } from '../shop/errors.ts';
 import { decodeText, TextReader } from '../text/decoder.ts';
 import { excerpt } from '../text/excerpt.ts';
 import type { BodyBudget, BudgetedBody } from './body-budget.ts';
-import { paceBody } from './read-pacing.ts';
+import { paceBody } from './server/read-pacing.ts';
 
 const NO_BYTES = Buffer.alloc(0);
 

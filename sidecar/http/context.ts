@@ -12,8 +12,8 @@ import type { Logs } from '../log/logs.ts';
 import type { Settings } from '../settings/table.ts';
 import { Recommender } from '../shop/recommender.ts';
 import type { Store } from '../store/store.ts';
+import { type Access, AccessGuard } from './plugins/access.ts';
 import { SearchQueue } from './search-queue.ts';
-import { type Access, AccessGuard } from './security.ts';
 
 /** Fastify, with the types of each route's request and reply inferred from its schema. */
 export type App = FastifyInstance<

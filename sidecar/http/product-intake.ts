@@ -5,7 +5,7 @@ import { type ProductWrite, readListEdits, readProduct } from '../product/read.t
 import { keyOf, type Settings } from '../settings/table.ts';
 import type { Store } from '../store/store.ts';
 import type { BodyLimits } from './body.ts';
-import type { Access } from './security.ts';
+import type { Access } from './plugins/access.ts';
 
 /** The storefront puts a product's link and picture on the shop's pages, so strangers must then not be able to write one. */
 export function productWriteAccess({ storefrontEnabled }: Settings): Access {

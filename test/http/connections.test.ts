@@ -2,8 +2,13 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { ALWAYS_QUEUED, MAX_QUEUED, MAX_UNDER_WAY, REQUESTS_A_TURN } from '../../sidecar/http/pipelining.ts';
-import { serverFor } from '../../sidecar/http/server.ts';
+import {
+  ALWAYS_QUEUED,
+  MAX_QUEUED,
+  MAX_UNDER_WAY,
+  REQUESTS_A_TURN,
+} from '../../sidecar/http/server/pipelining.ts';
+import { serverFor } from '../../sidecar/http/server/server.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
 import { embedded, openService } from '../support/backend.ts';
 import { converse } from '../support/socket.ts';

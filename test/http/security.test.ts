@@ -1,6 +1,6 @@
 import { request } from 'undici';
 import { describe, expect, it, vi } from 'vitest';
-import { isLoopback } from '../../sidecar/http/security.ts';
+import { isLoopback } from '../../sidecar/http/plugins/access.ts';
 import { StoreFailedError } from '../../sidecar/store/errors.ts';
 import { embedded, openService } from '../support/backend.ts';
 

@@ -2,7 +2,7 @@
 // thousands of requests, or of one-byte chunks, everyone else waits. This file stops reading such a connection for a while.
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
-import { onceATurn } from '../once-a-turn.ts';
+import { onceATurn } from '../../once-a-turn.ts';
 
 /** After this many chunks of a body, its connection waits for a turn of its own. */
 const CHUNKS_A_TURN = 1024;

@@ -3,9 +3,9 @@
 // This comes before routing, so it holds for every route and every refusal. A request that is not pipelined never waits.
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { onceATurn } from '../once-a-turn.ts';
+import { onceATurn } from '../../once-a-turn.ts';
+import { JSON_TYPE } from '../send.ts';
 import { holdReading, resumeReading } from './read-pacing.ts';
-import { JSON_TYPE } from './send.ts';
 
 /** What all pipelined requests get of one turn. The count bounds the work that they leave for later in the turn. */
 const MS_A_TURN = 2;

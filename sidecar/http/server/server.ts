@@ -1,9 +1,9 @@
 import { createServer, type RequestListener, type Server, type ServerOptions } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import type { Socket } from 'node:net';
-import type { Settings } from '../settings/table.ts';
-import { discardBody } from './body.ts';
-import { MAX_HEADER_BYTES } from './failures.ts';
+import type { Settings } from '../../settings/table.ts';
+import { discardBody } from '../body.ts';
+import { MAX_HEADER_BYTES } from '../plugins/errors.ts';
 import { PipelineScheduler } from './pipelining.ts';
 import { readTls } from './tls.ts';
 

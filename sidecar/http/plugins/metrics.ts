@@ -1,8 +1,8 @@
 import type { FastifyInstance, onSendHookHandler } from 'fastify';
 import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
-import { textReply } from '../api/json-schema.ts';
-import type { Store, Vitals } from '../store/store.ts';
-import { Durations } from './durations.ts';
+import { textReply } from '../../api/json-schema.ts';
+import type { Store, Vitals } from '../../store/store.ts';
+import { Durations } from '../durations.ts';
 import { documentedPath } from './openapi.ts';
 
 const GAUGES: readonly [name: string, help: string, read: (vitals: Vitals) => number][] = [

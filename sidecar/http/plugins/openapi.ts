@@ -1,10 +1,10 @@
 import swagger from '@fastify/swagger';
-import { ANY_OBJECT, objectOf } from '../api/json-schema.ts';
-import { OPERATION_IDS } from '../api/operations.ts';
-import { ERROR } from '../api/schemas.ts';
-import { description, version } from '../manifest.ts';
-import { ITEM_ID } from '../query/options.ts';
-import type { App } from './context.ts';
+import { ANY_OBJECT, objectOf } from '../../api/json-schema.ts';
+import { OPERATION_IDS } from '../../api/operations.ts';
+import { ERROR } from '../../api/schemas.ts';
+import { description, version } from '../../manifest.ts';
+import { ITEM_ID } from '../../query/options.ts';
+import type { App } from '../context.ts';
 
 const ERROR_REPLIES = {
   '4xx': { ...ERROR, description: 'Refused.' },

@@ -4,9 +4,9 @@
 import { timingSafeEqual } from 'node:crypto';
 import { BlockList, isIP } from 'node:net';
 import type { FastifyRequest } from 'fastify';
-import { keyOf, type Settings } from '../settings/table.ts';
-import { ServiceError } from '../shop/errors.ts';
-import { excerpt } from '../text/excerpt.ts';
+import { keyOf, type Settings } from '../../settings/table.ts';
+import { ServiceError } from '../../shop/errors.ts';
+import { excerpt } from '../../text/excerpt.ts';
 
 /** `admin` is for deleting, exporting, and writing the products of a storefront. */
 export type Access = 'open' | 'read' | 'write' | 'admin';

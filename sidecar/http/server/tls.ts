@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
-import { SettingsError } from '../settings/errors.ts';
-import { keyOf, type Settings } from '../settings/table.ts';
+import { SettingsError } from '../../settings/errors.ts';
+import { keyOf, type Settings } from '../../settings/table.ts';
 
 /** The certificate and key to serve HTTPS with, if they are set. */
 export function readTls(settings: Settings): { cert: Buffer; key: Buffer } | undefined {

@@ -3,12 +3,12 @@
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
-import { ERROR_STATUSES, type ErrorCode } from '../api/errors.ts';
-import { keyOf, type Settings } from '../settings/table.ts';
-import { ServiceError, serviceErrorOf, WITHHELD_CAUSE } from '../shop/errors.ts';
-import { discardBody } from './body.ts';
-import type { Context } from './context.ts';
-import { JSON_TYPE } from './send.ts';
+import { ERROR_STATUSES, type ErrorCode } from '../../api/errors.ts';
+import { keyOf, type Settings } from '../../settings/table.ts';
+import { ServiceError, serviceErrorOf, WITHHELD_CAUSE } from '../../shop/errors.ts';
+import { discardBody } from '../body.ts';
+import type { Context } from '../context.ts';
+import { JSON_TYPE } from '../send.ts';
 
 /** Room for a search with ten filters at their full length, percent-encoded. */
 export const MAX_HEADER_BYTES = 2 ** 18;
