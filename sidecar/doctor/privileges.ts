@@ -7,7 +7,7 @@ import { randomUUID } from 'node:crypto';
 import type { Client } from '@opensearch-project/opensearch';
 import { ClusterResponseError } from '../cluster/errors.ts';
 import type { Settings } from '../settings/table.ts';
-import { productsSpec } from '../store/opensearch/records/product-document.ts';
+import { productsSpec } from '../store/opensearch/records/table.ts';
 import type { Finding } from '../store/opensearch/requests/errors.ts';
 
 interface Trial {

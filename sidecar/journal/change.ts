@@ -10,12 +10,17 @@ import type { ItemDocument } from '../basket/document.ts';
 import type { ListEdit } from '../product/list-edit.ts';
 import type { ProductChange } from '../product/product.ts';
 
-/** `asOf` is the shop platform's own time of a state, in whole milliseconds. A change that comes late undoes no later one. */
+/**
+ * `asOf` is the shop platform's own time of a state, in whole milliseconds. A change that comes late undoes no later
+ * one.
+ */
 export type Change =
   /** Adds a basket, replacing any earlier one with its id. */
   | { readonly kind: 'put'; readonly basket: Basket; readonly asOf?: number }
   | { readonly kind: 'delete-basket'; readonly id: string; readonly asOf?: number }
-  /** Takes an item out of every basket so far, with its document and product. A basket that held nothing else goes too. */
+  /**
+   * Takes an item out of every basket so far, with its document and product. A basket that held nothing else goes too.
+   */
   | { readonly kind: 'delete-item'; readonly id: string }
   | ProductChange
   | Claim

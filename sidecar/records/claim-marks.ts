@@ -1,5 +1,6 @@
-// A mark is an entry of a claim's history that stands for an event, and not for a basket or a product. WooCommerce needs
-// them, because its deletes carry no time and it sends nothing for a variation that is removed. Marks are a stored format.
+// A mark is an entry of a claim's history that stands for an event, and not for a basket or a product. WooCommerce
+// needs them, because its deletes carry no time and it sends nothing for a variation that is removed. Marks are a
+// stored format.
 
 export type ClaimEntry = readonly [id: string, asOf: number];
 

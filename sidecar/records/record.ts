@@ -10,6 +10,8 @@ export interface RecordKind<Value = unknown> {
   readonly schema: object;
   /** It must give the same result in whatever order, and however often, the values come. */
   merge(known: Value, given: Value): Value;
+  /** Whether every sidecar holds these records in memory. They are then few, and never expire. Others are read by key. */
+  readonly inMemory?: boolean;
   /** Retention removes the record as it would a basket of this date. Without it, the record lasts. */
   dateOf?(value: Value): number;
   /** The changes that follow from a value. They may be made more than once. */

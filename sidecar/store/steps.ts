@@ -4,7 +4,9 @@ import type { Answer } from './store.ts';
 /** Work that asks a store several times. It yields each answer, as an `async` function would await it. */
 export type Steps<Outcome> = Generator<Answer, Outcome, readonly Result[]>;
 
-/** Unlike an `async` function, this gives no promise if the store gave none, so the reply can be sent in the same turn. */
+/**
+ * Unlike an `async` function, this gives no promise if the store gave none, so the reply can be sent in the same turn.
+ */
 export function runSteps<Outcome>(
   steps: Steps<Outcome>,
   resumed: readonly Result[] = [],

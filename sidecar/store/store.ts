@@ -5,6 +5,7 @@ import type { Change } from '../journal/change.ts';
 import type { ReadonlyCatalogue } from '../product/catalogue.ts';
 import type { ItemSearch, PopularQuery, Query, Result } from '../query/query.ts';
 import type { Rank } from '../query/rankings.ts';
+import type { RecordKind } from '../records/record.ts';
 
 /** How a cluster's copy in memory is doing. */
 export interface MirrorStatus {
@@ -64,6 +65,9 @@ export interface Store {
    * shows what the shop has hidden.
    */
   catalogue(): ReadonlyCatalogue | Promise<ReadonlyCatalogue>;
+
+  /** Beside a cluster it has the changes that have been shipped, and a record in memory has them within 3 seconds. */
+  record<Value>(kind: RecordKind<Value>, key: string): Promise<Value | undefined>;
 
   /** The ranking that would answer this query now: its own, unless that is a model which leaves it to another. */
   rankFor(query: Query): Rank;

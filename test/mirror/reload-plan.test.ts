@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ReloadPlan } from '../../sidecar/store/opensearch/mirror/reload-plan.ts';
+import { ReloadPlan } from '../../sidecar/store/opensearch/mirror/memory.ts';
 
 const [MINUTE, HOUR] = [60, 3600];
 const ROOM = { heapShare: 0.5, documents: 1000 };

@@ -4,7 +4,7 @@ import { basketDocument } from '../../sidecar/store/opensearch/baskets/basket-do
 import { datedIndex, endOf } from '../../sidecar/store/opensearch/items/dated-index.ts';
 import { itemOperations } from '../../sidecar/store/opensearch/items/line-documents.ts';
 import { basketOf, propertyTerm } from '../../sidecar/store/opensearch/layout/stored-basket.ts';
-import { isLater, stampOf } from '../../sidecar/store/opensearch/records/timestamp.ts';
+import { isLater, timestampOf } from '../../sidecar/store/opensearch/records/timestamp.ts';
 import { digest } from '../../sidecar/text/digest.ts';
 import { put } from '../support/baskets.ts';
 
@@ -83,9 +83,9 @@ describe('stamps', () => {
   const now = 1000;
 
   it('go by time between runs, and never tie', () => {
-    expect(stampOf(1709251200000, 42, here)).toBe(stamp);
-    expect(isLater(stampOf(1000, 1, here), stampOf(999, 50, there), now)).toBe(true);
-    const [one, other] = [stampOf(1000, 1, here), stampOf(1000, 1, there)];
+    expect(timestampOf(1709251200000, 42, here)).toBe(stamp);
+    expect(isLater(timestampOf(1000, 1, here), timestampOf(999, 50, there), now)).toBe(true);
+    const [one, other] = [timestampOf(1000, 1, here), timestampOf(1000, 1, there)];
     expect([isLater(one, other, now), isLater(other, one, now), isLater(one, one, now)]).toEqual([
       false,
       true,
@@ -94,19 +94,19 @@ describe('stamps', () => {
   });
 
   it('go by sequence within a run whose clock was set back', () => {
-    expect(isLater(stampOf(999, 10, here), stampOf(1000, 9, here), now)).toBe(true);
+    expect(isLater(timestampOf(999, 10, here), timestampOf(1000, 9, here), now)).toBe(true);
   });
 
   it('count as earliest while their time lies in the future', () => {
     const [right, skewed, wrong] = [now, now + 4000, now + 6000];
-    const beats = (one, other) => isLater(stampOf(one, 1, here), stampOf(other, 2, there), now);
+    const beats = (one, other) => isLater(timestampOf(one, 1, here), timestampOf(other, 2, there), now);
     expect([beats(right, wrong), beats(wrong, right), beats(right, skewed), beats(wrong + 1, wrong)]).toEqual(
       [true, false, false, true],
     );
   });
 
   it('let a change whose time was corrected take its own place', () => {
-    expect(isLater(stampOf(900, 1, here), stampOf(1000, 1, here), now)).toBe(true);
+    expect(isLater(timestampOf(900, 1, here), timestampOf(1000, 1, here), now)).toBe(true);
   });
 });
 

@@ -4,7 +4,7 @@ import { productAfter } from '../../sidecar/product/product.ts';
 import { EmbeddedProducts } from '../../sidecar/store/embedded/products.ts';
 import { EmbeddedRecords } from '../../sidecar/store/embedded/records.ts';
 import { documentAfter, productIn } from '../../sidecar/store/opensearch/records/product-document.ts';
-import { stampOf } from '../../sidecar/store/opensearch/records/timestamp.ts';
+import { timestampOf } from '../../sidecar/store/opensearch/records/timestamp.ts';
 import {
   addEntry,
   asOf,
@@ -29,7 +29,9 @@ const dated = fc.tuple(fc.nat(4), change).map(([time, one]) => asOf(time, one));
 const accepted = (one) =>
   fc
     .array(one, { minLength: 1, maxLength: 8 })
-    .map((changes) => changes.map((change, n) => ({ change, stamp: stampOf(n, n, `${n % 3}`.repeat(12)) })));
+    .map((changes) =>
+      changes.map((change, n) => ({ change, stamp: timestampOf(n, n, `${n % 3}`.repeat(12)) })),
+    );
 /** With the same changes as they are shipped: in any order, and each twice. */
 const shipped = (one) =>
   accepted(one).chain((all) =>
@@ -121,7 +123,7 @@ describe('edits of pins and bans', () => {
   });
 
   it('are stored in format 1, the latest of each entry, until their list is written whole', () => {
-    const stamps = [0, 1, 2, 3].map((n) => stampOf(n, n, '0123456789ab'));
+    const stamps = [0, 1, 2, 3].map((n) => timestampOf(n, n, '0123456789ab'));
     const changes = [
       addEntry('p', 'pins', 'a'),
       addEntry('p', 'pins', 'b', 'a'),
@@ -143,7 +145,7 @@ describe('edits of pins and bans', () => {
 
 // Clusters hold these for ever. A change that fails here needs a new format number.
 it('is stored in format 1', () => {
-  const [first, second, third] = [1, 2, 3].map((n) => stampOf(n, n, '0123456789ab'));
+  const [first, second, third] = [1, 2, 3].map((n) => timestampOf(n, n, '0123456789ab'));
   const document = documentAfter(
     undefined,
     [

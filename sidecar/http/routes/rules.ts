@@ -8,7 +8,7 @@ import { Pacer } from '../../rules/pacer.ts';
 import { RuleTable } from '../../rules/rule-table.ts';
 import { type RuleText, writeRules } from '../../rules/write.ts';
 import { ServiceError } from '../../shop/errors.ts';
-import { memoryBudget } from '../../store/opensearch/mirror/memory-budget.ts';
+import { memoryBudget } from '../../store/opensearch/mirror/memory.ts';
 import type { App, Context } from '../context.ts';
 import { NDJSON_TYPE, sendPieces } from '../send.ts';
 

@@ -16,6 +16,8 @@ export class EmbeddedRecords {
   readonly #journal: Journal;
   readonly #compactor: JournalCompactor;
   readonly #unsaved = new Map<string, RecordWrite>();
+  /** The records of the kinds that are held in memory, from when they are first read. */
+  readonly #held = new Map<string, unknown>();
   /** By the sequence number of a change, its effects. Its row stays until those are on disk, so a crash loses none. */
   readonly #unsettled = new Map<number, Change[]>();
 
@@ -31,6 +33,17 @@ export class EmbeddedRecords {
   get<Value>(kind: RecordKind<Value>, key: string): Value | undefined {
     const json = this.#jsonOf(rowKeyOf(kind, key));
     return json === undefined ? undefined : JSON.parse(json);
+  }
+
+  /** For a reader. `get` is for a change that is being applied. */
+  async read<Value>(kind: RecordKind<Value>, key: string): Promise<Value | undefined> {
+    const row = rowKeyOf(kind, key);
+    if (this.#held.has(row)) return this.#held.get(row) as Value;
+    const stored = await this.#journal.records([row]);
+    const json = this.#jsonOf(row, stored);
+    const value = json === undefined ? undefined : JSON.parse(json);
+    if (kind.inMemory && value !== undefined) this.#held.set(row, value);
+    return value;
   }
 
   /** Returns what the compactor must save, unless nothing has changed. */
@@ -83,15 +96,16 @@ export class EmbeddedRecords {
     }
   }
 
-  #jsonOf(row: string): string | undefined {
+  #jsonOf(row: string, stored = this.stored): string | undefined {
     const unsaved = this.#unsaved.get(row);
-    return unsaved ? unsaved.json : this.stored.get(row);
+    return unsaved ? unsaved.json : stored.get(row);
   }
 
   #write(row: string, json: string | undefined): RecordWrite {
     const onSaved = (): void => void (this.#unsaved.get(row) === write && this.#unsaved.delete(row));
     const write = { row, json, onSaved };
     this.#unsaved.set(row, write);
+    this.#held.delete(row);
     return write;
   }
 }

@@ -7,6 +7,7 @@ import type { Logs } from '../../log/logs.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import type { DateRange, ItemSearch, PopularQuery, Query } from '../../query/query.ts';
 import type { Rank } from '../../query/rankings.ts';
+import type { RecordKind } from '../../records/record.ts';
 import { keyOf, type Settings } from '../../settings/table.ts';
 import { counted } from '../../text/counted.ts';
 import { learnedStatus, startLearning } from '../learning.ts';
@@ -101,6 +102,10 @@ class EmbeddedStore implements Store {
 
   catalogue(): ReadonlyCatalogue {
     return this.#state.products.catalogue;
+  }
+
+  record<Value>(kind: RecordKind<Value>, key: string): Promise<Value | undefined> {
+    return this.#state.records.read(kind, key);
   }
 
   rankFor(query: Query): Rank {

@@ -2,36 +2,32 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Change } from '../../journal/change.ts';
 import type { Journal } from '../../journal/journal.ts';
-import { recordChange } from '../../records/record.ts';
-import { PRODUCT_WATERMARKS } from '../../records/watermarks.ts';
 import { counted } from '../../text/counted.ts';
 import { StoreFailedError } from '../errors.ts';
 import type { ItemDocuments } from './documents/item-documents.ts';
-import type { CatalogueFollower } from './follow/held-records.ts';
+import type { RecordFollower } from './follow/record-follower.ts';
 import type { Layout } from './layout/layout.ts';
-import type { ClusterRecords } from './records/kinds.ts';
-import { type ProductDocument, productIn, watermarksIn } from './records/product-document.ts';
+import { recordIn } from './records/kinds.ts';
+import { productIn } from './records/product-document.ts';
+import type { RecordDocument, RecordIndex } from './records/table.ts';
 import { isForbidden } from './requests/errors.ts';
 import type { Rest } from './requests/rest.ts';
-import type { ProductWriter } from './shipping/product-writer.ts';
-import type { Lane } from './shipping/relay.ts';
+import type { Relay } from './shipping/relay.ts';
 
 export interface ContentsParts {
   readonly journal: Journal;
-  readonly lanes: readonly Lane[];
+  readonly relays: readonly Relay[];
   readonly rest: Rest;
   readonly layout: Layout;
   readonly documents: ItemDocuments | undefined;
-  readonly products: ProductWriter;
-  readonly follower: CatalogueFollower;
-  readonly records: ClusterRecords;
+  readonly follower: RecordFollower;
 }
 
 /** How long shipping may fail before a backup gives up. */
 const PATIENCE_MS = 5000;
 
 export async function* clusterContents(parts: ContentsParts): AsyncIterable<Change> {
-  const { journal, rest, layout, documents, records } = parts;
+  const { journal, rest, layout, documents } = parts;
   await shipped(parts);
   // Those changes may have had effects, which came into the journal behind them.
   await shipped(parts);
@@ -42,7 +38,7 @@ export async function* clusterContents(parts: ContentsParts): AsyncIterable<Chan
     if (change.kind.startsWith('delete-')) deletes.push(change);
     else yield change;
   }
-  for await (const [, document] of productDocuments(parts)) {
+  for await (const [, document] of scan(parts, 'inMemory')) {
     const { id, ...members } = productIn(document) ?? {};
     if (id !== undefined) yield { kind: 'put-product', id, members };
   }
@@ -50,20 +46,21 @@ export async function* clusterContents(parts: ContentsParts): AsyncIterable<Chan
   for await (const basket of layout.everyBasket()) yield { kind: 'put', basket };
   for await (const [id, document] of documents?.all() ?? []) yield { kind: 'document', id, document };
   yield* deletes;
-  for await (const [key, document] of productDocuments(parts)) {
-    const watermarks = watermarksIn(document);
-    if (watermarks !== undefined) yield recordChange(PRODUCT_WATERMARKS, key, watermarks);
+  for (const index of ['inMemory', 'byKey'] as const) {
+    for await (const [id, document] of scan(parts, index)) {
+      const record = recordIn(index, id, document);
+      if (record !== undefined) yield record;
+    }
   }
-  yield* records.all();
 }
 
 /** Resolves once all that has been accepted so far has left the journal. */
-async function shipped({ journal, lanes }: ContentsParts): Promise<void> {
+async function shipped({ journal, relays }: ContentsParts): Promise<void> {
   const { lastSeq } = journal;
   for (let wellAt = performance.now(); ; await sleep(50)) {
     const [oldest] = await journal.read({ after: 0, count: 1, bytes: 1 });
     if (oldest === undefined || oldest.seq > lastSeq) return;
-    const failure = lanes.map((lane) => lane.retries.failure).find(Boolean);
+    const failure = relays.map((relay) => relay.retries.failure).find(Boolean);
     if (failure === undefined) wellAt = performance.now();
     else if (performance.now() - wellAt > PATIENCE_MS)
       throw new StoreFailedError(
@@ -72,14 +69,16 @@ async function shipped({ journal, lanes }: ContentsParts): Promise<void> {
   }
 }
 
-async function* productDocuments({
-  products,
-  follower,
-}: ContentsParts): AsyncIterable<[string, ProductDocument]> {
+async function* scan(
+  { layout, follower }: ContentsParts,
+  index: RecordIndex,
+): AsyncIterable<[string, RecordDocument]> {
   try {
-    yield* products.documents();
+    yield* layout.records.scan(index);
   } catch (error) {
     // A role from before there were products must go on working.
-    if (!isForbidden(error as Error) || (await follower.catalogue()).size > 0) throw error;
+    const isOldRole =
+      index === 'inMemory' && isForbidden(error as Error) && (await follower.held()).catalogue.size === 0;
+    if (!isOldRole) throw error;
   }
 }

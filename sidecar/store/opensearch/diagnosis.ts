@@ -10,7 +10,7 @@ import { checkSearchable, emptyAlias, Inspection } from './indices/inspection.ts
 import { checkMapping, readMappings } from './indices/mapping.ts';
 import type { IndexSpec, Mapping } from './indices/spec.ts';
 import { mapsByName, overriddenTemplates, readTemplates, templatesFor } from './indices/templates.ts';
-import { productsSpec } from './records/product-document.ts';
+import { productsSpec } from './records/table.ts';
 import { ClusterSetupError, type Finding, isForbidden } from './requests/errors.ts';
 import type { Rest } from './requests/rest.ts';
 

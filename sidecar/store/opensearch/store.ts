@@ -9,28 +9,26 @@ import type { Logs } from '../../log/logs.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import type { ItemSearch, PopularQuery, Query } from '../../query/query.ts';
 import type { Rank } from '../../query/rankings.ts';
+import type { RecordKind } from '../../records/record.ts';
 import type { Settings } from '../../settings/table.ts';
 import { Retention } from '../retention.ts';
 import type { Answer, SetAside, Store, Vitals } from '../store.ts';
 import { type ContentsParts, clusterContents } from './contents.ts';
 import { createLayout } from './create-layout.ts';
 import { ItemDocuments } from './documents/item-documents.ts';
-import { CatalogueFollower } from './follow/held-records.ts';
+import { RecordFollower } from './follow/record-follower.ts';
 import { Inspection } from './indices/inspection.ts';
 import type { Layout } from './layout/layout.ts';
-import { ItemTombstones } from './records/item-tombstones.ts';
-import { ClusterRecords } from './records/kinds.ts';
-import { productsSpec } from './records/product-document.ts';
+import { formOf } from './records/kinds.ts';
+import { productsSpec } from './records/table.ts';
 import { within } from './requests/clauses.ts';
 import { MultiSearch } from './requests/multi-search.ts';
 import { asStoreError, Rest } from './requests/rest.ts';
 import { SearchRouter } from './search-router.ts';
 import { ChangeWriter } from './shipping/change-writer.ts';
 import { ClockCheck } from './shipping/clock-check.ts';
-import { productLane } from './shipping/product-shipper.ts';
-import { ProductWriter } from './shipping/product-writer.ts';
-import { recordLane } from './shipping/record-shipper.ts';
-import type { Lane } from './shipping/relay.ts';
+import { productRelay, recordRelay } from './shipping/record-shipper.ts';
+import type { Relay } from './shipping/relay.ts';
 import { Shipper } from './shipping/shipper.ts';
 import { Upkeep } from './upkeep.ts';
 
@@ -58,10 +56,10 @@ class ClusterStore implements Store {
   readonly #searches: SearchRouter;
   readonly #shipper: Shipper;
   readonly #upkeep: Upkeep;
-  readonly #products: CatalogueFollower;
-  readonly #productLane: Lane;
+  readonly #products: RecordFollower;
+  readonly #productRelay: Relay;
   readonly #contents: ContentsParts;
-  readonly #lanes: readonly Lane[];
+  readonly #relays: readonly Relay[];
   #closing: Promise<void> | undefined;
 
   constructor(settings: Settings, logs: Logs, cluster: Cluster, journal: Journal) {
@@ -83,35 +81,27 @@ class ClusterStore implements Store {
     const parts = { ...shared, documents };
     this.#searches = new SearchRouter(parts);
     const products = productsSpec(settings.indexPrefix);
-    this.#products = new CatalogueFollower({ ...parts, index: products.name });
+    this.#products = new RecordFollower({ ...parts, index: products.name });
 
     const shipping = { settings, log: logs.indexing, journal, clockCheck };
-    const productWriter = new ProductWriter(rest, products, new ItemTombstones(this.#layout.notes, clock));
-    const records = new ClusterRecords(this.#layout.notes, productWriter);
-    this.#productLane = productLane({ ...shipping, writer: productWriter, follower: this.#products });
+    const write = (effects: readonly Change[]): Promise<void> => this.write(effects);
+    const recordParts = { ...shipping, records: this.#layout.records, follower: this.#products, write };
+    this.#productRelay = productRelay(recordParts);
     this.#shipper = new Shipper({
       ...shipping,
       writer: new ChangeWriter(rest, retention, this.#layout, documents),
       onDeleted: () => this.#searches.afterDelete(),
       mayHaveProduct: (item) => this.#products.mayHave(item),
-      onProductDelete: () => this.#productLane.rewind(),
+      onProductDelete: () => this.#productRelay.rewind(),
     });
-    const write = (effects: readonly Change[]): Promise<void> => this.write(effects);
-    this.#lanes = [this.#shipper.lane, this.#productLane, recordLane({ ...shipping, records, write })];
-    this.#contents = {
-      ...parts,
-      journal,
-      lanes: this.#lanes,
-      products: productWriter,
-      follower: this.#products,
-      records,
-    };
+    this.#relays = [this.#shipper.relay, this.#productRelay, recordRelay(recordParts)];
+    this.#contents = { ...parts, journal, relays: this.#relays, follower: this.#products };
     this.#upkeep = new Upkeep({ ...parts, journal, clockCheck });
   }
 
   async write(changes: readonly Change[]): Promise<void> {
     await this.#journal.append(changes);
-    for (const lane of this.#lanes) lane.wake(changes);
+    for (const relay of this.#relays) relay.wake(changes);
     // Times are whole milliseconds, and what the client sends next, through any sidecar, must get a later one.
     await sleep(2);
   }
@@ -121,7 +111,18 @@ class ClusterStore implements Store {
   }
 
   catalogue(): ReadonlyCatalogue | Promise<ReadonlyCatalogue> {
-    return this.#products.catalogue();
+    const held = this.#products.held();
+    return held instanceof Promise ? held.then(({ catalogue }) => catalogue) : held.catalogue;
+  }
+
+  async record<Value>(kind: RecordKind<Value>, key: string): Promise<Value | undefined> {
+    if (kind.inMemory)
+      return (await this.#products.held()).records.get(`${kind.name}:${key}`)?.value as Value | undefined;
+    return (
+      await this.#layout.records
+        .read(formOf(kind), [key])
+        .catch((error) => Promise.reject(asStoreError(error)))
+    )[0];
   }
 
   rankFor(query: Query): Rank {
@@ -169,11 +170,11 @@ class ClusterStore implements Store {
   }
 
   vitals(): Vitals {
-    const [basketProblem, ...otherProblems] = this.#lanes.map((lane) => lane.retries.problem);
+    const [basketProblem, ...otherProblems] = this.#relays.map((relay) => relay.retries.problem);
     return {
       store: 'opensearch',
       pending: this.#journal.size,
-      oldestPendingSeconds: Math.max(...this.#lanes.map((lane) => lane.oldestPendingSeconds)),
+      oldestPendingSeconds: Math.max(...this.#relays.map((relay) => relay.oldestPendingSeconds)),
       setAside: this.#journal.setAsideSize,
       shippingProblem: basketProblem ?? this.#upkeep.problem ?? otherProblems.find(Boolean),
       ...this.#searches.vitals(),
@@ -188,7 +189,7 @@ class ClusterStore implements Store {
 
   async resend(): Promise<number> {
     const moved = await this.#shipper.resend();
-    this.#productLane.rewind();
+    this.#productRelay.rewind();
     return moved;
   }
 
@@ -204,9 +205,9 @@ class ClusterStore implements Store {
   async #close(): Promise<void> {
     const upkeepStopped = this.#upkeep.stop();
     const until = performance.now() + DRAIN_MS;
-    while (this.#journal.size > 0 && this.#lanes.some((lane) => lane.moving) && performance.now() < until)
+    while (this.#journal.size > 0 && this.#relays.some((relay) => relay.moving) && performance.now() < until)
       await sleep(10);
-    const stopped = [...this.#lanes.map((lane) => lane.stop()), this.#products.close()];
+    const stopped = [...this.#relays.map((relay) => relay.stop()), this.#products.close()];
     this.#rest.close();
     await Promise.all([...stopped, this.#searches.close(), upkeepStopped]);
     // A scrub that fails, as on a full disk, is still due at the next start.

@@ -9,12 +9,12 @@ import { StoreFailedError } from '../errors.ts';
 import { KEEP_TIME_MS, type Retention } from '../retention.ts';
 import type { ItemDocuments } from './documents/item-documents.ts';
 import { documentsSpec } from './documents/stored-document.ts';
-import { type BackgroundTask, runInBackground } from './follow/poller.ts';
+import { Poller } from './follow/poller.ts';
 import type { Inspection } from './indices/inspection.ts';
 import { checkShardRoom } from './indices/shard-limit.ts';
 import { installTemplate, overriddenTemplates, readTemplates } from './indices/templates.ts';
 import type { Layout } from './layout/layout.ts';
-import { productsSpec } from './records/product-document.ts';
+import { productsSpec } from './records/table.ts';
 import type { Rest } from './requests/rest.ts';
 import type { ClockCheck } from './shipping/clock-check.ts';
 import { expireSetAside } from './shipping/set-aside.ts';
@@ -31,12 +31,20 @@ interface UpkeepParts {
   readonly documents: ItemDocuments | undefined;
 }
 
+interface BackgroundTask {
+  /** Begins a sentence in the log. */
+  readonly name: string;
+  /** Absent for one that is done once it has worked. */
+  readonly everyMs?: number;
+  run(): Promise<unknown>;
+}
+
+const RETRY_MS = 5000;
 const SHARD_WARNING_INTERVAL_MS = 3_600_000;
 
 export class Upkeep {
   readonly #parts: UpkeepParts;
-  readonly #stopping = new AbortController();
-  readonly #running: Promise<unknown>;
+  readonly #pollers: Poller[];
   /** By the name of an essential task, why it last failed. */
   readonly #problems = new Map<string, string>();
   readonly #templateWarnings = new Set<string>();
@@ -45,7 +53,7 @@ export class Upkeep {
 
   constructor(parts: UpkeepParts) {
     this.#parts = parts;
-    const { log, journal, clockCheck, layout, inspection } = parts;
+    const { journal, clockCheck, layout, inspection } = parts;
     const inspect = (): Promise<void> => inspection.look(layout.counting.target, layout.specs[0]);
     const tasks: BackgroundTask[] = [
       this.#essential({ name: 'Installing the templates', run: () => this.#install() }),
@@ -57,7 +65,7 @@ export class Upkeep {
       { name: 'Removing expired baskets', everyMs: 60_000, run: () => this.#expire() },
       { name: 'Clearing deleted data from the journal', everyMs: 20_000, run: () => journal.scrub() },
     ];
-    this.#running = Promise.all(tasks.map((task) => runInBackground(task, log, this.#stopping.signal)));
+    this.#pollers = tasks.map((task) => this.#start(task));
   }
 
   /** What would stop the next basket, or leave searches without answers. */
@@ -72,8 +80,26 @@ export class Upkeep {
 
   /** Starts nothing more, and resolves when what is under way has ended. */
   async stop(): Promise<void> {
-    this.#stopping.abort();
-    await this.#running;
+    await Promise.all(this.#pollers.map((poller) => poller.stop()));
+  }
+
+  /** A failure is logged once while it lasts. */
+  #start({ name, everyMs, run }: BackgroundTask): Poller {
+    let problem: string | undefined;
+    const poller: Poller = new Poller(async () => {
+      try {
+        await run();
+        problem = undefined;
+        return everyMs;
+      } catch (error) {
+        const { message } = error as Error;
+        if (message !== problem && !poller.isStopped)
+          this.#parts.log.warn(`${name} failed, and will be tried again: ${message}`);
+        problem = message;
+        return RETRY_MS;
+      }
+    });
+    return poller;
   }
 
   /** A cluster that refuses this task would refuse a basket too, so that is reported before one comes. */

@@ -3,16 +3,22 @@ import type { Basket } from '../../../basket/basket.ts';
 import { pairWeight } from '../../../query/rankings.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { FORMAT, type IndexSpec, KEYWORD, undatedIndex } from '../indices/spec.ts';
-import { HEAD_FIELDS, type Head, headOf, longestValues, termsWithin } from '../layout/stored-basket.ts';
-import { type Stamp, timeOf } from '../records/timestamp.ts';
+import {
+  longestValues,
+  MAIN_FIELDS,
+  type MainFields,
+  mainFieldsOf,
+  termsWithin,
+} from '../layout/stored-basket.ts';
+import { type Timestamp, timeOf } from '../records/timestamp.ts';
 
 type Keys = Pick<Settings, 'dateKey' | 'itemsKey'>;
 
 export interface BasketDocument {
   /** That of a deleted basket has only `format`, `stamp` and `deleted`. */
-  readonly relateit: Partial<Head> & {
+  readonly relateit: Partial<MainFields> & {
     readonly format: number;
-    readonly stamp: Stamp;
+    readonly stamp: Timestamp;
     readonly [field: string]: unknown;
   };
 }
@@ -38,7 +44,7 @@ export function basketsSpec(settings: Keys & Pick<Settings, 'indexPrefix' | 'max
       relateit: {
         dynamic: false,
         properties: {
-          ...HEAD_FIELDS,
+          ...MAIN_FIELDS,
           weight,
           deleted: { type: 'date' },
           lines: { type: 'nested', properties: line },
@@ -48,12 +54,12 @@ export function basketsSpec(settings: Keys & Pick<Settings, 'indexPrefix' | 'max
   };
 }
 
-/** Its `_id` is the digest of the basket's id. A deleted basket leaves its stamp, to beat older versions. */
+/** Its `_id` is the digest of the basket's id. A deleted basket leaves its timestamp, to beat older versions. */
 export function basketDocument(
   keys: Keys,
   basket: Basket | undefined,
-  stamp: Stamp,
-  order: Stamp = stamp,
+  stamp: Timestamp,
+  order: Timestamp = stamp,
   content?: string,
 ): BasketDocument {
   if (basket === undefined)
@@ -67,6 +73,12 @@ export function basketDocument(
   return {
     [keys.dateKey]: new Date(basket.date).toISOString(),
     [keys.itemsKey]: basket.items.map(({ id }) => id),
-    relateit: { format: FORMAT, basket: basket.id, weight, lines, ...headOf(basket, stamp, order, content) },
+    relateit: {
+      format: FORMAT,
+      basket: basket.id,
+      weight,
+      lines,
+      ...mainFieldsOf(basket, stamp, order, content),
+    },
   };
 }

@@ -13,9 +13,9 @@ import {
   type Version,
 } from '../layout/layout.ts';
 import { eachBasket, readBaskets } from '../layout/read-baskets.ts';
-import { basketOf, type Head } from '../layout/stored-basket.ts';
-import { SharedNotes } from '../records/table.ts';
-import { isLater, type Stamp } from '../records/timestamp.ts';
+import { basketOf, type MainFields } from '../layout/stored-basket.ts';
+import { RecordTable } from '../records/table.ts';
+import { isLater, type Timestamp } from '../records/timestamp.ts';
 import { all, term, within } from '../requests/clauses.ts';
 import { compareAndSet } from '../requests/compare-and-set.ts';
 import type { Json, Rest } from '../requests/rest.ts';
@@ -27,7 +27,7 @@ import { basketsCounting } from './counting.ts';
 export class BasketsLayout implements Layout {
   readonly counting: Counting;
   readonly specs: readonly [IndexSpec];
-  readonly notes: SharedNotes;
+  readonly records: RecordTable;
   readonly everywhere: string;
   readonly #rest: Rest;
   readonly #settings: Settings;
@@ -37,7 +37,9 @@ export class BasketsLayout implements Layout {
     this.#settings = settings;
     this.counting = basketsCounting(settings);
     this.specs = [basketsSpec(settings)];
-    this.notes = new SharedNotes(rest, this.specs[0], (deleted) => ({ relateit: { deleted } }));
+    this.records = new RecordTable(rest, settings.indexPrefix, this.specs[0], (deleted) => ({
+      relateit: { deleted },
+    }));
     this.everywhere = this.counting.target;
   }
 
@@ -55,7 +57,7 @@ export class BasketsLayout implements Layout {
         checkFormat(known?.format, `A basket in ${index}`);
         if (known === undefined || isLater(stamp, known.stamp, this.#rest.clock.now()))
           return basketDocument(this.#settings, basket, stamp, known?.order, content);
-        // The same stamp is our own earlier try.
+        // The same timestamp is our own earlier try.
         if (known.stamp !== stamp) superseded.add(version);
         return current;
       },
@@ -63,7 +65,7 @@ export class BasketsLayout implements Layout {
     return { superseded, rejected };
   }
 
-  async deleteItem(item: string, stamp: Stamp): Promise<string | undefined> {
+  async deleteItem(item: string, stamp: Timestamp): Promise<string | undefined> {
     const index = this.everywhere;
     let rejection: string | undefined;
     for await (const stored of readBaskets(this.#rest, index, [term(this.#settings.itemsKey, item)])) {
@@ -79,12 +81,12 @@ export class BasketsLayout implements Layout {
               !isLater(stamp, current.relateit.stamp, this.#rest.clock.now())
             )
               return current;
-            const head = current.relateit as Head;
+            const main = current.relateit as MainFields;
             return basketDocument(
               this.#settings,
-              keepingItems(basketOf(head), (id) => id !== item),
-              head.stamp,
-              head.order,
+              keepingItems(basketOf(main), (id) => id !== item),
+              main.stamp,
+              main.order,
             );
           },
         },

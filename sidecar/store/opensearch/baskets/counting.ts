@@ -1,7 +1,7 @@
 import type { Filter } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
 import type { Counting, Lines } from '../layout/layout.ts';
-import { IS_HEAD } from '../layout/read-baskets.ts';
+import { IS_MAIN } from '../layout/read-baskets.ts';
 import { propertyTerm } from '../layout/stored-basket.ts';
 import { all, regexp, term, terms } from '../requests/clauses.ts';
 import type { Json } from '../requests/rest.ts';
@@ -30,7 +30,7 @@ export function basketsCounting(settings: Settings): Counting {
       ];
       return clauses.length === 0 ? everyLine : filtered(all(...clauses));
     },
-    basketCounts: { heads: { filter: IS_HEAD } },
+    basketCounts: { mains: { filter: IS_MAIN } },
   };
 }
 

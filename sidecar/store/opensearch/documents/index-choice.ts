@@ -1,6 +1,6 @@
 // Chooses the index of a shop's item documents when no setting names it. Release 0.1.0 put every shop's documents
 // in `relateddocs`, so a shop that it served must stay there, while a new shop gets an index of its own. The first
-// sidecar to choose records the choice in a shared note, and every other one follows that.
+// sidecar to choose records the choice in the cluster, and every other one follows that.
 import type { Logger } from 'pino';
 import { ClusterResponseError } from '../../../cluster/errors.ts';
 import { keyOf, type Settings } from '../../../settings/table.ts';
@@ -8,6 +8,7 @@ import { readMappings } from '../indices/mapping.ts';
 import { TEMPLATE_VERSION, undatedIndex } from '../indices/spec.ts';
 import { isOurTemplate, readTemplates, templatesFor } from '../indices/templates.ts';
 import type { Layout } from '../layout/layout.ts';
+import { textForm } from '../records/table.ts';
 import { terms } from '../requests/clauses.ts';
 import type { Finding } from '../requests/errors.ts';
 import { type Json, OPEN_INDICES, type Rest } from '../requests/rest.ts';
@@ -15,7 +16,9 @@ import { scroll } from '../requests/scan.ts';
 import type { StoredDocument } from './stored-document.ts';
 
 const SHARED = 'relateddocs';
-const NOTE = 'index:documents';
+
+/** Under the key `documents`, the name of the chosen index. */
+const CHOICES = textForm('index');
 
 export class DocumentIndexChoice {
   readonly #rest: Rest;
@@ -46,7 +49,11 @@ export class DocumentIndexChoice {
   async record(log: Logger): Promise<void> {
     if (this.#fixed || this.#recorded) return;
     const chosen = await this.name();
-    const recorded = await this.#layout.notes.update(NOTE, (known) => known ?? chosen);
+    let recorded = chosen;
+    await this.#layout.records.update(CHOICES, ['documents'], (_, known) => {
+      recorded = known ?? chosen;
+      return recorded;
+    });
     if (this.#recorded) return;
     this.#recorded = true;
     this.#name = Promise.resolve(recorded);
@@ -64,7 +71,8 @@ export class DocumentIndexChoice {
 
   async #choose(): Promise<string> {
     if (this.#fixed) return this.#own;
-    const recorded = async (): Promise<string | undefined> => (await this.#layout.notes.read([NOTE]))[0];
+    const recorded = async (): Promise<string | undefined> =>
+      (await this.#layout.records.read(CHOICES, ['documents']))[0];
     const known = await recorded();
     if (known !== undefined) return known;
     const shared = !(await this.#exists(this.#own)) && (await this.#usesShared());

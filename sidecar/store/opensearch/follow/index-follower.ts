@@ -1,9 +1,9 @@
 import { isBusy, isPassing } from '../requests/errors.ts';
 import type { Rest } from '../requests/rest.ts';
 import { ChangeBatch, type ChangeRunner, type Steps } from './change-batch.ts';
-import type { IndexContents } from './contents.ts';
 import { ShardFollower } from './shard-follower.ts';
 import { ShardLister, type ShardListing, type ShardState } from './shard-list.ts';
+import type { IndexContents } from './shard-reader.ts';
 
 /** Which indices to follow, and what to make of their documents. */
 export interface Subscription {
@@ -72,7 +72,10 @@ export class IndexFollower {
     return bytes;
   }
 
-  /** Resolves once the mirror holds all that was searchable at the call. If it can't, it takes in what it can and throws. */
+  /**
+   * Resolves once the mirror holds all that was searchable at the call. If it can't, it takes in what it can and
+   * throws.
+   */
   async round({ loading, onPartial }: RoundOptions): Promise<void> {
     const { target, own } = await this.#subscription.names();
     const listing = await this.#lister.list(target, own);

@@ -5,10 +5,10 @@ import { StoreFailedError } from '../../errors.ts';
 import type { Hit, Rest } from '../requests/rest.ts';
 import { chunks } from '../requests/scan.ts';
 import type { ChangeBatch, Steps } from './change-batch.ts';
-import type { IndexContents } from './contents.ts';
 import { findDifferences } from './differences.ts';
 import { HeldDocuments } from './held-documents.ts';
 import type { ShardState } from './shard-list.ts';
+import type { IndexContents } from './shard-reader.ts';
 import { ShardReader, seqNoOf } from './shard-reader.ts';
 
 /** How often an alias's filter is applied again if it names a time such as `now-30d`. */

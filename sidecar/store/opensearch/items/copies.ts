@@ -20,10 +20,10 @@ interface Found {
 export async function deleteCopies(
   rest: Rest,
   target: string,
-  claims: readonly (readonly [Job, LedgerEntry])[],
+  entered: readonly (readonly [Job, LedgerEntry])[],
   params: API.Search_Request = {},
 ): Promise<void> {
-  for (const some of chunks(claims, 1000)) {
+  for (const some of chunks(entered, 1000)) {
     const entries = new Map(some.map(([job, entry]) => [job.id, entry]));
     const baskets = {
       terms: { field: 'relateit.basket', size: entries.size, execution_hint: 'map' },

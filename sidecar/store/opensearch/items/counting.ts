@@ -3,7 +3,7 @@
 import type { Filter } from '../../../query/query.ts';
 import type { Settings } from '../../../settings/table.ts';
 import type { Counting } from '../layout/layout.ts';
-import { IS_HEAD } from '../layout/read-baskets.ts';
+import { IS_MAIN } from '../layout/read-baskets.ts';
 import { propertyTerm } from '../layout/stored-basket.ts';
 import { all, any, exists, not, regexp, scripted, term, terms } from '../requests/clauses.ts';
 import type { Json } from '../requests/rest.ts';
@@ -78,7 +78,7 @@ export function itemsCounting(
       enclose: (aggs) => aggs,
     }),
     basketCounts: {
-      heads: { filter: IS_HEAD },
+      mains: { filter: IS_MAIN },
       // Each of a basket's n documents is one nth of it.
       foreign: { filter: IS_FOREIGN, aggs: { baskets: sumOf('1.0 / size') } },
     },

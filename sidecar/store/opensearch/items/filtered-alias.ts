@@ -1,5 +1,6 @@
-// Reads our baskets as a filtered alias shows them. A filter sees one document at a time, so it may hide some lines of a
-// basket, its head among them. So the lines are listed through the alias, and the heads are read from the index itself.
+// Reads our baskets as a filtered alias shows them. A filter sees one document at a time, so it may hide some lines of
+// a basket, its main document among them. So the lines are listed through the alias, and the main documents are read
+// from the index itself.
 import type { Basket } from '../../../basket/basket.ts';
 import { keepingItems } from '../layout/layout.ts';
 import { readBaskets } from '../layout/read-baskets.ts';

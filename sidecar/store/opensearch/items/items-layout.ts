@@ -1,6 +1,6 @@
 // The `items` layout: a document for each item of a basket, in dated indices, which is the format that other programs
-// read and write. A basket is many documents and OpenSearch has no transactions, so a change is first claimed in the
-// ledger (`ledger.ts`), and the documents are then brought into line with that claim (`writer.ts`).
+// read and write. A basket is many documents and OpenSearch has no transactions, so a change is first entered in the
+// ledger (`ledger.ts`), and the documents are then brought into line with that entry (`writer.ts`).
 import type { Basket } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
 import type { Inspection } from '../indices/inspection.ts';
@@ -14,9 +14,9 @@ import {
   type StoreOutcome,
   type Version,
 } from '../layout/layout.ts';
-import { eachBasket, IS_HEAD, readBaskets, type StoredBasket } from '../layout/read-baskets.ts';
-import { SharedNotes } from '../records/table.ts';
-import { isLater, type Stamp } from '../records/timestamp.ts';
+import { eachBasket, IS_MAIN, readBaskets, type StoredBasket } from '../layout/read-baskets.ts';
+import { RecordTable } from '../records/table.ts';
+import { isLater, type Timestamp } from '../records/timestamp.ts';
 import { sendBulk } from '../requests/bulk.ts';
 import { all, any, not, term, terms, within } from '../requests/clauses.ts';
 import { ClusterSetupError } from '../requests/errors.ts';
@@ -29,7 +29,7 @@ import { hasFilter, shownBaskets } from './filtered-alias.ts';
 import { foreignBaskets } from './foreign.ts';
 import { type LedgerEntry, ledgerSpec, nextEntry } from './ledger.ts';
 import { deleteOperation, itemsSpec } from './line-documents.ts';
-import { type Claims, ItemsWriter, type Job, placeOf } from './writer.ts';
+import { ItemsWriter, type Job, type LedgerEntries, placeOf } from './writer.ts';
 
 const UNRELATE = `
   def others = ctx._source[params.field];
@@ -39,7 +39,7 @@ const UNRELATE = `
 export class ItemsLayout implements Layout {
   readonly counting: Counting;
   readonly specs: readonly [IndexSpec, IndexSpec];
-  readonly notes: SharedNotes;
+  readonly records: RecordTable;
   readonly everywhere: string;
   readonly #rest: Rest;
   readonly #settings: Settings;
@@ -51,7 +51,7 @@ export class ItemsLayout implements Layout {
     this.#writer = new ItemsWriter(rest, settings);
     this.counting = itemsCounting(settings, inspection);
     this.specs = [itemsSpec(settings), ledgerSpec(settings.indexPrefix)];
-    this.notes = new SharedNotes(rest, this.specs[1], (expires) => ({ expires }));
+    this.records = new RecordTable(rest, settings.indexPrefix, this.specs[1], (expires) => ({ expires }));
     this.everywhere = [...new Set([this.specs[0].pattern, this.counting.target])].join();
   }
 
@@ -71,12 +71,12 @@ export class ItemsLayout implements Layout {
       prepareIndices(this.#rest, ledger, [ledger.name]),
     ]);
     const fresh = new Set<Job>();
-    const claims = await this.#writer.claim(
+    const entered = await this.#writer.enter(
       jobs,
       (job, current) => {
         if (current === undefined) fresh.add(job);
         else fresh.delete(job);
-        // The same stamp is our own earlier try. Only a change of mapper since then needs a new entry.
+        // The same timestamp is our own earlier try. Only a change of mapper since then needs a new entry.
         const moved =
           current?.stamp === job.stamp && current.place && current.place.index !== job.place?.index;
         if (current && !moved && !isLater(job.stamp, current.stamp, this.#rest.clock.now())) return current;
@@ -85,12 +85,12 @@ export class ItemsLayout implements Layout {
       true,
     );
     const rejected = await this.#writer.settle(
-      claims,
+      entered,
       (job) => job.basket?.anonymous === true && fresh.has(job),
       true,
     );
 
-    const won = [...claims].filter(([job, entry]) => entry.stamp === job.stamp);
+    const won = [...entered].filter(([job, entry]) => entry.stamp === job.stamp);
     await deleteCopies(
       this.#rest,
       dated.pattern,
@@ -105,18 +105,18 @@ export class ItemsLayout implements Layout {
     );
     return {
       superseded: new Set(
-        [...claims].flatMap(([job, entry]) => (entry.stamp === job.stamp ? [] : [job.version])),
+        [...entered].flatMap(([job, entry]) => (entry.stamp === job.stamp ? [] : [job.version])),
       ),
       rejected: new Map([...rejected].map(([job, reason]) => [job.version, reason])),
     };
   }
 
-  async deleteItem(item: string, stamp: Stamp): Promise<string | undefined> {
+  async deleteItem(item: string, stamp: Timestamp): Promise<string | undefined> {
     const { idKey, relatedWithKey } = this.#settings;
     const ledger = this.specs[1];
     await prepareIndices(this.#rest, ledger, [ledger.name]);
-    // A basket that is being written may have only its head so far, and an alias may show any one of its lines.
-    const others = all(term(relatedWithKey, item), ...(this.#settings.indexAlias ? [] : [IS_HEAD]));
+    // A basket that is being written may have only its main document so far, and an alias may show any one of its lines.
+    const others = all(term(relatedWithKey, item), ...(this.#settings.indexAlias ? [] : [IS_MAIN]));
     let rejection: string | undefined;
     for (const matches of await this.#reachable(all(any(term(idKey, item), others), not(IS_FOREIGN))))
       rejection = (await this.#deleteItemFrom(matches, item, stamp)) ?? rejection;
@@ -184,7 +184,7 @@ export class ItemsLayout implements Layout {
   async #deleteItemFrom(
     { index, target, query }: IndexMatches,
     item: string,
-    stamp: Stamp,
+    stamp: Timestamp,
   ): Promise<string | undefined> {
     const listing = {
       query,
@@ -196,23 +196,23 @@ export class ItemsLayout implements Layout {
     const seen = new Set<string>();
     let rejection: string | undefined;
     for await (const hits of scroll(this.#rest, target, listing)) {
-      const headless = new Map<string, number>();
+      const withoutMain = new Map<string, number>();
       for (const { fields, _version = 1 } of hits) {
         const id = fields?.['relateit.basket']?.[0] as string;
-        if (!seen.has(id)) headless.set(id, _version);
+        if (!seen.has(id)) withoutMain.set(id, _version);
         seen.add(id);
       }
       for await (const stored of readBaskets(this.#rest, index, [
-        terms('relateit.basket', [...headless.keys()]),
+        terms('relateit.basket', [...withoutMain.keys()]),
       ])) {
-        for (const { basket } of stored) headless.delete(basket.id);
+        for (const { basket } of stored) withoutMain.delete(basket.id);
         const earlier = stored.filter((one) => isLater(stamp, one.stamp, this.#rest.clock.now()));
         rejection = (await this.#shrink(index, earlier, item)) ?? rejection;
       }
-      // Without its head a basket can't be written again, so only the item's own document goes.
+      // Without its main document a basket can't be written again, so only the item's own document goes.
       await sendBulk(
         this.#rest,
-        [...headless].map(([owner, version]) => ({
+        [...withoutMain].map(([owner, version]) => ({
           owner,
           text: deleteOperation(index, owner, item, version),
         })),
@@ -221,7 +221,7 @@ export class ItemsLayout implements Layout {
     return rejection;
   }
 
-  /** Writes the baskets again without the item, in the index where they were found. They keep their stamps. */
+  /** Writes the baskets again without the item, in the index where they were found. They keep their timestamps. */
   async #shrink(index: string, stored: readonly StoredBasket[], item: string): Promise<string | undefined> {
     const prefix = this.#settings.indexPrefix;
     const jobs = stored.map((one) => {
@@ -234,7 +234,7 @@ export class ItemsLayout implements Layout {
       const found: LedgerEntry = { ...nextEntry(prefix, undefined, one.stamp, rest), order, revision };
       return { id: one.basket.id, stamp: one.stamp, basket: one.basket, place, found };
     });
-    const claims = await this.#writer.claim(jobs, (job, current = { ...job.found, place: job.place }) => {
+    const entered = await this.#writer.enter(jobs, (job, current = { ...job.found, place: job.place }) => {
       const { place } = current;
       if (current.stamp !== job.stamp || !place?.items.includes(item)) return current;
       const items = place.items.filter((id) => id !== item);
@@ -246,15 +246,15 @@ export class ItemsLayout implements Layout {
       );
     });
     // An operator's copy of a version that has since been replaced is changed without the ledger.
-    const copies: Claims<Job> = new Map();
-    for (const [job, entry] of claims) {
+    const copies: LedgerEntries<Job> = new Map();
+    for (const [job, entry] of entered) {
       if (entry.stamp === job.stamp) continue;
       copies.set(job, job.found);
-      claims.delete(job);
+      entered.delete(job);
     }
     const rejected = [
       ...(await this.#writer.apply(copies, false)),
-      ...(await this.#writer.settle(claims, () => false, false)),
+      ...(await this.#writer.settle(entered, () => false, false)),
     ];
     return rejected[0]?.[1];
   }

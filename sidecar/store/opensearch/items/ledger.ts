@@ -3,7 +3,7 @@
 
 import type { IndexSpec } from '../indices/spec.ts';
 import { checkFormat, FORMAT, undatedIndex } from '../indices/spec.ts';
-import { type Stamp, timeOf } from '../records/timestamp.ts';
+import { type Timestamp, timeOf } from '../records/timestamp.ts';
 import { endOf } from './dated-index.ts';
 
 export interface Place {
@@ -13,8 +13,8 @@ export interface Place {
 
 export interface LedgerEntry {
   readonly format: number;
-  readonly stamp: Stamp;
-  readonly order: Stamp;
+  readonly stamp: Timestamp;
+  readonly order: Timestamp;
   readonly revision: number;
   /** Retention removes the entry once its cutoff has reached this. */
   readonly expires: string;
@@ -42,7 +42,7 @@ const LAST_DATE = Date.parse('9999-12-31T23:59:59.999Z');
 export function nextEntry(
   prefix: string,
   current: LedgerEntry | undefined,
-  stamp: Stamp,
+  stamp: Timestamp,
   place: Place | undefined,
 ): LedgerEntry {
   checkFormat(current?.format, 'An entry of the ledger');

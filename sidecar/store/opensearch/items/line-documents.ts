@@ -3,8 +3,14 @@ import { type Basket, propertiesOf } from '../../../basket/basket.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { digest } from '../../../text/digest.ts';
 import { FORMAT, type IndexSpec, KEYWORD, RELATEIT_PROPERTIES } from '../indices/spec.ts';
-import { fitsTopLevel, HEAD_FIELDS, headOf, longestValues, termsWithin } from '../layout/stored-basket.ts';
-import type { Stamp } from '../records/timestamp.ts';
+import {
+  fitsTopLevel,
+  longestValues,
+  MAIN_FIELDS,
+  mainFieldsOf,
+  termsWithin,
+} from '../layout/stored-basket.ts';
+import type { Timestamp } from '../records/timestamp.ts';
 import { datedIndex } from './dated-index.ts';
 
 type Keys = Pick<Settings, 'idKey' | 'dateKey' | 'relatedWithKey'>;
@@ -12,8 +18,8 @@ type Keys = Pick<Settings, 'idKey' | 'dateKey' | 'relatedWithKey'>;
 /** Where, and as which version, a basket's documents are written. */
 export interface Placement {
   readonly index: string;
-  readonly stamp: Stamp;
-  readonly order: Stamp;
+  readonly stamp: Timestamp;
+  readonly order: Timestamp;
   /** Their external version. */
   readonly revision: number;
 }
@@ -36,7 +42,7 @@ export function itemsSpec(
       relateit: {
         dynamic: false,
         properties: {
-          ...HEAD_FIELDS,
+          ...MAIN_FIELDS,
           size: { type: 'integer', index: false },
           revision: { type: 'long', index: false },
           terms: { ...KEYWORD, doc_values: false },
@@ -86,9 +92,9 @@ export function* itemOperations(
     for (const [key, value] of propertiesOf(basket, item)) {
       if (fitsTopLevel(key) && !taken.includes(key)) properties += `,${quote(key)}:${quote(value)}`;
     }
-    const head = at === 0 ? `,${quote(headOf(basket, stamp, order, content)).slice(1, -1)}` : '';
+    const main = at === 0 ? `,${quote(mainFieldsOf(basket, stamp, order, content)).slice(1, -1)}` : '';
     yield `${action('index', index, lineId(basketKey, item.id), revision)}{${quote(keys.idKey)}:${id},${date},` +
-      `${quote(keys.relatedWithKey)}:[${others}]${properties},"relateit":{${ours},"terms":${quote(termsOf(item))}${head}}}\n`;
+      `${quote(keys.relatedWithKey)}:[${others}]${properties},"relateit":{${ours},"terms":${quote(termsOf(item))}${main}}}\n`;
   }
 }
 

@@ -7,7 +7,7 @@ import { digest } from '../../../text/digest.ts';
 import { StoreFailedError } from '../../errors.ts';
 import { mappingsOf } from '../indices/prepare.ts';
 import { keepingItems } from '../layout/layout.ts';
-import type { Stamp } from '../records/timestamp.ts';
+import type { Timestamp } from '../records/timestamp.ts';
 import { sendBulk } from '../requests/bulk.ts';
 import type { Operation } from '../requests/bulk-body.ts';
 import { compareAndSet } from '../requests/compare-and-set.ts';
@@ -18,14 +18,14 @@ import { deleteOperation, itemOperations } from './line-documents.ts';
 /** A version of a basket, and the documents that it has or is to have. */
 export interface Job {
   readonly id: string;
-  readonly stamp: Stamp;
+  readonly stamp: Timestamp;
   readonly basket: Basket | undefined;
   /** The basket as the journal holds it, if it comes from there. */
   readonly content?: string;
   readonly place: Place | undefined;
 }
 
-export type Claims<Of extends Job> = Map<Of, LedgerEntry>;
+export type LedgerEntries<Of extends Job> = Map<Of, LedgerEntry>;
 
 export function placeOf(index: string, basket: Basket | undefined): Place | undefined {
   return basket && { index, items: basket.items.map(({ id }) => id) };
@@ -41,45 +41,45 @@ export class ItemsWriter {
   }
 
   /** Sets each job's entry, and returns the entries as they then are. */
-  async claim<Of extends Job>(
+  async enter<Of extends Job>(
     jobs: readonly Of[],
     next: (job: Of, current: LedgerEntry | undefined) => LedgerEntry | undefined,
     likelyNew = false,
-  ): Promise<Claims<Of>> {
+  ): Promise<LedgerEntries<Of>> {
     const index = ledgerSpec(this.#settings.indexPrefix).name;
-    const claims: Claims<Of> = new Map();
+    const entered: LedgerEntries<Of> = new Map();
     const rejected = await compareAndSet<Of, LedgerEntry>(this.#rest, jobs, {
       index,
       likelyNew,
       idOf: ({ id }) => digest(id),
       next(job, current) {
         const entry = next(job, current);
-        if (entry === undefined) claims.delete(job);
-        else claims.set(job, entry);
+        if (entry === undefined) entered.delete(job);
+        else entered.set(job, entry);
         return entry;
       },
     });
     for (const reason of rejected.values())
       throw new StoreFailedError(`${index} refused an entry: ${reason}`);
-    return claims;
+    return entered;
   }
 
   /**
-   * Applies the claims, then looks at the ledger again: a sidecar that claimed a basket meanwhile may have
+   * Applies the entries, then looks at the ledger again: a sidecar that entered a basket meanwhile may have
    * cleaned up before our documents arrived. Returns the rejected jobs.
    * @param unseen whether nobody else can know of the job's basket yet, so that the second look is not needed
    * @param undoRejected whether to delete all of a basket when the cluster rejects one of its documents
    */
   async settle<Of extends Job>(
-    claims: Claims<Of>,
+    entered: LedgerEntries<Of>,
     unseen: (job: Of) => boolean,
     undoRejected: boolean,
   ): Promise<Map<Of, string>> {
     const failed = new Map<Of, string>();
-    for (let open = claims; open.size > 0; ) {
+    for (let open = entered; open.size > 0; ) {
       const applied = open;
       for (const [job, reason] of await this.apply(applied, undoRejected)) failed.set(job, reason);
-      const now = await this.claim(
+      const now = await this.enter(
         [...applied.keys()].filter((job) => !unseen(job) && (undoRejected || !failed.has(job))),
         (job, current) => {
           const cleaned = current?.stamp === job.stamp && current.revision === applied.get(job)?.revision;
@@ -92,17 +92,17 @@ export class ItemsWriter {
   }
 
   /** Writes first and deletes after, so that a crash leaves the old documents to be found again. */
-  async apply<Of extends Job>(claims: Claims<Of>, undoRejected: boolean): Promise<Map<Of, string>> {
+  async apply<Of extends Job>(entered: LedgerEntries<Of>, undoRejected: boolean): Promise<Map<Of, string>> {
     const kept = new Map<Of, Basket | undefined>();
-    for (const [job, entry] of claims) {
+    for (const [job, entry] of entered) {
       if (entry.stamp !== job.stamp || job.basket === undefined) continue;
       const items = entry.place === job.place ? undefined : new Set(entry.place?.items);
       kept.set(job, items ? keepingItems(job.basket, (id) => items.has(id)) : job.basket);
     }
-    const { rejected } = await sendBulk(this.#rest, this.#writes(claims, kept));
+    const { rejected } = await sendBulk(this.#rest, this.#writes(entered, kept));
 
     const surplus = new Map<Of, Place[]>();
-    for (const [job, entry] of claims) {
+    for (const [job, entry] of entered) {
       if (entry.stamp !== job.stamp) surplus.set(job, outside([job.place], entry.place));
       else if (!rejected.has(job)) {
         const written = job.place && placeOf(job.place.index, kept.get(job));
@@ -121,16 +121,16 @@ export class ItemsWriter {
       places.flatMap(({ index }) => (place && place.index !== index ? [[index, place.index] as const] : [])),
     );
     for (const index of new Set(moves.map(([, to]) => to))) await this.#rest.refresh(index);
-    await sendBulk(this.#rest, deletes(claims, surplus, existing));
+    await sendBulk(this.#rest, deletes(entered, surplus, existing));
     for (const index of new Set(moves.map(([from]) => from))) await this.#rest.refresh(index);
     return rejected;
   }
 
   *#writes<Of extends Job>(
-    claims: Claims<Of>,
+    entered: LedgerEntries<Of>,
     kept: ReadonlyMap<Of, Basket | undefined>,
   ): Iterable<Operation<Of>> {
-    for (const [owner, entry] of claims) {
+    for (const [owner, entry] of entered) {
       const basket = kept.get(owner);
       if (basket === undefined || owner.place === undefined) continue;
       const placement = { ...entry, index: owner.place.index };
@@ -141,11 +141,11 @@ export class ItemsWriter {
 }
 
 function* deletes<Of extends Job>(
-  claims: Claims<Of>,
+  entered: LedgerEntries<Of>,
   surplus: ReadonlyMap<Of, Place[]>,
   existing: ReadonlyMap<string, unknown>,
 ): Iterable<Operation<Of>> {
-  for (const [owner, { revision }] of claims) {
+  for (const [owner, { revision }] of entered) {
     for (const { index, items } of surplus.get(owner) ?? []) {
       if (existing.has(index))
         for (const item of items) yield { owner, text: deleteOperation(index, owner.id, item, revision) };

@@ -3,14 +3,14 @@
 import type { Basket } from '../../../basket/basket.ts';
 import type { Filter } from '../../../query/query.ts';
 import type { IndexSpec } from '../indices/spec.ts';
-import type { SharedNotes } from '../records/table.ts';
-import type { Stamp } from '../records/timestamp.ts';
+import type { RecordTable } from '../records/table.ts';
+import type { Timestamp } from '../records/timestamp.ts';
 import type { Json } from '../requests/rest.ts';
 
 /** A new version of a basket. */
 export interface Version {
   readonly id: string;
-  readonly stamp: Stamp;
+  readonly stamp: Timestamp;
   /** Nothing when the basket is to go. */
   readonly basket: Basket | undefined;
   /** The basket as the journal holds it, if it is unchanged. That saves encoding it again. */
@@ -55,13 +55,13 @@ export interface Layout {
   readonly counting: Counting;
   /** The indices that it writes. The first is the kind that searches read. */
   readonly specs: readonly [IndexSpec, ...IndexSpec[]];
-  readonly notes: SharedNotes;
+  readonly records: RecordTable;
   /** Every index that may hold a basket. */
   readonly everywhere: string;
   /** Stores each version unless a later one is there. No two of them may be of one basket. */
   store(versions: readonly Version[]): Promise<StoreOutcome>;
-  /** Takes the item out of the searchable baskets from before the stamp. Returns why not, if it never can. */
-  deleteItem(item: string, stamp: Stamp): Promise<string | undefined>;
+  /** Takes the item out of the searchable baskets from before the timestamp. Returns why not, if it never can. */
+  deleteItem(item: string, stamp: Timestamp): Promise<string | undefined>;
   /** Every basket that searches count and that matches the clauses, other programs' too. */
   baskets(clauses: readonly Json[]): AsyncIterable<Basket>;
   /** The same, with those that an alias hides. */

@@ -1,22 +1,23 @@
-// Reads whole baskets back. One document of each basket, its head, holds all of its content. Heads are listed first
-// with their lengths, by `search_after`, and then fetched in groups of bounded size, so memory stays flat.
+// Reads whole baskets back. One document of each basket, its main document, holds all of its content. Main documents
+// are listed first with their lengths, by `search_after`, and then fetched in groups of bounded size, so memory stays
+// flat.
 import type { Basket } from '../../../basket/basket.ts';
 import { StoreFailedError } from '../../errors.ts';
 import { checkFormat } from '../indices/spec.ts';
-import { isLater, type Stamp } from '../records/timestamp.ts';
+import { isLater, type Timestamp } from '../records/timestamp.ts';
 import { all, exists, terms } from '../requests/clauses.ts';
 import type { Hit, Json, Rest } from '../requests/rest.ts';
-import { basketOf, type Head } from './stored-basket.ts';
+import { basketOf, type MainFields } from './stored-basket.ts';
 
 export interface StoredBasket {
   readonly basket: Basket;
-  readonly stamp: Stamp;
-  readonly order: Stamp;
-  /** OpenSearch's version of the head. */
+  readonly stamp: Timestamp;
+  readonly order: Timestamp;
+  /** OpenSearch's version of the main document. */
   readonly version: number;
 }
 
-export const IS_HEAD = exists('relateit.order');
+export const IS_MAIN = exists('relateit.order');
 
 const PAGE = 1000;
 const PAGE_LENGTH = 2 ** 20;
@@ -29,7 +30,7 @@ export async function* readBaskets(
 ): AsyncIterable<StoredBasket[]> {
   const listing = {
     size: PAGE,
-    query: all(IS_HEAD, ...clauses),
+    query: all(IS_MAIN, ...clauses),
     sort: { 'relateit.order': { order: 'asc', unmapped_type: 'keyword' } },
     docvalue_fields: ['relateit.basket', 'relateit.length'],
     _source: false,
@@ -43,7 +44,7 @@ export async function* readBaskets(
     for (const [at, { fields }] of hits.entries()) {
       ids.add(fields?.['relateit.basket']?.[0] as string);
       length += fields?.['relateit.length']?.[0] as number;
-      // Two heads of one basket, seen in the middle of a change, stand side by side and must stay together.
+      // Two main documents of one basket, seen in the middle of a change, stand side by side and must stay together.
       const next = hits[at + 1];
       if (next && (length < PAGE_LENGTH || next.sort?.[0] === hits[at]?.sort?.[0])) continue;
       yield await fetchBaskets(rest, target, [...ids], clauses);
@@ -70,14 +71,14 @@ async function fetchBaskets(
   ids: string[],
   clauses: readonly Json[],
 ): Promise<StoredBasket[]> {
-  const { hits } = await rest.search<{ relateit: Head & { format: number } }>(target, {
+  const { hits } = await rest.search<{ relateit: MainFields & { format: number } }>(target, {
     size: 10 * PAGE,
-    query: all(IS_HEAD, terms('relateit.basket', ids), ...clauses),
+    query: all(IS_MAIN, terms('relateit.basket', ids), ...clauses),
     _source: ['format', 'stamp', 'order', 'content'].map((field) => `relateit.${field}`),
     version: true,
     track_total_hits: true,
   });
-  // A basket has a head in each index that holds a copy of it, so the heads may not fit one page.
+  // A basket has a main document in each index that holds a copy of it, so the main documents may not fit one page.
   if ((hits.total?.value ?? 0) > hits.hits.length) {
     if (ids.length === 1)
       throw new StoreFailedError(

@@ -3,7 +3,7 @@
 import { type Basket, type Item, valuesOf } from '../../../basket/basket.ts';
 import { decodeChange, encodeChange } from '../../../journal/change.ts';
 import { digest } from '../../../text/digest.ts';
-import { type Stamp, stampOf } from '../records/timestamp.ts';
+import { type Timestamp, timestampOf } from '../records/timestamp.ts';
 
 const LONGEST_TERM = 100;
 
@@ -36,30 +36,30 @@ export function fitsTopLevel(key: string): boolean {
 }
 
 /** The part of `relateit` that exactly one document of each basket has. */
-export interface Head {
-  readonly stamp: Stamp;
-  /** The stamp of the basket's first version. Exports go in this order, which a replacement doesn't disturb. */
-  readonly order: Stamp;
+export interface MainFields {
+  readonly stamp: Timestamp;
+  /** The timestamp of the basket's first version. Exports go in this order, which a replacement doesn't disturb. */
+  readonly order: Timestamp;
   /** The length of `content`, so that a reader can bound what it asks for. */
   readonly length: number;
   readonly content: string;
 }
 
 /** @param content the basket as the journal holds it, where that is at hand */
-export function headOf(
+export function mainFieldsOf(
   basket: Basket,
-  stamp: Stamp,
-  order: Stamp,
+  stamp: Timestamp,
+  order: Timestamp,
   content: string = encodeChange({ kind: 'put', basket }),
-): Head {
+): MainFields {
   return { stamp, order, length: content.length, content };
 }
 
-export function basketOf({ content }: Head): Basket {
+export function basketOf({ content }: MainFields): Basket {
   return (decodeChange(content) as { basket: Basket }).basket;
 }
 
-export const HEAD_FIELDS = {
+export const MAIN_FIELDS = {
   basket: { type: 'keyword' },
   order: { type: 'keyword' },
   length: { type: 'integer', index: false },
@@ -73,7 +73,7 @@ export function longestValues(
 ): Record<string, number> {
   return {
     ...Object.fromEntries([...idFields, 'relateit.basket'].map((field) => [field, 2 * maxIdLength])),
-    'relateit.order': stampOf(0, 0, '-'.repeat(12)).length,
+    'relateit.order': timestampOf(0, 0, '-'.repeat(12)).length,
     [termsField]: LONGEST_TERM,
   };
 }

@@ -1,18 +1,18 @@
-import type { IndexContents } from '../follow/contents.ts';
 import { MirrorUnfitError } from '../follow/errors.ts';
+import type { IndexContents } from '../follow/shard-reader.ts';
 import { FORMAT } from '../indices/spec.ts';
-import { IS_HEAD } from '../layout/read-baskets.ts';
-import type { Head } from '../layout/stored-basket.ts';
+import { IS_MAIN } from '../layout/read-baskets.ts';
+import type { MainFields } from '../layout/stored-basket.ts';
 import type { Hit, Json } from '../requests/rest.ts';
 import type { BasketTable } from './basket-table.ts';
 
-export interface HeadSource {
-  readonly relateit?: Partial<Head> & { readonly format?: number };
+export interface MainSource {
+  readonly relateit?: Partial<MainFields> & { readonly format?: number };
 }
 
-/** Our baskets, each read from the one document that holds all of it: its head. */
-export class BasketContents implements IndexContents<HeadSource> {
-  readonly wanted: Json = IS_HEAD;
+/** Our baskets, each read from the one document that holds all of it: its main document. */
+export class BasketContents implements IndexContents<MainSource> {
+  readonly wanted: Json = IS_MAIN;
   readonly projection = { _source: ['relateit.format', 'relateit.content'] };
   readonly byteSize = 0;
   readonly #baskets: BasketTable;
@@ -23,18 +23,18 @@ export class BasketContents implements IndexContents<HeadSource> {
     this.#index = index;
   }
 
-  sizeOf({ _source }: Hit<HeadSource | undefined>): number {
+  sizeOf({ _source }: Hit<MainSource | undefined>): number {
     return 400 + (_source?.relateit?.content?.length ?? 0);
   }
 
-  add(hit: Hit<HeadSource | undefined>): number {
+  add(hit: Hit<MainSource | undefined>): number {
     const content = this.contentOf(hit);
     if (content === undefined) throw this.#lacksSource();
     return this.#baskets.addStored(content);
   }
 
-  /** The basket's text, if this document of ours is a head. */
-  contentOf({ _source }: Hit<HeadSource | undefined>): string | undefined {
+  /** The basket's text, if this document of ours is a main document. */
+  contentOf({ _source }: Hit<MainSource | undefined>): string | undefined {
     if (_source?.relateit === undefined) throw this.#lacksSource();
     const { content, format = FORMAT } = _source.relateit;
     if (format <= FORMAT) return content;

@@ -21,7 +21,7 @@ export class BasketTable {
     return this.#lastHandle;
   }
 
-  /** The same for a basket as its head stores it. */
+  /** The same for a basket as its main document stores it. */
   addStored(content: string): number {
     if (this.#decoded.length > SHARING_LENGTH) this.#decoded = { items: new Map(), length: 0 };
     this.#decoded.length += content.length;

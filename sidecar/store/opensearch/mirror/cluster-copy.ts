@@ -6,7 +6,7 @@ import { IndexFollower, type RoundOptions } from '../follow/index-follower.ts';
 import type { SearchParts } from '../search/search-parts.ts';
 import { BasketTable } from './basket-table.ts';
 import { DocumentContents } from './document-contents.ts';
-import { checkMemory, memoryBudget } from './memory-budget.ts';
+import { checkMemory, memoryBudget } from './memory.ts';
 import { basketSubscription, documentSubscription } from './subscriptions.ts';
 
 /** An engine, with the followers that fill it from the cluster. Letting go of it frees all the mirror's memory. */

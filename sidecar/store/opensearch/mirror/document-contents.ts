@@ -1,6 +1,6 @@
 import type { ItemSources } from '../../../engine/engine.ts';
 import { type StoredDocument, toSource } from '../documents/stored-document.ts';
-import type { IndexContents } from '../follow/contents.ts';
+import type { IndexContents } from '../follow/shard-reader.ts';
 import type { Hit, Json } from '../requests/rest.ts';
 
 interface HeldSource {

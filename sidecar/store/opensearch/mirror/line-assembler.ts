@@ -5,7 +5,10 @@ import { type Item, NO_PROPERTIES, type Properties } from '../../../basket/baske
 import { digest } from '../../../text/digest.ts';
 import type { BasketTable } from './basket-table.ts';
 
-/** What a line adds to the number of baskets: nothing, one for our basket's head, or one nth for another program's. */
+/**
+ * What a line adds to the number of baskets: nothing, one for our basket's main document, or one nth for another
+ * program's.
+ */
 export const SHARE = { none: 0, whole: 1, part: 2 } as const;
 type Share = (typeof SHARE)[keyof typeof SHARE];
 

@@ -1,16 +1,16 @@
 // The mirror is a copy of the cluster's baskets in this sidecar's memory, so that a search needs no request. This file
 // decides when it may answer: only while it holds all the data, as of a moment that it can name.
-import { setTimeout as sleep } from 'node:timers/promises';
+
 import { collectSoon } from '../../../engine/allocation.ts';
 import { keyOf } from '../../../settings/table.ts';
 import { startLearning } from '../../learning.ts';
 import type { MirrorStatus } from '../../store.ts';
 import { isExpected, OverBudgetError } from '../follow/errors.ts';
+import { Poller } from '../follow/poller.ts';
 import { isBusy, isForbidden, isPassing } from '../requests/errors.ts';
 import type { SearchParts } from '../search/search-parts.ts';
 import { ClusterCopy } from './cluster-copy.ts';
-import { heapShare } from './memory-budget.ts';
-import { ReloadPlan } from './reload-plan.ts';
+import { heapShare, ReloadPlan } from './memory.ts';
 import { countDocuments } from './subscriptions.ts';
 
 const MIN_INTERVAL_MS = 50;
@@ -37,7 +37,7 @@ export class Mirror {
   readonly #parts: SearchParts;
   readonly #canSearchDirectly: () => Promise<boolean>;
   readonly #intervalMs: number;
-  readonly #running: Promise<void>;
+  readonly #poller = new Poller(() => this.#poll());
   readonly #reloads = new ReloadPlan();
   #copy: ClusterCopy | undefined;
   #state: MirrorStatus['state'] = 'loading';
@@ -49,10 +49,8 @@ export class Mirror {
   /** First loads in a row that failed while a direct search worked. */
   #failedLoads = 0;
   #timesOff = 0;
-  #closed = false;
-  #pause = new AbortController();
-  /** Those who wait for the end of the next round. */
-  #waiting: (() => void)[] = [];
+  /** Set while it waits for room in memory. */
+  #outOfRoom: { readonly since: number; collectAt: number } | undefined;
 
   /** @param canSearchDirectly whether a direct search would work now */
   constructor(parts: SearchParts, canSearchDirectly: () => Promise<boolean>) {
@@ -63,7 +61,6 @@ export class Mirror {
     const longest = Math.min(MAX_INTERVAL_MS, (1000 * mirrorMaxLagSeconds) / 4);
     this.#intervalMs = Math.min(Math.max(cacheMs, MIN_INTERVAL_MS), longest);
     if (parts.settings.mirrorMaxMb === 0) this.#turnOff(`${keyOf('mirrorMaxMb')} is 0.`);
-    this.#running = this.#state === 'off' ? Promise.resolve() : this.#run();
   }
 
   /** What to search, while it is whole. */
@@ -82,64 +79,41 @@ export class Mirror {
 
   /** Looks for changes without waiting for the interval, and resolves when that has ended, however it went. */
   async lookNow(): Promise<void> {
-    if (this.#state !== 'following' || this.#closed) return;
-    this.#pause.abort();
-    await new Promise<void>((resolve) => this.#waiting.push(resolve));
+    if (this.#state === 'following') await this.#poller.pollNow();
   }
 
   /** The requests that are under way must be ended too, or it waits for them. */
   async close(): Promise<void> {
-    this.#closed = true;
-    this.#pause.abort();
-    await this.#running;
+    await this.#poller.stop();
     this.#copy?.engine.close();
   }
 
-  async #run(): Promise<void> {
-    while (!this.#closed) {
-      const waiting = this.#waiting.splice(0);
-      this.#pause = new AbortController();
-      const pauseMs = await this.#round().catch((error: Error) => this.#recover(error));
-      for (const resolve of waiting) resolve();
-      if (pauseMs === undefined) await this.#waitForRoom();
-      else await this.#sleep(pauseMs);
+  async #poll(): Promise<number | undefined> {
+    if (this.#parts.settings.mirrorMaxMb === 0) return undefined;
+    if (!(await this.#hasRoom())) return ROOM_INTERVAL_MS;
+    return this.#round().catch((error: Error) => this.#recover(error));
+  }
+
+  async #hasRoom(): Promise<boolean> {
+    const [wait, now] = [this.#outOfRoom, performance.now()];
+    if (wait === undefined) return true;
+    const documents = await this.#countDocuments();
+    if (this.#reloads.isDue({ heapShare: heapShare(), documents }, now)) {
+      [this.#outOfRoom, this.#state] = [undefined, 'loading'];
+      return true;
     }
-    this.#endWaits();
-  }
-
-  #endWaits(): void {
-    for (const resolve of this.#waiting.splice(0)) resolve();
-  }
-
-  async #sleep(ms: number): Promise<void> {
-    // Sidecars that started together drift apart, so that the cluster does not get all their requests at once.
-    const jittered = ms * (0.9 + 0.1 * Math.random());
-    await sleep(jittered, undefined, { signal: this.#pause.signal }).catch(() => {});
-  }
-
-  async #waitForRoom(): Promise<void> {
-    const began = performance.now();
-    let collectAt = began;
-    while (!this.#closed) {
-      const now = performance.now();
-      if (now >= collectAt) {
-        // How much garbage there is can't be known, so it is taken to be worth collecting.
-        collectSoon(Number.POSITIVE_INFINITY);
-        collectAt =
-          now + Math.min(MIN_COLLECTION_INTERVAL_MS + (now - began) / 4, MAX_COLLECTION_INTERVAL_MS);
-      }
-      this.#pause = new AbortController();
-      await this.#sleep(ROOM_INTERVAL_MS);
-      const documents = await this.#countDocuments();
-      if (!this.#reloads.isDue({ heapShare: heapShare(), documents }, performance.now())) continue;
-      this.#state = 'loading';
-      return;
+    if (now >= wait.collectAt) {
+      // How much garbage there is can't be known, so it is taken to be worth collecting.
+      collectSoon(Number.POSITIVE_INFINITY);
+      wait.collectAt =
+        now + Math.min(MIN_COLLECTION_INTERVAL_MS + (now - wait.since) / 4, MAX_COLLECTION_INTERVAL_MS);
     }
+    return false;
   }
 
   /** Nothing if the cluster does not say. Direct searches report that failure. */
   async #countDocuments(): Promise<number | undefined> {
-    return this.#closed ? undefined : countDocuments(this.#parts).catch(() => undefined);
+    return this.#poller.isStopped ? undefined : countDocuments(this.#parts).catch(() => undefined);
   }
 
   /** Returns how long to pause. */
@@ -177,10 +151,10 @@ export class Mirror {
     return Math.max(intervalMs - took, Math.min(took / 2, intervalMs));
   }
 
-  /** Returns how long to pause, or nothing to wait until there is room in memory. */
+  /** Returns how long to pause, or nothing to stop. */
   async #recover(error: Error): Promise<number | undefined> {
     const { log } = this.#parts;
-    if (this.#closed) return undefined;
+    if (this.#poller.isStopped) return undefined;
     if (isPassing(error) && this.#state !== 'off' && !(await this.#keepsFailingToLoad(error))) {
       this.#reason = error.message;
       if (!this.#warned && performance.now() - this.#currentAt > QUIET_TROUBLE_MS) {
@@ -201,7 +175,8 @@ export class Mirror {
     this.#turnOff(reason);
     if (error instanceof OverBudgetError) {
       this.#reloads.ranOutOf(error.limit, await this.#countDocuments(), performance.now());
-      return undefined;
+      this.#outOfRoom = { since: performance.now(), collectAt: 0 };
+      return ROOM_INTERVAL_MS;
     }
     // Being refused costs the cluster one request, where any other fault may show only late in a load.
     return isForbidden(error)
@@ -222,6 +197,5 @@ export class Mirror {
     this.#state = 'off';
     this.#reason = reason;
     this.starting = false;
-    this.#endWaits();
   }
 }

@@ -3,7 +3,7 @@
 import type { ItemDocuments } from '../documents/item-documents.ts';
 import type { Subscription } from '../follow/index-follower.ts';
 import { mappingsOf } from '../indices/prepare.ts';
-import { IS_HEAD } from '../layout/read-baskets.ts';
+import { IS_MAIN } from '../layout/read-baskets.ts';
 import { exists } from '../requests/clauses.ts';
 import type { Rest } from '../requests/rest.ts';
 import { chunks } from '../requests/scan.ts';
@@ -54,22 +54,22 @@ export async function countDocuments({ rest, layout, documents }: SearchParts): 
 }
 
 /**
- * The indices that hold more or fewer of our documents than their heads promise. A sidecar may have died in the
+ * The indices that hold more or fewer of our documents than their main documents promise. A sidecar may have died in the
  * middle of a basket, or an operator may have deleted or copied some documents by a query.
  */
 async function findIncomplete(rest: Rest, indices: readonly string[]): Promise<string[]> {
-  type Bucket = { key: string; doc_count: number; heads: { lines: { value: number } } };
-  const heads = { filter: IS_HEAD, aggs: { lines: { sum: { field: 'relateit.size' } } } };
+  type Bucket = { key: string; doc_count: number; mains: { lines: { value: number } } };
+  const mains = { filter: IS_MAIN, aggs: { lines: { sum: { field: 'relateit.size' } } } };
   const incomplete: string[] = [];
   for (const some of chunks(indices, 12)) {
-    const aggs = { indices: { terms: { field: '_index', size: some.length }, aggs: { heads } } };
+    const aggs = { indices: { terms: { field: '_index', size: some.length }, aggs: { mains } } };
     const { aggregations } = await rest.search(some.join(), {
       size: 0,
       query: exists('relateit.basket'),
       aggs,
     });
-    for (const { key, doc_count, heads } of (aggregations?.indices as { buckets: Bucket[] })?.buckets ?? [])
-      if (doc_count !== heads.lines.value) incomplete.push(key);
+    for (const { key, doc_count, mains } of (aggregations?.indices as { buckets: Bucket[] })?.buckets ?? [])
+      if (doc_count !== mains.lines.value) incomplete.push(key);
   }
   return incomplete;
 }

@@ -1,52 +1,62 @@
 // Keeps a late webhook from undoing a newer one, whichever sidecars took the two. A version with an `asOf` must first
-// raise its basket's watermark, which is a shared note. It then gets a stamp that is later than that of the version
-// before it. So the layouts, and sidecars of older releases, need only go by stamps.
-
+// raise its basket's watermark. It then gets a timestamp that is later than that of the version before it. So the
+// layouts, and sidecars of older releases, need only go by timestamps.
+import { recordKey } from '../../../records/record.ts';
 import { afterDelete, type Watermark, watermarkOf } from '../../../records/watermarks.ts';
-import { digest } from '../../../text/digest.ts';
-import type { Version } from '../layout/layout.ts';
-import type { NoteId, SharedNotes } from './table.ts';
-import { isImpossible, isLater, notBefore, type Stamp, timeOf } from './timestamp.ts';
+import { groupBy, jsonForm, type RecordForm, type RecordTable } from './table.ts';
+import { isImpossible, isLater, notBefore, type Timestamp, timeOf, timestampOf } from './timestamp.ts';
 
-export interface DatedVersion extends Version {
+export interface DatedVersion {
+  readonly id: string;
+  readonly stamp: Timestamp;
   readonly asOf: number | undefined;
   readonly deletes: boolean;
 }
 
-/** With the stamp that the version was accepted with, and the time of the stamp that it is stored with. */
-type Note = readonly [watermark: Watermark, accepted: Stamp, storedAt: number];
+/** With the timestamp that the version which set it was accepted with, and the time that it is stored with. */
+type StoredWatermark = readonly [watermark: Watermark, accepted: Timestamp, storedAt: number];
 
-/** The versions that are not late, in order, with the stamps to store them with. It is idempotent. */
+const STORED = jsonForm<StoredWatermark>('as-of', { expires: true });
+
+/** For a backup. A restored watermark was set by no version, so every version of the same time comes later. */
+export const BASKET_WATERMARK_FORM: RecordForm<Watermark> = {
+  ...STORED,
+  read: (document) => STORED.read(document)?.[0],
+  write(watermark, current) {
+    const known = current && STORED.read(current);
+    return STORED.write(
+      known?.[0] === watermark ? known : [watermark, timestampOf(0, 0, '0'.repeat(12)), known?.[2] ?? 0],
+      current,
+    );
+  },
+};
+
+/** The versions that are not late, in order, with the timestamps to store them with. It is idempotent. */
 export async function timelyVersions<Of extends DatedVersion>(
-  notes: SharedNotes,
+  records: RecordTable,
   versions: readonly Of[],
-  clock: { now(): number },
 ): Promise<readonly Of[]> {
   const marked = new Set(
     versions.flatMap(({ id, asOf, deletes }) => (asOf !== undefined || deletes ? [id] : [])),
   );
   if (marked.size === 0) return versions;
-  const byNote = new Map<NoteId, Of[]>();
-  for (const version of versions) {
-    if (!marked.has(version.id)) continue;
-    const id = `as-of:${digest(version.id)}` as const;
-    byNote.set(id, [...(byNote.get(id) ?? []), version]);
-  }
-
-  const stamps = new Map<Of, Stamp | undefined>();
-  await notes.updateExpiring([...byNote.keys()], (id, text) => {
-    let note: Note | undefined = text === undefined ? undefined : JSON.parse(text);
-    let earliest = 0;
-    for (const version of byNote.get(id) as Of[]) {
-      note = noteAfter(note, version, clock.now());
-      const holdsNote = note?.[1] === version.stamp;
-      if (note && holdsNote) earliest = note[2];
+  const byKey = groupBy(
+    versions.filter(({ id }) => marked.has(id)),
+    ({ id }) => recordKey(id),
+  );
+  const stamps = new Map<Of, Timestamp | undefined>();
+  await records.update(STORED, [...byKey.keys()], (key, known) => {
+    let [stored, earliest] = [known, 0];
+    for (const version of byKey.get(key) as Of[]) {
+      stored = storedAfter(stored, version, records.now());
+      const hasSetIt = stored?.[1] === version.stamp;
+      if (stored && hasSetIt) earliest = stored[2];
       stamps.set(
         version,
-        holdsNote || version.asOf === undefined ? notBefore(version.stamp, earliest) : undefined,
+        hasSetIt || version.asOf === undefined ? notBefore(version.stamp, earliest) : undefined,
       );
     }
-    return note && JSON.stringify(note);
+    return stored;
   });
   return versions.flatMap((version) => {
     const stamp = marked.has(version.id) ? stamps.get(version) : version.stamp;
@@ -54,17 +64,19 @@ export async function timelyVersions<Of extends DatedVersion>(
   });
 }
 
-function noteAfter(
-  note: Note | undefined,
+function storedAfter(
+  stored: StoredWatermark | undefined,
   { asOf, deletes, stamp }: DatedVersion,
   now: number,
-): Note | undefined {
-  if (note === undefined)
-    return asOf === undefined ? note : [watermarkOf(asOf, deletes), stamp, timeOf(stamp)];
-  const [known, accepted, storedAt] = note;
+): StoredWatermark | undefined {
+  if (stored === undefined)
+    return asOf === undefined ? stored : [watermarkOf(asOf, deletes), stamp, timeOf(stamp)];
+  const [known, accepted, storedAt] = stored;
   const cameLater = isLater(stamp, accepted, now);
-  if (asOf === undefined) return deletes && cameLater ? [afterDelete(known), accepted, storedAt] : note;
+  if (asOf === undefined) return deletes && cameLater ? [afterDelete(known), accepted, storedAt] : stored;
   const own = watermarkOf(asOf, deletes);
   const wins = own === known ? cameLater : own > known;
-  return wins ? [own, stamp, Math.max(timeOf(stamp), isImpossible(storedAt, now) ? 0 : storedAt + 1)] : note;
+  return wins
+    ? [own, stamp, Math.max(timeOf(stamp), isImpossible(storedAt, now) ? 0 : storedAt + 1)]
+    : stored;
 }

@@ -18,24 +18,29 @@ import {
   type Watermark,
   watermarkOf,
 } from '../../../records/watermarks.ts';
-import type { IndexSpec } from '../indices/spec.ts';
-import { checkFormat, FORMAT, undatedIndex } from '../indices/spec.ts';
-import { isLater, type Stamp } from './timestamp.ts';
+import { checkFormat, FORMAT } from '../indices/spec.ts';
+import type { RecordDocument, RecordForm } from './table.ts';
+import { isLater, type Timestamp } from './timestamp.ts';
 
-/** Its `_id` is the digest of the product's id. The parts are JSON text, so no member can disturb a mapping. */
-export interface ProductDocument {
-  readonly relateit: {
-    readonly format: number;
-    /** The product, and the length of that text. A deleted one has neither. */
-    readonly content?: string;
-    readonly length?: number;
-    /** A `History`. */
-    readonly history: string;
-  };
-}
+/** A product's key is its `_id`. Its `content` and its `History` are JSON text, so no member can disturb a mapping. */
+export const PRODUCT_FORM: RecordForm<RecordDocument> = {
+  index: 'inMemory',
+  prefix: '',
+  read: (document) => document,
+  write: (document) => document,
+};
+
+export const PRODUCT_WATERMARKS_FORM: RecordForm<ProductWatermarks> = {
+  ...PRODUCT_FORM,
+  read: (document) => stateIn(document).history.watermarks,
+  write(watermarks, current) {
+    const { product, history } = stateIn(current);
+    return documentOf({ product, history: { ...history, watermarks } }, current);
+  },
+};
 
 interface Write {
-  readonly stamp: Stamp;
+  readonly stamp: Timestamp;
   readonly watermark?: Watermark;
 }
 
@@ -63,16 +68,10 @@ interface ProductState {
 
 export interface StampedChange {
   readonly change: ProductChange;
-  readonly stamp: Stamp;
+  readonly stamp: Timestamp;
 }
 
-export function productsSpec(prefix: string): IndexSpec {
-  const name = undatedIndex('relatedproducts', prefix);
-  const relateit = { dynamic: false, properties: { length: { type: 'integer', index: false } } };
-  return { name, pattern: name, example: name, fields: { relateit } };
-}
-
-export function productIn(document: ProductDocument | undefined): Product | undefined {
+export function productIn(document: RecordDocument | undefined): Product | undefined {
   checkFormat(document?.relateit.format, 'A product');
   const content = document?.relateit.content;
   return content === undefined ? undefined : JSON.parse(content);
@@ -80,36 +79,24 @@ export function productIn(document: ProductDocument | undefined): Product | unde
 
 /** The document after changes to its product. It is `current` itself if they change nothing. */
 export function documentAfter(
-  current: ProductDocument | undefined,
+  current: RecordDocument | undefined,
   changes: readonly StampedChange[],
   now: number,
-): ProductDocument {
+): RecordDocument {
   return documentOf(
     changes.reduce((state, change) => stateAfter(state, change, now), stateIn(current)),
     current,
   );
 }
 
-export function watermarksIn(document: ProductDocument | undefined): ProductWatermarks | undefined {
-  return stateIn(document).history.watermarks;
-}
-
-export function withWatermarks(
-  current: ProductDocument | undefined,
-  watermarks: ProductWatermarks,
-): ProductDocument {
-  const { product, history } = stateIn(current);
-  return documentOf({ product, history: { ...history, watermarks } }, current);
-}
-
-function stateIn(document: ProductDocument | undefined): ProductState {
+function stateIn(document: RecordDocument | undefined): ProductState {
   return {
     product: productIn(document),
-    history: document ? JSON.parse(document.relateit.history) : { writes: [] },
+    history: JSON.parse(document?.relateit.history ?? '{"writes":[]}'),
   };
 }
 
-function documentOf(state: ProductState, current: ProductDocument | undefined): ProductDocument {
+function documentOf(state: ProductState, current: RecordDocument | undefined): RecordDocument {
   const [content, history] = [state.product && JSON.stringify(state.product), JSON.stringify(state.history)];
   if (current && content === current.relateit.content && history === current.relateit.history) return current;
   return { relateit: { format: FORMAT, content, length: content?.length, history } };

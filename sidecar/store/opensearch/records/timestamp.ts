@@ -1,20 +1,20 @@
 // The timestamps that order changes in a cluster. They are stored, under the name `stamp`.
 
 /** When a change was accepted, and where: `at-seq-run`, padded so that text order is time order. */
-export type Stamp = string;
+export type Timestamp = string;
 
 const AT_DIGITS = 14;
 
-export function stampOf(at: number, seq: number, run: string): Stamp {
+export function timestampOf(at: number, seq: number, run: string): Timestamp {
   return `${String(at).padStart(AT_DIGITS, '0')}-${String(seq).padStart(16, '0')}-${run.slice(-12)}`;
 }
 
-export function timeOf(stamp: Stamp): number {
+export function timeOf(stamp: Timestamp): number {
   return Number(stamp.slice(0, AT_DIGITS));
 }
 
-/** The stamp, with its time moved up if it is earlier than this. */
-export function notBefore(stamp: Stamp, at: number): Stamp {
+/** The timestamp, with its time moved up if it is earlier than this. */
+export function notBefore(stamp: Timestamp, at: number): Timestamp {
   return String(Math.max(timeOf(stamp), at)).padStart(AT_DIGITS, '0') + stamp.slice(AT_DIGITS);
 }
 
@@ -27,10 +27,10 @@ export function isImpossible(time: number, now: number): boolean {
 }
 
 /**
- * Within one run the sequence number decides, and between runs the time. A stamp from the future says nothing of when
+ * Within one run the sequence number decides, and between runs the time. A timestamp from the future says nothing of when
  * its change was made. It counts as earlier than the others, or it would keep every change out until its time came.
  */
-export function isLater(one: Stamp, other: Stamp, now: number): boolean {
+export function isLater(one: Timestamp, other: Timestamp, now: number): boolean {
   const [place, otherPlace] = [one.slice(AT_DIGITS), other.slice(AT_DIGITS)];
   // The same change under a corrected time takes its own place.
   if (place === otherPlace) return one !== other;

@@ -5,7 +5,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { lineNames, NAME_KEYS, NameVote, namesInSource } from '../../../basket/names.ts';
 import type { ItemSearch, ItemSelection, PrefixSearch, TextTest } from '../../../query/item-search.ts';
 import type { DateRange, Result } from '../../../query/query.ts';
-import { basketOf, type Head } from '../layout/stored-basket.ts';
+import { basketOf, type MainFields } from '../layout/stored-basket.ts';
 import { all, term, within } from '../requests/clauses.ts';
 import type { Json } from '../requests/rest.ts';
 import { chunks } from '../requests/scan.ts';
@@ -152,11 +152,11 @@ function bestPassing(
   return buckets.filter(({ key }) => test(key) && admits?.(key) !== false).slice(0, size);
 }
 
-/** A stored document is either the item's own line, or a head, which holds the whole basket. */
+/** A stored document is either the item's own line, or a main document, which holds the whole basket. */
 function namesOfLine(item: string, source: Json = {}): readonly string[] {
-  const head = source.relateit as Head | undefined;
-  if (head?.content === undefined) return namesInSource(source).slice(0, 1);
-  const basket = basketOf(head);
+  const main = source.relateit as MainFields | undefined;
+  if (main?.content === undefined) return namesInSource(source).slice(0, 1);
+  const basket = basketOf(main);
   const line = basket.items.find(({ id }) => id === item);
   return line === undefined ? [] : lineNames(basket, line);
 }

@@ -10,7 +10,7 @@ import { keepingItems, type Layout, type Version } from '../layout/layout.ts';
 import { readBaskets } from '../layout/read-baskets.ts';
 import { type DatedVersion, timelyVersions } from '../records/basket-watermarks.ts';
 import { ItemTombstones } from '../records/item-tombstones.ts';
-import { isLater, type Stamp, stampOf } from '../records/timestamp.ts';
+import { isLater, type Timestamp, timestampOf } from '../records/timestamp.ts';
 import { all, any, terms } from '../requests/clauses.ts';
 import { OPEN_INDICES, type Rest } from '../requests/rest.ts';
 import { chunks } from '../requests/scan.ts';
@@ -19,7 +19,7 @@ import { chunks } from '../requests/scan.ts';
 export type RejectedChanges = Map<number, string>;
 
 /** A version of a basket, with the journal's row that it came from. */
-interface JournalVersion extends DatedVersion {
+interface JournalVersion extends Version, DatedVersion {
   readonly seq: number;
 }
 
@@ -39,7 +39,7 @@ export class ChangeWriter {
     this.#retention = retention;
     this.#layout = layout;
     this.#documents = documents;
-    this.#tombstones = new ItemTombstones(layout.notes, rest.clock);
+    this.#tombstones = new ItemTombstones(layout.records);
   }
 
   /** Stores baskets. Returns also those that their items' documents should learn from, by sequence number. */
@@ -60,7 +60,7 @@ export class ChangeWriter {
       );
       return { ...version, basket, content: undefined };
     });
-    const versions = await timelyVersions(this.#layout.notes, accepted, this.#rest.clock);
+    const versions = await timelyVersions(this.#layout.records, accepted);
     const latest = latestOf(versions);
     const { superseded, rejected } = await this.#layout.store([...latest.values()]);
     const expired = entries.filter(
@@ -123,7 +123,7 @@ export class ChangeWriter {
   async deleteBaskets(entries: readonly Entry[]): Promise<RejectedChanges> {
     await this.#documents?.recordIndex();
     const accepted = entries.map((entry) => this.#versionOf(entry));
-    const latest = latestOf(await timelyVersions(this.#layout.notes, accepted, this.#rest.clock));
+    const latest = latestOf(await timelyVersions(this.#layout.records, accepted));
     if (latest.size === 0) return new Map();
     const { everywhere } = this.#layout;
     await this.#rest.refresh(everywhere);
@@ -133,7 +133,7 @@ export class ChangeWriter {
         terms('relateit.basket', [...latest.keys()]),
       ])) {
         for (const { basket, stamp } of page)
-          if (isLater(latest.get(basket.id)?.stamp as Stamp, stamp, this.#rest.clock.now()))
+          if (isLater(latest.get(basket.id)?.stamp as Timestamp, stamp, this.#rest.clock.now()))
             leaving.push(basket);
       }
     }
@@ -157,7 +157,7 @@ export class ChangeWriter {
     return new Map(reason === undefined ? [] : [[entry.seq, reason]]);
   }
 
-  async #removeFromBaskets(item: string, stamp: Stamp): Promise<string | undefined> {
+  async #removeFromBaskets(item: string, stamp: Timestamp): Promise<string | undefined> {
     const reason = await this.#layout.deleteItem(item, stamp);
     await this.#rest.refresh(this.#layout.everywhere);
     return reason;
@@ -172,12 +172,12 @@ export class ChangeWriter {
     return Boolean(hits.total?.value);
   }
 
-  #wasDeletedAfter(deleted: ReadonlyMap<string, Stamp>, item: string, stamp: Stamp): boolean {
+  #wasDeletedAfter(deleted: ReadonlyMap<string, Timestamp>, item: string, stamp: Timestamp): boolean {
     const tombstone = deleted.get(item);
     return tombstone !== undefined && isLater(tombstone, stamp, this.#rest.clock.now());
   }
 
-  #basketsOf(entries: readonly Entry[]): { basket: Basket; items: Basket['items']; stamp: Stamp }[] {
+  #basketsOf(entries: readonly Entry[]): { basket: Basket; items: Basket['items']; stamp: Timestamp }[] {
     return entries.flatMap((entry) => {
       const { basket, stamp } = this.#versionOf(entry);
       return basket ? [{ basket, items: basket.items, stamp }] : [];
@@ -190,7 +190,7 @@ export class ChangeWriter {
     const asOf = asOfIn(change);
     // What is stored of a basket has no `asOf`.
     const content = asOf === undefined ? body : undefined;
-    const stamp = stampOf(at, seq, run);
+    const stamp = timestampOf(at, seq, run);
     return { id: idOf(entry), seq, stamp, basket, content, asOf, deletes: basket === undefined };
   }
 }

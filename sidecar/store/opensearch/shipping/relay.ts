@@ -1,5 +1,5 @@
 // Takes the journal's changes of some kinds, in order, and hands them to a shipper in batches. Baskets, products and
-// records have a lane each, so that one which is stuck holds up no other.
+// records have a relay each, so that one which is stuck holds up no other.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Change } from '../../../journal/change.ts';
@@ -13,17 +13,17 @@ import { ShippingRetries } from './retries.ts';
 const LINGER_MS = 20;
 const BATCH_BYTES = 2 ** 20;
 
-export interface LaneParts {
+export interface RelayParts {
   readonly settings: Pick<Settings, 'batchSize'>;
   readonly log: Logger;
   readonly journal: Journal;
   readonly clockCheck: ClockCheck;
 }
 
-/** It must see to it that the changes are retired, unless the lane stops or is rewound. */
+/** It must see to it that the changes are retired, unless the relay stops or is rewound. */
 type Ship = (entries: readonly Entry[]) => Promise<void>;
 
-export class Lane {
+export class Relay {
   readonly retries: ShippingRetries;
   readonly signal: AbortSignal;
   /** The batches that a shipper has left running, to take the next one meanwhile. It adds and removes them. */
@@ -43,7 +43,7 @@ export class Lane {
   readonly #running: Promise<void>;
 
   constructor(
-    { settings, log, journal, clockCheck }: LaneParts,
+    { settings, log, journal, clockCheck }: RelayParts,
     kinds: readonly Change['kind'][],
     ship: Ship,
   ) {
@@ -80,7 +80,7 @@ export class Lane {
     return this.#isRewound;
   }
 
-  /** Call it when rows have been put back into the journal, or have become changes of this lane's kinds. */
+  /** Call it when rows have been put back into the journal, or have become changes of this relay's kinds. */
   rewind(): void {
     this.#isRewound = true;
     this.wake();
@@ -130,7 +130,7 @@ export class Lane {
 
   /**
    * Takes changes that have been shipped out of the journal, and sets aside those that were rejected.
-   * @param rewrite by sequence number, what some of them leave for another lane to do
+   * @param rewrite by sequence number, what some of them leave for another relay to do
    */
   async retire(
     entries: readonly Entry[],
@@ -159,7 +159,7 @@ export class Lane {
     await this.drained();
   }
 
-  /** For `catch`. A step that is under way ends with an error when the lane stops. */
+  /** For `catch`. A step that is under way ends with an error when the relay stops. */
   readonly unlessStopped = (error: unknown): void => {
     if (!this.signal.aborted) throw error;
   };

@@ -1,20 +1,20 @@
 // Moves the journal's changes to the cluster, which makes the journal a transactional outbox. Several batches of
-// baskets are sent at once, since their stamps keep them in order there. Item documents are merged, and rows leave the
-// journal, strictly in turn. A delete waits for all before it and is sent alone. Products have their own shipper.
+// baskets are sent at once, since their timestamps keep them in order there. Item documents are merged, and rows leave
+// the journal, strictly in turn. A delete waits for all before it and is sent alone. Products have their own shipper.
 import type { Change } from '../../../journal/change.ts';
 import type { Entry } from '../../../journal/journal.ts';
 import type { Settings } from '../../../settings/table.ts';
 import { type ChangeWriter, idOf } from './change-writer.ts';
-import { Lane, type LaneParts } from './relay.ts';
+import { Relay, type RelayParts } from './relay.ts';
 import { eraseSetAside } from './set-aside.ts';
 
-interface ShipperParts extends LaneParts {
+interface ShipperParts extends RelayParts {
   readonly settings: Settings;
   readonly writer: ChangeWriter;
   /** Resolves once searches no longer show what has been deleted. */
   onDeleted(): Promise<void>;
   mayHaveProduct(item: string): Promise<boolean>;
-  /** Called when a row of the journal has been left for the lane of products. */
+  /** Called when a row of the journal has been left for the relay of products. */
   onProductDelete(): void;
 }
 
@@ -27,7 +27,7 @@ const LONGEST_RUNS: ReadonlyMap<Change['kind'], number> = new Map([
 ]);
 
 export class Shipper {
-  readonly lane: Lane;
+  readonly relay: Relay;
   readonly #parts: ShipperParts;
   /** The ids of the baskets in each batch that is under way. */
   readonly #idsOf = new WeakMap<Promise<void>, ReadonlySet<string>>();
@@ -36,20 +36,20 @@ export class Shipper {
 
   constructor(parts: ShipperParts) {
     this.#parts = parts;
-    this.lane = new Lane(parts, [...LONGEST_RUNS.keys()], (page) => this.#ship(page));
+    this.relay = new Relay(parts, [...LONGEST_RUNS.keys()], (page) => this.#ship(page));
   }
 
   resend(): Promise<number> {
     return this.#inTurn(async () => {
       const moved = await this.#parts.journal.requeue();
-      if (moved > 0) this.lane.rewind();
+      if (moved > 0) this.relay.rewind();
       return moved;
     });
   }
 
   async #ship(page: readonly Entry[]): Promise<void> {
     for (const entries of runsOf(page)) {
-      if (this.lane.isRewound) return;
+      if (this.relay.isRewound) return;
       const { kind } = (entries[0] as Entry).change;
       if (kind === 'put') await this.#startBaskets(entries);
       else if (kind === 'document') await this.#restoreDocuments(entries);
@@ -57,14 +57,14 @@ export class Shipper {
     }
   }
 
-  /** A batch ends once it and all earlier ones have left the journal, or the lane has stopped. */
+  /** A batch ends once it and all earlier ones have left the journal, or the relay has stopped. */
   async #startBaskets(entries: readonly Entry[]): Promise<void> {
-    const { underWay } = this.lane;
+    const { underWay } = this.relay;
     const ids = entries.map(idOf);
     // A version that overtook an earlier one would keep it from its items' documents.
     await [...underWay].findLast((batch) => ids.some((id) => this.#idsOf.get(batch)?.has(id)));
     const batch: Promise<void> = this.#shipBaskets(entries, [...underWay].at(-1))
-      .catch(this.lane.unlessStopped)
+      .catch(this.relay.unlessStopped)
       .finally(() => underWay.delete(batch));
     underWay.add(batch);
     this.#idsOf.set(batch, new Set(ids));
@@ -72,50 +72,50 @@ export class Shipper {
   }
 
   async #restoreDocuments(entries: readonly Entry[]): Promise<void> {
-    await this.lane.drained();
-    await this.lane.retire(
+    await this.relay.drained();
+    await this.relay.retire(
       entries,
-      await this.lane.retries.run(() => this.#parts.writer.restoreDocuments(entries)),
+      await this.relay.retries.run(() => this.#parts.writer.restoreDocuments(entries)),
       false,
     );
   }
 
   async #shipBaskets(entries: readonly Entry[], earlier: Promise<void> | undefined): Promise<void> {
     const { writer, onDeleted } = this.#parts;
-    const { retries } = this.lane;
+    const { retries } = this.relay;
     const { rejected, stored } = await retries.run(() => writer.put(entries)).finally(() => earlier);
     const more = await retries.run(() => writer.mergeDocuments(stored));
     const deleted = await retries.run(() => writer.repeatItemDeletes(entries));
     if (deleted) await onDeleted();
-    await this.lane.retire(entries, new Map([...more, ...rejected]), deleted);
+    await this.relay.retire(entries, new Map([...more, ...rejected]), deleted);
   }
 
   async #delete(entries: readonly Entry[]): Promise<void> {
     const { journal, writer, onDeleted } = this.#parts;
-    const { retries } = this.lane;
-    await this.lane.drained();
+    const { retries } = this.relay;
+    await this.relay.drained();
     await retries.run(() => this.#inTurn(() => eraseSetAside(journal, entries)));
     // Rows that were put back meanwhile escaped that, and must be shipped first.
-    if (this.lane.isRewound) return;
+    if (this.relay.isRewound) return;
     const first = entries[0] as Entry;
     if (first.change.kind === 'delete-item') return this.#deleteItem(first);
     const rejected = await retries.run(() => writer.deleteBaskets(entries));
     await onDeleted();
-    await this.lane.retire(entries, rejected, true);
+    await this.relay.retire(entries, rejected, true);
   }
 
   /** If the item has a product, its row then becomes the delete of that, so that no basket has to wait for it. */
   async #deleteItem(entry: Entry): Promise<void> {
     const { writer, onDeleted, mayHaveProduct, onProductDelete } = this.#parts;
-    const rejected = await this.lane.retries.run(() => writer.deleteItem(entry));
+    const rejected = await this.relay.retries.run(() => writer.deleteItem(entry));
     await onDeleted();
     const id = idOf(entry);
     const rewrite = new Map<number, Change>();
     if (rejected.size === 0 && (await mayHaveProduct(id)))
       rewrite.set(entry.seq, { kind: 'delete-product', id });
     // A look for the product that closing cut short has told nothing.
-    this.lane.signal.throwIfAborted();
-    await this.lane.retire([entry], rejected, true, rewrite);
+    this.relay.signal.throwIfAborted();
+    await this.relay.retire([entry], rejected, true, rewrite);
     if (rewrite.size > 0) onProductDelete();
   }
 
