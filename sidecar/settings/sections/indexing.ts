@@ -30,7 +30,7 @@ export const INDEXING_SETTINGS = {
     'indexing.top.level.id',
     oneOf(['basket', 'property']),
     'basket',
-    'What a top-level `id` sent to `/indexing/index` is: the name of the basket, which replaces an earlier one of that name, or a plain property, as in Relateit.',
+    'Whether a top-level `id` at `/indexing/index` names the basket, or is a property as in Relateit.',
   ),
   dateKey: setting('indexing.key.for.index.request.date.attr', name, 'date', "The key of a basket's date."),
   itemsKey: setting(

@@ -26,7 +26,7 @@ export const SECURITY_SETTINGS = {
     'security.allowed.hosts',
     hostNames,
     [],
-    'Names besides localhost under which a sidecar with no write key lets its own page write and, on loopback with no keys, allows deleting and exporting.',
+    'More host names that count as [local](../servers/security.md#without-a-write-key).',
   ),
   tlsCertFile: setting('security.tls.cert.file', text, '', 'A PEM certificate chain, to serve HTTPS.'),
   tlsKeyFile: setting('security.tls.key.file', text, '', 'Its private key.'),

@@ -13,7 +13,7 @@ export const SERVICE_SETTINGS = {
     'server.client.timeout.ms',
     integer(100),
     30_000,
-    'How long a client may take over its headers, over one basket, or on average over 64 kB of a reply.',
+    'How long a [slow client](../servers/security.md#slow-and-idle-clients) may take.',
   ),
   dataFolder: setting('storage.data.dir', name, 'data', 'The folder that holds the journal (`--data`).'),
   clientType: setting(
@@ -32,6 +32,6 @@ export const SERVICE_SETTINGS = {
     'storage.retention.trust.clock',
     flag,
     false,
-    'Whether baskets are removed by the clock at once, even after it has jumped or the sidecar was long stopped.',
+    'Remove old baskets at once, even after a jump of the clock or a long stop.',
   ),
 };

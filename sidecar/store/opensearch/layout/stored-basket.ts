@@ -1,4 +1,4 @@
-// What both layouts store, in format 1. Nothing here may change without a new format: see docs/servers/layouts.md.
+// What both layouts store, in format 1. Nothing here may change without a new format: see docs/storage-formats.md.
 
 import { type Basket, type Item, valuesOf } from '../../../basket/basket.ts';
 import { decodeChange, encodeChange } from '../../../journal/change.ts';
