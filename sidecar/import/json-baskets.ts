@@ -57,10 +57,10 @@ export async function readJsonBaskets(
         report.refused.add('not a whole, valid JSON object', line);
         continue;
       }
-      const found = Object.hasOwn(basket, keys.items) ? undefined : shopOrderIn(record);
+      const found = Object.hasOwn(basket, keys.items) ? undefined : shopOrderIn(record, reading.options);
       if (found !== undefined) {
         report.choices.set('format', `${found.platform} orders in JSON, ${contents.encoding}`);
-        const converted = basketOfShopOrder(found.order, line, reading);
+        const converted = basketOfShopOrder(found.change, line, reading);
         if (converted !== undefined) yield converted;
         continue;
       }

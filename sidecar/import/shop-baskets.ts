@@ -1,8 +1,6 @@
-// Turns the orders that a shop's API gave into baskets.
-import { parseIsoDate } from '../basket/date.ts';
-import { basketJsonOf, itemsIn, type ShopOrder, whyLeftOut } from '../platforms/shop-order.ts';
-import { readShopifyOrder } from '../platforms/shopify-order.ts';
-import { readWooCommerceOrder } from '../platforms/woocommerce-order.ts';
+import { basketJsonOf, itemsIn, type OrderChange, type OrderOptions } from '../platforms/order.ts';
+import * as shopify from '../platforms/shopify/records.ts';
+import * as wooCommerce from '../platforms/woocommerce/records.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { type JsonValue, MalformedJsonError, parseJson } from '../text/json.ts';
 import type { FileReading, FileRecord } from './order-file.ts';
@@ -15,7 +13,10 @@ const SKIP_REASONS = {
 };
 
 /** The order in a JSON record, if it is one. It may be wrapped, as in `{"order": …}` or GraphQL's `{"node": …}`. */
-export function shopOrderIn(text: string): { platform: string; order: ShopOrder } | undefined {
+export function shopOrderIn(
+  text: string,
+  options: OrderOptions,
+): { platform: string; change: OrderChange } | undefined {
   let record: JsonValue | undefined;
   try {
     // This parser keeps all the digits of a long id.
@@ -26,34 +27,28 @@ export function shopOrderIn(text: string): { platform: string; order: ShopOrder 
   if (record instanceof Map && record.size <= 2) record = record.get('order') ?? record.get('node') ?? record;
   if (!(record instanceof Map) || !(record.has('line_items') || record.has('lineItems'))) return undefined;
   return ['date_created_gmt', 'date_created', 'order_key'].some((key) => record.has(key))
-    ? { platform: 'WooCommerce', order: readWooCommerceOrder(record) }
-    : { platform: 'Shopify', order: readShopifyOrder(record) };
+    ? { platform: 'WooCommerce', change: wooCommerce.changeOfOrder(record, options) }
+    : { platform: 'Shopify', change: shopify.changeOfOrder(record, options) };
 }
 
 /** Nothing if the order is left out, and the report then says why. */
 export function basketOfShopOrder(
-  order: ShopOrder,
+  { order, id, time, hasUnreadableDate, cancelled, bought, leftOut }: OrderChange,
   line: number,
-  { options, format: { keys }, report, fitting }: FileReading,
+  { format: { keys }, report, fitting }: FileReading,
 ): FileRecord | undefined {
-  if (order.cancelled && !options.keepCancelled) {
+  if (cancelled) {
     report.cancelledOrders++;
     report.skipped.add(CANCELLED_REASON, line, undefined, order.lines.length || 1);
     return undefined;
   }
-  const time = parseIsoDate(order.date);
-  if (order.id === '' || (order.date !== '' && time === undefined)) {
+  if (order.id === '' || hasUnreadableDate) {
     if (order.id === '') report.refused.add('no order id', line);
     else report.refused.add('the date cannot be read', line, excerpt(order.date));
     return undefined;
   }
   if (order.lines.length === 0) report.skipped.add('no item', line);
-  const bought = order.lines.filter((orderLine) => {
-    const why = whyLeftOut(orderLine);
-    if (why === undefined || (why === 'taken back' && options.keepCancelled)) return true;
-    report.skipped.add(SKIP_REASONS[why], line);
-    return false;
-  });
+  for (const why of leftOut) report.skipped.add(SKIP_REASONS[why], line);
   if (bought.length === 0) return undefined;
   for (const { sku } of bought)
     if (sku === '') report.notes.add("no SKU, so the item's name is its id", line);
@@ -61,6 +56,5 @@ export function basketOfShopOrder(
   const names = itemsIn(bought, (item) => fitting.id(item, line));
   for (const [item, name] of names) names.set(item, fitting.name(name, line));
   report.summary.add(names.keys(), time, (item) => names.get(item));
-  const id = (options.idPrefix ?? '') + order.id;
   return { line, id, text: basketJsonOf(id, time, names, keys) };
 }

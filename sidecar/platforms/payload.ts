@@ -1,4 +1,5 @@
 // Reads the members of a platform's JSON. Any of them may be missing or of another type, and then counts as empty.
+import { parseIsoDate } from '../basket/date.ts';
 import type { JsonObject, JsonValue } from '../text/json.ts';
 
 /** The first of these members that is a text, a number or a boolean, and is not empty. */
@@ -10,6 +11,11 @@ export function textAt(object: JsonValue | undefined, ...keys: string[]): string
 export function numberAt(object: JsonValue | undefined, ...keys: string[]): number | undefined {
   const text = textAt(object, ...keys);
   return text !== '' && Number.isFinite(Number(text)) ? Number(text) : undefined;
+}
+
+/** In milliseconds. Nothing if the member is not there or is no ISO 8601 date. */
+export function timeAt(object: JsonObject, ...keys: string[]): number | undefined {
+  return parseIsoDate(textAt(object, ...keys));
 }
 
 /** The objects in a list, or the nodes of a GraphQL connection. */

@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { Change } from '../journal/change.ts';
 import type { Logs } from '../log/logs.ts';
+import type { Delivery, Platform, RecordEvent } from '../platforms/delivery.ts';
 import { textAt } from '../platforms/payload.ts';
-import type { Delivery, TopicReader } from '../platforms/webhooks/platform.ts';
 import { Catalogue, type ReadonlyCatalogue } from '../product/catalogue.ts';
 import type { Settings } from '../settings/table.ts';
 import type { Store } from '../store/store.ts';
@@ -20,7 +20,8 @@ const SECOND_LOOK_MS = 4000;
 export async function takeWebhook(
   body: Buffer,
   headers: Delivery['headers'],
-  changesOf: TopicReader,
+  platform: Platform,
+  event: RecordEvent,
   { settings, store, logs }: { settings: Settings; store: Store; logs: Logs },
 ): Promise<{ number?: string; problems: string[] }> {
   const problems: string[] = [];
@@ -31,6 +32,7 @@ export async function takeWebhook(
   let needsSecondLook = false;
   const delivery: Delivery = {
     ...subject,
+    event,
     headers,
     arrival: store.now(),
     settings,
@@ -40,12 +42,12 @@ export async function takeWebhook(
       needsSecondLook = store.vitals().store === 'opensearch';
     },
   };
-  const changes = await changesOf(delivery);
+  const changes = await platform.changesOf(delivery);
   await write(store, changes);
 
   const lookAgain = async (): Promise<void> => {
     await sleep(SECOND_LOOK_MS, undefined, { ref: false });
-    const better = await changesOf({ ...delivery, report() {} });
+    const better = await platform.changesOf({ ...delivery, report() {} });
     if (!isDeepStrictEqual(better, changes)) await write(store, better);
   };
   if (needsSecondLook)

@@ -6,10 +6,9 @@ import { Counter } from 'prom-client';
 import { ANY_OBJECT } from '../../api/json-schema.ts';
 import { WEBHOOK_OUTCOMES, WEBHOOK_RECEIPT } from '../../api/schemas.ts';
 import type { WebhookReceipt } from '../../api/types.ts';
-import type { Platform } from '../../platforms/webhooks/platform.ts';
-import { SHOPIFY } from '../../platforms/webhooks/shopify.ts';
-import { isSignedWith } from '../../platforms/webhooks/signature.ts';
-import { WOOCOMMERCE } from '../../platforms/webhooks/woocommerce.ts';
+import { isSignedWith, type Platform } from '../../platforms/delivery.ts';
+import { SHOPIFY } from '../../platforms/shopify/changes.ts';
+import { WOOCOMMERCE } from '../../platforms/woocommerce/changes.ts';
 import { keyOf, type Settings } from '../../settings/table.ts';
 import { ServiceError } from '../../shop/errors.ts';
 import { takeWebhook } from '../../shop/webhooks.ts';
@@ -81,14 +80,14 @@ async function receive(
 
   const { headers } = request;
   const topic = headerOf(request, platform.topicHeader);
-  const changesOf = platform.topics.get(topic);
-  if (changesOf === undefined || platform.isSample?.(headers)) {
-    const reasons = [changesOf ? 'This is a test notification.' : `The topic ${excerpt(topic)} is not used.`];
+  const event = platform.topics.get(topic);
+  if (event === undefined || platform.isSample?.(headers)) {
+    const reasons = [event ? 'This is a test notification.' : `The topic ${excerpt(topic)} is not used.`];
     logs.indexing.info({ platform: platform.name, reasons }, 'A webhook was ignored');
     return { outcome: 'ignored', reasons };
   }
 
-  const { number, problems } = await takeWebhook(body, headers, changesOf, context);
+  const { number, problems } = await takeWebhook(body, headers, platform, event, context);
   const about = { platform: platform.name, topic, id: number };
   if (problems.length === 0) {
     logs.indexing.debug(about, 'A webhook was taken');

@@ -1,6 +1,5 @@
 // Products in JSON: those of a platform's API, our own export or backup, or plain objects whose keys are like columns.
 
-import { familyOf, shopProductsIn } from '../../platforms/product-json.ts';
 import { InvalidProductError } from '../../product/errors.ts';
 import type { Patch } from '../../product/product.ts';
 import { type ProductWrite, readProduct } from '../../product/read.ts';
@@ -9,6 +8,7 @@ import { productInExport } from '../exported-product.ts';
 import type { Fields, JsonContents } from '../formats/file-format.ts';
 import { PRODUCT_LISTS } from '../formats/json-envelope.ts';
 import { holdsOrders, isOrderRecord } from '../judging/wrong-file.ts';
+import { familyOf, shopProductsIn } from '../platform-products.ts';
 import { usualRole } from './plain-mapping.ts';
 import { PlainReader } from './plain-products.ts';
 import {

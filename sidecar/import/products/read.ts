@@ -1,7 +1,7 @@
 // The way of a file of products: `../formats/` cuts it into rows or records, one of the readers here turns those into
 // members, and the members wait in the spool under their ids until the whole file is known to be sound.
 
-import { withFittedIds } from '../../platforms/shop-product.ts';
+import { withFittedIds } from '../../platforms/product.ts';
 import { isWebAddress, type Patch, type ProductChange } from '../../product/product.ts';
 import { excerpt } from '../../text/excerpt.ts';
 import { UnreadableFileError } from '../errors.ts';

@@ -1,6 +1,6 @@
 // Shopify's product CSV. A product's rows share its handle. The first has the product's own fields and its first
 // variant, and each later one has another variant, or only another picture.
-import { productsOfShopify, type ShopifyVariant } from '../../platforms/shopify-product.ts';
+import { productsOfShopify, type ShopifyVariant } from '../../platforms/shopify/records.ts';
 import { words } from '../table/column-names.ts';
 import { categoryPath, flagIn, listIn, truthOf } from './cell-values.ts';
 import { currentPrice } from './current-price.ts';

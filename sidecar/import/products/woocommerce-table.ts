@@ -1,13 +1,13 @@
 // WooCommerce's product CSV. A variation has a row of its own anywhere in the file, and names its parent by its SKU or
 // as `id:123`. The header is in the language of the shop's admin, and the values are the same in all.
 
-import type { ShopProduct } from '../../platforms/shop-product.ts';
+import type { ShopProduct } from '../../platforms/product.ts';
 import {
   plainText,
   productOfWooCommerce,
   variationOfWooCommerce,
   type WooCommerceProduct,
-} from '../../platforms/woocommerce-product.ts';
+} from '../../platforms/woocommerce/records.ts';
 import type { Patch } from '../../product/product.ts';
 import { words } from '../table/column-names.ts';
 import { categoryPath, flagIn, levelsOf, listIn } from './cell-values.ts';

@@ -1,6 +1,6 @@
 // Takes a table's rows in turn, leaves out those that are no purchase, and spools the rest under their order's id.
 // Neighbouring rows of one order are spooled as one group, which spares most rows a write of their own.
-import { isCancelledStatus } from '../../platforms/shop-order.ts';
+import { isCancelledStatus } from '../../platforms/order.ts';
 import { excerpt } from '../../text/excerpt.ts';
 import { type MappedTable, rowsOf } from '../judging/choose-tables.ts';
 import { type DateColumn, dayLabel } from '../judging/date-column.ts';

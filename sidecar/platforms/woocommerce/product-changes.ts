@@ -1,52 +1,24 @@
 // A variation comes as a product of its own, which names its parent only by number. A parent lists its variations' numbers.
+import { fittedId } from '../../basket/fit.ts';
 import type { Change } from '../../journal/change.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import type { Patch, Product } from '../../product/product.ts';
 import { MARKS } from '../../records/claim-marks.ts';
 import { excerpt } from '../../text/excerpt.ts';
+import { type Delivery, productMerges, productsWhere } from '../delivery.ts';
 import { textAt, textsAt } from '../payload.ts';
-import type { ShopProduct } from '../shop-product.ts';
-import {
-  inheritedFrom,
-  productOfWooCommerce,
-  variationOfWooCommerce,
-  type WooCommerceProduct,
-} from '../woocommerce-product.ts';
-import { parentNumberOf, readWooCommerceProduct } from '../woocommerce-product-json.ts';
-import type { Delivery } from './platform.ts';
-import { fittedProduct, productMerges, productsWhere } from './product-changes.ts';
-import { asRestore, claim, deleteClaims, heldClaims, modifiedAt } from './woocommerce-claims.ts';
-import { isOfShop, keyOfProduct } from './woocommerce-shop.ts';
+import type { ShopProduct } from '../product.ts';
+import { claim, deleteClaims, heldClaims, modifiedAt, restoreDelay } from './claims.ts';
+import { inheritedFrom, parentNumberOf, productsOf } from './records.ts';
 
 /** One request may save a product several times. These milliseconds put the states of one second in their order. */
 const WITHIN_A_SECOND = { listOfVariations: 0, variation: 10, product: 20 };
-
-/** Added for a product that comes out of the trash, where it was put after every other state. */
-const RESTORED = 30;
 
 /** The name of a new product until it is first saved, which its variations may be before it. */
 const UNSAVED_PARENT = 'AUTO-DRAFT';
 
 /** Removes what a variation keeps while it waits for its parent. */
 const NOT_WAITING: Patch = { woocommerceParentId: null, modified: null };
-
-/** A product or a variation as a delivery has it. */
-interface State {
-  readonly given: WooCommerceProduct;
-  /** As if it had no parent. */
-  readonly own: ShopProduct;
-  /** Of the delivery's second, or later within it for a restore. */
-  readonly since: number;
-  readonly catalogue: ReadonlyCatalogue;
-}
-
-export function productChanged(delivery: Delivery): Promise<Change[]> {
-  return stateChanges(delivery, 0);
-}
-
-export async function productRestored(delivery: Delivery): Promise<Change[]> {
-  return asRestore('products', await stateChanges(delivery, RESTORED), delivery);
-}
 
 export async function productDeleted(delivery: Delivery): Promise<Change[]> {
   delivery.lookAgain();
@@ -61,45 +33,41 @@ export async function productDeleted(delivery: Delivery): Promise<Change[]> {
   return deleteClaims('products', held, delivery);
 }
 
-async function stateChanges(delivery: Delivery, laterBy: number): Promise<Change[]> {
-  const given = readWooCommerceProduct(delivery.payload);
-  if (given.name === '') {
+export async function productChanged(delivery: Delivery): Promise<Change[]> {
+  const { payload, settings } = delivery;
+  if (textAt(payload, 'name') === '') {
     delivery.report('The product has no "name".');
     return [];
   }
-  const own = fittedProduct(productOfWooCommerce(given), delivery);
-  const state = { given, own, since: modifiedAt(delivery) + laterBy, catalogue: await delivery.catalogue() };
-  const parentNumber = parentNumberOf(delivery.payload);
-  return parentNumber === undefined
-    ? parentChanges(state, delivery)
-    : variationChanges(state, parentNumber, delivery);
-}
+  const catalogue = await delivery.catalogue();
+  const parentNumber = parentNumberOf(payload);
+  const parent = parentNumber === undefined ? undefined : heldParent(parentNumber, catalogue, delivery);
+  const [product] = productsOf(payload, { parent, fitted: (id) => fittedId(id, settings) });
+  const since = modifiedAt(delivery) + restoreDelay(delivery);
+  if (parentNumber === undefined) return parentChanges(product as ShopProduct, since, catalogue, delivery);
 
-function variationChanges(state: State, parentNumber: string, delivery: Delivery): Change[] {
-  const { given, own, since, catalogue } = state;
   delivery.lookAgain();
   const asOf = since + WITHIN_A_SECOND.variation;
-  const parent = heldParent(parentNumber, catalogue, delivery);
-  const variation = parent ? variationOfWooCommerce({ ...given, sku: own.id }, parent) : own;
-  if (variation === undefined) return claimed(undefined, asOf, catalogue, delivery);
+  if (product === undefined) return claimed(undefined, asOf, catalogue, delivery);
   // If the parent is yet to come, it takes this variation in when it does.
   const waiting = parent
     ? NOT_WAITING
     : { woocommerceParentId: parentNumber, modified: modifiedText(delivery) };
-  const changes = claimed(
-    { id: own.id, members: { ...variation.members, ...waiting } },
-    asOf,
-    catalogue,
-    delivery,
-  );
-  const mark = MARKS.variation(delivery.number, own.id);
+  const members = { ...product.members, ...waiting };
+  const changes = claimed({ id: product.id, members }, asOf, catalogue, delivery);
+  const mark = MARKS.variation(delivery.number, product.id);
   return changes.length === 0
     ? []
     : [...changes, claim('products', [mark], asOf, { ...delivery, number: parentNumber })];
 }
 
 /** For any product but a variation. */
-function parentChanges({ own, since, catalogue }: State, delivery: Delivery): Change[] {
+function parentChanges(
+  own: ShopProduct,
+  since: number,
+  catalogue: ReadonlyCatalogue,
+  delivery: Delivery,
+): Change[] {
   const { payload, number } = delivery;
   const isVariable = textAt(payload, 'type') === 'variable';
   if (isVariable) delivery.lookAgain();
@@ -207,7 +175,7 @@ function heldUnder(number: string, catalogue: ReadonlyCatalogue, delivery: Deliv
   );
 }
 
-/** Under its newest id. */
+/** The catalogue's product of this number, under its newest id. */
 function heldParent(
   number: string,
   catalogue: ReadonlyCatalogue,
@@ -231,4 +199,30 @@ function differs(product: Product, members: Patch): boolean {
   return Object.entries(members).some(
     ([name, value]) => JSON.stringify(product[name] ?? null) !== JSON.stringify(value),
   );
+}
+
+/** The member `woocommerceKey` of a product that this delivery writes. */
+function keyOfProduct({ number, settings }: Pick<Delivery, 'number' | 'settings'>): string {
+  return `${number}@${settings.wooCommerceIdPrefix}`;
+}
+
+/**
+ * Another WooCommerce shop in the same catalogue has the same numbers, so a product's key tells whose it is.
+ * A product that was imported, or that release 0.3.0 wrote, has no key and goes by its address. One whose address
+ * names no site is taken to be the shop's.
+ */
+function isOfShop({ woocommerceId, woocommerceKey, url }: Product, { settings, headers }: Delivery): boolean {
+  const number = String(woocommerceId);
+  // An import of another shop's product with the same SKU changes the number, and leaves the key as it was.
+  if (String(woocommerceKey).startsWith(`${number}@`))
+    return woocommerceKey === keyOfProduct({ number, settings });
+  const [page, site] = [placeOf(url ?? ''), placeOf(String(headers['x-wc-webhook-source']))];
+  return page === undefined || site === undefined || page.startsWith(site);
+}
+
+/** An address without its scheme and `www.`, which a shop's own redirects take care of. */
+function placeOf(address: string): string | undefined {
+  if (!URL.canParse(address)) return undefined;
+  const { host, pathname } = new URL(address);
+  return host.replace(/^www\./, '') + pathname;
 }

@@ -1,11 +1,10 @@
 // Turns the products that a shop's API gave into ours.
+
+import { objectsAt, textAt } from '../platforms/payload.ts';
+import type { ShopProduct } from '../platforms/product.ts';
+import * as shopify from '../platforms/shopify/records.ts';
+import * as wooCommerce from '../platforms/woocommerce/records.ts';
 import type { JsonObject } from '../text/json.ts';
-import { objectsAt, textAt } from './payload.ts';
-import type { ShopProduct } from './shop-product.ts';
-import { productsOfShopify } from './shopify-product.ts';
-import { readShopifyProduct } from './shopify-product-json.ts';
-import { productOfWooCommerce, variationOfWooCommerce } from './woocommerce-product.ts';
-import { parentNumberOf, readWooCommerceProduct } from './woocommerce-product-json.ts';
 
 export interface ShopProducts {
   readonly platform: 'Shopify' | 'WooCommerce';
@@ -25,7 +24,7 @@ export function familyOf(
     return { platform: 'Shopify', family: textAt(record, 'handle') };
   const has = (key: string): boolean => record.has(key);
   if (['id', 'sku', 'permalink'].every(has) && ['stock_status', 'in_stock'].some(has))
-    return { platform: 'WooCommerce', family: parentNumberOf(record) ?? textAt(record, 'id') };
+    return { platform: 'WooCommerce', family: wooCommerce.parentNumberOf(record) ?? textAt(record, 'id') };
   return undefined;
 }
 
@@ -36,7 +35,10 @@ export function shopProductsIn(wrapped: readonly JsonObject[]): ShopProducts | u
   const records = wrapped.map(unwrapped);
   return {
     platform,
-    records: platform === 'Shopify' ? records.map(shopifyRecord) : wooCommerceRecords(records),
+    records:
+      platform === 'Shopify'
+        ? records.map((record) => shopify.productsOf(record))
+        : wooCommerceRecords(records),
   };
 }
 
@@ -45,25 +47,17 @@ function unwrapped(record: JsonObject): JsonObject {
   return inner instanceof Map ? inner : record;
 }
 
-function shopifyRecord(record: JsonObject): ShopProduct[] | string {
-  const product = readShopifyProduct(record);
-  if (product.handle === '' || product.title === '') return 'no handle or no title';
-  return product.variants.length === 0 ? 'no variants' : productsOfShopify(product);
-}
-
 function wooCommerceRecords(records: readonly JsonObject[]): ShopProducts['records'] {
   const byNumber = new Map(records.map((record) => [textAt(record, 'id'), record]));
   return records.map((record) => {
-    const parentNumber = parentNumberOf(record);
+    const parentNumber = wooCommerce.parentNumberOf(record);
     if (parentNumber === undefined) {
-      const product = productOfWooCommerce(readWooCommerceProduct(record));
-      return product.id === '' ? 'no SKU and no name' : [product];
+      const products = wooCommerce.productsOf(record);
+      return products[0]?.id === '' ? 'no SKU and no name' : products;
     }
     const parentRecord = byNumber.get(parentNumber);
     if (parentRecord === undefined) return 'a variation whose product is not in the same file';
-    const parent = readWooCommerceProduct(parentRecord);
-    const variation = readWooCommerceProduct(record, parent.name);
-    const product = variationOfWooCommerce(variation, productOfWooCommerce(parent));
-    return product === undefined ? [] : [product];
+    const [parent] = wooCommerce.productsOf(parentRecord);
+    return wooCommerce.productsOf(record, { parent, parentName: textAt(parentRecord, 'name') });
   });
 }

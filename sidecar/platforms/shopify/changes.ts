@@ -6,13 +6,18 @@ import type { Change } from '../../journal/change.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import { memberOf, type Product } from '../../product/product.ts';
 import { BEFORE_ANY_STATE } from '../../records/claims.ts';
-import { objectsAt } from '../payload.ts';
-import { readShopifyOrder } from '../shopify-order.ts';
-import { itemIdOfVariant, pathOfHandle, productsOfShopify, type ShopifyProduct } from '../shopify-product.ts';
-import { readShopifyProduct } from '../shopify-product-json.ts';
-import { orderChanges } from './order-changes.ts';
-import { type Delivery, type Platform, timeAt } from './platform.ts';
-import { fittedProduct, productMerges, productsWhere, productWithdrawals } from './product-changes.ts';
+import {
+  type Delivery,
+  orderChanges,
+  type Platform,
+  productMerges,
+  productsWhere,
+  productWithdrawals,
+  type RecordEvent,
+} from '../delivery.ts';
+import { objectsAt, textAt, timeAt } from '../payload.ts';
+import { withFittedIds } from '../product.ts';
+import { changeOfOrder, pathOfHandle, productsOf } from './records.ts';
 
 export const SHOPIFY: Platform = {
   name: 'shopify',
@@ -21,19 +26,24 @@ export const SHOPIFY: Platform = {
   signatureHeader: 'X-Shopify-Hmac-Sha256',
   topicHeader: 'X-Shopify-Topic',
   topics: new Map(
-    Object.entries({
-      'orders/create': orderChanged,
-      'orders/updated': orderChanged,
-      'orders/paid': orderChanged,
-      'orders/cancelled': orderChanged,
-      'orders/fulfilled': orderChanged,
-      'orders/partially_fulfilled': orderChanged,
-      'orders/delete': orderDeleted,
-      'products/create': productChanged,
-      'products/update': productChanged,
-      'products/delete': productDeleted,
+    Object.entries<RecordEvent>({
+      'orders/create': 'order saved',
+      'orders/updated': 'order saved',
+      'orders/paid': 'order saved',
+      'orders/cancelled': 'order saved',
+      'orders/fulfilled': 'order saved',
+      'orders/partially_fulfilled': 'order saved',
+      'orders/delete': 'order deleted',
+      'products/create': 'product saved',
+      'products/update': 'product saved',
+      'products/delete': 'product deleted',
     }),
   ),
+  changesOf(delivery) {
+    if (delivery.event === 'order deleted') return orderDeleted(delivery);
+    if (delivery.event === 'product deleted') return productDeleted(delivery);
+    return delivery.event.startsWith('order') ? orderChanged(delivery) : productChanged(delivery);
+  },
   // The admin's test button sends a cancelled order named #9999, and the shop may have a real one.
   isSample: (headers) => headers['x-shopify-test'] === 'true',
 };
@@ -45,14 +55,16 @@ const LAST_MILLISECOND = 999;
 
 function orderChanged(delivery: Delivery): Change[] {
   const { payload, number, settings } = delivery;
-  const order = readShopifyOrder(payload);
-  const id = settings.shopifyIdPrefix + order.id;
+  const change = changeOfOrder(payload, { idPrefix: settings.shopifyIdPrefix });
   const updated = timeAt(payload, 'updated_at', 'cancelled_at', 'created_at') ?? delivery.arrival;
   // A cancellation can't be undone, so it is the last state of its second.
-  const asOf = updated + (order.cancelled ? LAST_MILLISECOND : millisecondsAfter(updated, delivery));
-  const changes = orderChanges(order, id, asOf, delivery);
+  const asOf = updated + (change.cancelled ? LAST_MILLISECOND : millisecondsAfter(updated, delivery));
+  const changes = orderChanges(change, asOf, delivery);
   if (changes.length === 0) return [];
-  return [...changes, { kind: 'claim', id: `shopify:order:${number}`, of: 'baskets', ids: [id], asOf }];
+  return [
+    ...changes,
+    { kind: 'claim', id: `shopify:order:${number}`, of: 'baskets', ids: [change.id], asOf },
+  ];
 }
 
 function orderDeleted({ number }: Delivery): Change[] {
@@ -60,21 +72,23 @@ function orderDeleted({ number }: Delivery): Change[] {
 }
 
 async function productChanged(delivery: Delivery): Promise<Change[]> {
-  const { payload, number } = delivery;
-  const given = readShopifyProduct(payload);
-  if (given.handle === '' || given.title === '' || given.variants.length === 0) {
+  const { payload, number, settings } = delivery;
+  const catalogue = await delivery.catalogue();
+  const fitted = (id: string): string => fittedId(id, settings);
+  // Only the first 100 variants are described. All are listed here.
+  const listed = objectsAt(payload, 'variant_gids');
+  const hasMore = listed.length > objectsAt(payload, 'variants').length;
+  // Only an import may have told us that a variant's stock is not tracked.
+  const isUntracked = (id: string): boolean =>
+    (memberOf(catalogue.get(fitted(id)), 'tracked') ?? settings.shopifyTracksStock) === false;
+  const given = productsOf(payload, { hasMore, isUntracked });
+  if (typeof given === 'string') {
     delivery.report('The product lacks a "handle", a "title" or "variants".');
     return [];
   }
-  const catalogue = await delivery.catalogue();
-  // Only the first 100 variants are described. All are listed here.
-  const listed = objectsAt(payload, 'variant_gids');
-  const hasMore = listed.length > given.variants.length;
-  const products = productsOfShopify({ ...withUntrackedStock(given, catalogue, delivery), hasMore }).map(
-    (product) => fittedProduct(product, delivery),
-  );
+  const products = given.map((product) => withFittedIds(product, fitted));
   const described = new Set(products.map(({ id }) => id));
-  const others = heldProducts(given, described, catalogue, delivery).filter(({ id }) => !described.has(id));
+  const others = heldProducts(described, catalogue, delivery).filter(({ id }) => !described.has(id));
 
   // A sale changes only its variant's time.
   const parts = [payload, ...objectsAt(payload, 'variants'), ...listed];
@@ -106,30 +120,16 @@ function millisecondsAfter(updated: number, { headers }: Delivery): number {
   return Math.min(Math.max(triggered - updated, 0), LAST_MILLISECOND - 2);
 }
 
-/** A variant whose stock is not tracked has a quantity of 0, and only its import may have told us so. */
-function withUntrackedStock(
-  product: ShopifyProduct,
-  catalogue: ReadonlyCatalogue,
-  { settings }: Delivery,
-): ShopifyProduct {
-  const variants = product.variants.map((variant) => {
-    const held = catalogue.get(fittedId(itemIdOfVariant(product.title, variant), settings));
-    const tracked = variant.tracked ?? memberOf(held, 'tracked') ?? settings.shopifyTracksStock;
-    return tracked === false ? { ...variant, inStock: true } : variant;
-  });
-  return { ...product, variants };
-}
-
 /** What the catalogue has of this product. Only if one of its ids is new can there be more than its variants. */
 function heldProducts(
-  { id, handle }: ShopifyProduct,
   described: ReadonlySet<string>,
   catalogue: ReadonlyCatalogue,
-  { settings }: Delivery,
+  { payload, number, settings }: Delivery,
 ): Product[] {
+  const handle = textAt(payload, 'handle');
   const path = pathOfHandle(handle);
   const isOfProduct = (product: Product | undefined): product is Product =>
-    product?.shopifyId === undefined ? product?.url?.endsWith(path) === true : product.shopifyId === id;
+    product?.shopifyId === undefined ? product?.url?.endsWith(path) === true : product.shopifyId === number;
   if ([...described].some((item) => catalogue.get(item) === undefined))
     return productsWhere(catalogue, isOfProduct);
   const parent = fittedId(handle, settings);

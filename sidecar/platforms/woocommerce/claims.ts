@@ -3,7 +3,11 @@ import type { Change, Claim } from '../../journal/change.ts';
 import { MARKS } from '../../records/claim-marks.ts';
 import { BEFORE_ANY_STATE } from '../../records/claims.ts';
 import { wooCommerceClaimId } from '../../records/shop-claims.ts';
-import { type Delivery, timeAt } from './platform.ts';
+import type { Delivery } from '../delivery.ts';
+import { timeAt } from '../payload.ts';
+
+/** Milliseconds added to the time of what comes out of the trash, where it was put after every other state. */
+const RESTORED = 30;
 
 /** An order or a product of the shop that a sidecar serves. */
 type Subject = Pick<Delivery, 'number' | 'settings'>;
@@ -27,10 +31,15 @@ export function deleteClaims(of: Claim['of'], held: readonly string[], delivery:
   return [...heldClaims(of, held, delivery), claim(of, [mark], delivery.arrival, delivery)];
 }
 
-/** The mark comes first, or the delete that it undoes would take the restored state too. */
-export function asRestore(of: Claim['of'], changes: readonly Change[], delivery: Delivery): Change[] {
+export function restoreDelay({ event }: Delivery): number {
+  return event.endsWith('restored') ? RESTORED : 0;
+}
+
+/** A restore's mark comes first, or the delete that it undoes would take the restored state too. */
+export function withRestoreMark(of: Claim['of'], changes: Change[], delivery: Delivery): Change[] {
+  if (!delivery.event.endsWith('restored') || changes.length === 0) return changes;
   const mark = MARKS.restored(deliveryId(delivery) ?? String(modifiedAt(delivery)));
-  return changes.length === 0 ? [] : [claim(of, [mark], delivery.arrival, delivery), ...changes];
+  return [claim(of, [mark], delivery.arrival, delivery), ...changes];
 }
 
 /** In milliseconds, though WooCommerce's times are whole seconds. */

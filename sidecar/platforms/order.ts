@@ -1,7 +1,8 @@
 // An order of a shop platform, reduced to what a basket needs. Nothing about the customer is taken. Its ids are
 // those that the platform's CSV export gives, so an order that arrives both ways is counted once.
 import type { BasketKeys } from '../basket/basket.ts';
-import { itemIdOf } from './shop-product.ts';
+import { parseIsoDate } from '../basket/date.ts';
+import { itemIdOf } from './product.ts';
 
 export interface ShopOrder {
   /** Empty if the order has none. */
@@ -22,6 +23,30 @@ export interface ShopOrderLine {
   readonly remaining: number;
 }
 
+export interface OrderOptions {
+  readonly idPrefix?: string;
+  /** Keeps what was cancelled or refunded. */
+  readonly keepCancelled?: boolean;
+}
+
+/** What an order means for its basket, whether it was delivered or imported. */
+export interface OrderChange {
+  readonly order: ShopOrder;
+  /** The basket's id. */
+  readonly id: string;
+  /** In milliseconds. Nothing if the order has no date, or one that can't be read. */
+  readonly time: number | undefined;
+  readonly hasUnreadableDate: boolean;
+  /** Whether the order is left out as a whole. */
+  readonly cancelled: boolean;
+  /** The lines that make the basket. With none, the order has no basket. */
+  readonly bought: readonly ShopOrderLine[];
+  /** The reason for each of the other lines. */
+  readonly leftOut: readonly LeftOut[];
+}
+
+type LeftOut = 'no item' | 'not ordered' | 'taken back';
+
 const CANCELLED_STATUS = new RegExp(
   '^(wc-)?(cancell?ed|(fully.)?refunded|void(ed)?|failed|trash|(auto|checkout)-draft|storniert|annul[eé]e?|' +
     'cancelad[oa]|reembolsad[oa]|(di)?batal(kan)?|[iİ]ptal( edildi)?|anulowane|отмен[её]н|キャンセル|已取消|已退款)$',
@@ -33,11 +58,23 @@ export function isCancelledStatus(status: string): boolean {
   return CANCELLED_STATUS.test(status);
 }
 
-/** Why a line adds no item to its order's basket, or nothing when it does. */
-export function whyLeftOut(line: ShopOrderLine): 'no item' | 'not ordered' | 'taken back' | undefined {
-  if (itemIdOf(line) === '') return 'no item';
-  if (!(line.ordered > 0)) return 'not ordered';
-  return line.remaining <= 0 ? 'taken back' : undefined;
+export function orderChange(order: ShopOrder, { idPrefix = '', keepCancelled }: OrderOptions): OrderChange {
+  const whyLeftOut = (line: ShopOrderLine): LeftOut | undefined => {
+    if (itemIdOf(line) === '') return 'no item';
+    if (!(line.ordered > 0)) return 'not ordered';
+    return line.remaining <= 0 && !keepCancelled ? 'taken back' : undefined;
+  };
+  const time = parseIsoDate(order.date);
+  const cancelled = order.cancelled && !keepCancelled;
+  return {
+    order,
+    id: idPrefix + order.id,
+    time,
+    hasUnreadableDate: order.date !== '' && time === undefined,
+    cancelled,
+    bought: cancelled ? [] : order.lines.filter((line) => whyLeftOut(line) === undefined),
+    leftOut: order.lines.flatMap((line) => whyLeftOut(line) ?? []),
+  };
 }
 
 /**
