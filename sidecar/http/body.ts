@@ -5,8 +5,7 @@ import type { IncomingMessage } from 'node:http';
 import { PassThrough, type Transform } from 'node:stream';
 import { brotliDecompressSync, createBrotliDecompress, createUnzip, unzipSync } from 'node:zlib';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { keyOf } from '../settings/table.ts';
-import { ServiceError } from '../shop/errors.ts';
+import { ServiceError, type SizeLimit, tooSlow } from '../shop/errors.ts';
 import { decodeText, TextReader } from '../text/decoder.ts';
 import { excerpt } from '../text/excerpt.ts';
 import type { BodyBudget, BudgetedBody } from './body-budget.ts';
@@ -14,11 +13,9 @@ import { paceBody } from './server/read-pacing.ts';
 
 const NO_BYTES = Buffer.alloc(0);
 
-export interface BodyLimits {
-  /** After decompression. */
-  readonly maxBytes: number;
+/** The size is that after decompression. */
+export interface BodyLimits extends SizeLimit {
   readonly timeoutMs: number;
-  tooLarge(): Error;
 }
 
 /** Call it once all routes are declared: after this, Fastify lets no route have a schema for its body. */
@@ -177,13 +174,6 @@ function undecompressable(error: unknown): ServiceError {
 
 function cutShort(): ServiceError {
   return new ServiceError('bad_request', 'The connection closed before the body was complete.');
-}
-
-export function tooSlow(timeoutMs: number): ServiceError {
-  return new ServiceError(
-    'client_timeout',
-    `The body took longer than the ${timeoutMs} ms that ${keyOf('clientTimeoutMs')} allows.`,
-  );
 }
 
 declare module 'fastify' {

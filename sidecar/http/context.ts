@@ -7,12 +7,12 @@ import type {
   RawRequestDefaultExpression,
   RawServerDefault,
 } from 'fastify';
-import { RepeatedIds } from '../basket/repeated-ids.ts';
 import type { Logs } from '../log/logs.ts';
 import type { Settings } from '../settings/table.ts';
-import { Recommender } from '../shop/recommender.ts';
+import type { Recommender } from '../shop/recommender.ts';
+import { Shop } from '../shop/shop.ts';
 import type { Store } from '../store/store.ts';
-import { type Access, AccessGuard } from './plugins/access.ts';
+import { AccessGuard } from './plugins/access.ts';
 import { SearchQueue } from './search-queue.ts';
 
 /** Fastify, with the types of each route's request and reply inferred from its schema. */
@@ -27,11 +27,11 @@ export type App = FastifyInstance<
 /** What the routes work with. */
 export interface Context {
   readonly settings: Settings;
+  readonly shop: Shop;
   readonly store: Store;
   readonly recommender: Recommender;
   readonly logs: Logs;
   readonly guard: AccessGuard;
-  readonly repeatedIds: RepeatedIds;
   readonly searches: SearchQueue;
   /** Present only where the settings ask for replies to be logged. */
   readonly logReply: ((request: FastifyRequest, reply: unknown) => void) | undefined;
@@ -43,25 +43,6 @@ export function contextFor(settings: Settings, store: Store, logs: Logs): Contex
     ? ({ url }, reply) => log.debug({ url, reply }, 'A search was answered')
     : undefined;
   const [guard, searches] = [new AccessGuard(settings), new SearchQueue(settings)];
-  return {
-    settings,
-    store,
-    recommender: new Recommender(store),
-    logs,
-    guard,
-    repeatedIds: new RepeatedIds(),
-    searches,
-    logReply,
-  };
-}
-
-declare module 'fastify' {
-  interface FastifyRequest {
-    /** By `performance.now`. */
-    arrivedAt: number;
-  }
-  interface FastifyContextConfig {
-    /** A route that doesn't say is `admin`. */
-    access?: Access;
-  }
+  const shop = new Shop(settings, store, logs);
+  return { settings, shop, store, recommender: shop.recommender, logs, guard, searches, logReply };
 }

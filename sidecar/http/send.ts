@@ -28,13 +28,6 @@ export async function sendPieces(
   return reply.type(type).send(stream);
 }
 
-export async function* linesOf<Entry>(
-  entries: AsyncIterable<Entry> | Iterable<Entry>,
-  write: (entry: Entry) => string,
-): AsyncIterable<string> {
-  for await (const entry of entries) yield `${write(entry)}\n`;
-}
-
 async function* chunksOf(
   pieces: AsyncIterable<string> | Iterable<string>,
 ): AsyncGenerator<string, undefined> {

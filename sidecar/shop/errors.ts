@@ -2,6 +2,7 @@ import type { ErrorCode } from '../api/errors.ts';
 import { InvalidBasketError } from '../basket/errors.ts';
 import { JournalUnavailableError } from '../journal/errors.ts';
 import { InvalidProductError } from '../product/errors.ts';
+import { keyOf } from '../settings/table.ts';
 import { StoreFailedError, StoreTimeoutError, StoreUnreadableError } from '../store/errors.ts';
 import { UnknownCharsetError } from '../text/decoder.ts';
 import { MalformedJsonError } from '../text/json.ts';
@@ -29,6 +30,19 @@ export class ServiceError extends Error {
 
 export function invalidQuery(message: string): ServiceError {
   return new ServiceError('invalid_query', message);
+}
+
+export function tooSlow(timeoutMs: number): ServiceError {
+  return new ServiceError(
+    'client_timeout',
+    `The body took longer than the ${timeoutMs} ms that ${keyOf('clientTimeoutMs')} allows.`,
+  );
+}
+
+/** The most that an operation takes at once, for a caller that can stop reading there. */
+export interface SizeLimit {
+  readonly maxBytes: number;
+  tooLarge(): Error;
 }
 
 /** What to tell the caller of an error from any layer below. It gives nothing for an error that is a bug. */

@@ -11,6 +11,11 @@ import { excerpt } from '../../text/excerpt.ts';
 /** `admin` is for deleting, exporting, and writing the products of a storefront. */
 export type Access = 'open' | 'read' | 'write' | 'admin';
 
+/** The storefront puts a product's link and picture on the shop's pages, so strangers must then not be able to write one. */
+export function productWriteAccess({ storefrontEnabled }: Settings): Access {
+  return storefrontEnabled ? 'admin' : 'write';
+}
+
 const LOOPBACK = new BlockList();
 LOOPBACK.addSubnet('127.0.0.0', 8);
 LOOPBACK.addAddress('::1', 'ipv6');

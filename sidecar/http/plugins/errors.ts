@@ -2,21 +2,25 @@
 
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
-import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyError, FastifyReply, FastifyRequest, HTTPMethods } from 'fastify';
 import { ERROR_STATUSES, type ErrorCode } from '../../api/errors.ts';
+import type { Logs } from '../../log/logs.ts';
 import { keyOf, type Settings } from '../../settings/table.ts';
 import { ServiceError, serviceErrorOf, WITHHELD_CAUSE } from '../../shop/errors.ts';
+import { excerpt } from '../../text/excerpt.ts';
 import { discardBody } from '../body.ts';
-import type { Context } from '../context.ts';
 import { JSON_TYPE } from '../send.ts';
+import type { AccessGuard } from './access.ts';
 
 /** Room for a search with ten filters at their full length, percent-encoded. */
 export const MAX_HEADER_BYTES = 2 ** 18;
 
+export const METHODS: HTTPMethods[] = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
+
 type FailureHandler = (error: unknown, request: FastifyRequest, reply: FastifyReply) => void;
 
 /** Answers and logs a request that failed. */
-export function failureHandler({ settings, logs, guard }: Context): FailureHandler {
+export function failureHandler(settings: Settings, logs: Logs, guard: AccessGuard): FailureHandler {
   const loggedAt = new Map<string, number>();
   return (error, request, reply) => {
     const { url: route, config } = request.routeOptions;
@@ -39,6 +43,17 @@ export function failureHandler({ settings, logs, guard }: Context): FailureHandl
     sendError(reply, statusOf(failure.code, settings), failure);
     discardBody(request.raw, settings.clientTimeoutMs);
   };
+}
+
+/** The handler of a request that no route takes. */
+export function refuseUnknownRoute({ method, url, server }: FastifyRequest, reply: FastifyReply): never {
+  const path = url.split('?')[0] as string;
+  const allowed = METHODS.filter((other) => server.findRoute({ method: other, url: path }) !== null);
+  if (allowed.length === 0)
+    throw new ServiceError('no_such_route', `There is no route ${excerpt(path)}. /openapi.json lists them.`);
+  const methods = allowed.join(', ');
+  reply.header('allow', methods);
+  throw new ServiceError('method_not_allowed', `${excerpt(path)} takes ${methods}, not ${method}.`);
 }
 
 /** Such as a path that is not properly percent-encoded. */

@@ -1,10 +1,10 @@
 import swagger from '@fastify/swagger';
+import type { FastifyInstance } from 'fastify';
 import { ANY_OBJECT, objectOf } from '../../api/json-schema.ts';
 import { OPERATION_IDS } from '../../api/operations.ts';
 import { ERROR } from '../../api/schemas.ts';
 import { description, version } from '../../manifest.ts';
 import { ITEM_ID } from '../../query/options.ts';
-import type { App } from '../context.ts';
 
 const ERROR_REPLIES = {
   '4xx': { ...ERROR, description: 'Refused.' },
@@ -24,7 +24,7 @@ export function documentedPath(url: string): string {
  * Describes every route that is added after it and has a summary. What routes have in common is added here: the id in
  * the path, the error replies and the key.
  */
-export async function addOpenApi(app: App): Promise<void> {
+export async function addOpenApi(app: FastifyInstance): Promise<void> {
   await app.register(swagger, {
     convertConstToEnum: false,
     openapi: {

@@ -1,25 +1,18 @@
-// Writing, reading and forgetting products.
-
 import { listOf } from '../../api/json-schema.ts';
-import { LINES, LOAD_OUTCOME, ON_DISK, PRODUCT } from '../../api/schemas.ts';
-import { ServiceError } from '../../shop/errors.ts';
-import { excerpt } from '../../text/excerpt.ts';
-import { readBodyText } from '../body.ts';
-import { loadInBulk } from '../bulk-load.ts';
-import { productReader } from '../bulk-readers.ts';
+import { ACCEPTED, LINES, LIST_EDIT, LOAD_OUTCOME, ON_DISK, PRODUCT } from '../../api/schemas.ts';
+import { MAX_LIST_EDITS } from '../../product/read.ts';
+import { readBodyText, streamBodyText } from '../body.ts';
 import type { App, Context } from '../context.ts';
 import { idInPath, refuseMissingId } from '../path-id.ts';
-import { knownProduct, productBodyLimits, productWriteAccess, takeProduct } from '../product-intake.ts';
-import { JSON_TYPE, linesOf, NDJSON_TYPE, sendPieces } from '../send.ts';
+import { productWriteAccess } from '../plugins/access.ts';
+import { NDJSON_TYPE, sendPieces } from '../send.ts';
 import { describeOnly } from '../validation.ts';
 
 const PATH = '/v1/products';
 
-export function addProducts(app: App, context: Context): void {
-  const { settings, store, logs } = context;
-  const [read, admin] = [{ access: 'read' }, { access: 'admin' }] as const;
-  const write = { access: productWriteAccess(settings) };
-  const limits = productBodyLimits(settings);
+export function addProducts(app: App, { settings, shop: { products }, logs }: Context): void {
+  const [read, write] = [{ access: 'read' }, { access: productWriteAccess(settings) }] as const;
+  const limits = { ...products.sizeLimit, timeoutMs: settings.clientTimeoutMs };
 
   for (const [method, kind, summary] of [
     ['PUT', 'put-product', 'Replace a product'],
@@ -32,13 +25,7 @@ export function addProducts(app: App, context: Context): void {
       schema: { summary, body: PRODUCT, response: { 202: ON_DISK } },
       validatorCompiler: describeOnly,
       async handler(request, reply) {
-        const intake = {
-          kind,
-          idInPath: idInPath(request),
-          current: (id: string) => knownProduct(store, id),
-        };
-        const { change } = takeProduct(await readBodyText(request, limits), intake, settings);
-        await store.write([change]);
+        await products.write(kind, idInPath(request), await readBodyText(request, limits));
         return reply.code(202).send(undefined);
       },
     });
@@ -47,23 +34,7 @@ export function addProducts(app: App, context: Context): void {
   app.get(`${PATH}/*`, {
     config: read,
     schema: { summary: 'Read a product', response: { 200: PRODUCT as object } },
-    async handler(request, reply) {
-      const id = idInPath(request);
-      const product = (await store.catalogue()).get(id);
-      if (product === undefined)
-        throw new ServiceError('no_such_product', `There is no product ${excerpt(id)}.`);
-      return reply.type(JSON_TYPE).send(JSON.stringify(product));
-    },
-  });
-
-  app.delete(PATH, { config: admin }, refuseMissingId);
-  app.delete(`${PATH}/*`, {
-    config: admin,
-    schema: { summary: 'Forget a product. Its baskets stay', response: { 202: ON_DISK } },
-    async handler(request, reply) {
-      await store.write([{ kind: 'delete-product', id: idInPath(request) }]);
-      return reply.code(202).send(undefined);
-    },
+    handler: async (request) => products.get(idInPath(request)),
   });
 
   app.patch(PATH, { config: write }, refuseMissingId);
@@ -78,7 +49,7 @@ export function addProducts(app: App, context: Context): void {
       schema: { summary, body: listOf(PRODUCT), response: { 202: LOAD_OUTCOME } },
       validatorCompiler: describeOnly,
       handler: async (request, reply) =>
-        reply.code(202).send(await loadInBulk(request, context, productReader(context, kind))),
+        reply.code(202).send(await products.load(kind, streamBodyText(request, limits.timeoutMs))),
     });
   }
 
@@ -86,9 +57,19 @@ export function addProducts(app: App, context: Context): void {
     config: read,
     schema: { summary: 'Export every product', response: { 200: LINES } },
     exposeHeadRoute: false,
-    async handler(_request, reply) {
-      const lines = linesOf((await store.catalogue()).products(), (product) => JSON.stringify(product));
-      return sendPieces(reply, NDJSON_TYPE, lines, logs.indexing);
+    handler: (_request, reply) => sendPieces(reply, NDJSON_TYPE, products.export(), logs.indexing),
+  });
+
+  // The ids are in the body. A product's id may hold slashes, so any path under /v1/products already names a product.
+  app.post('/v1/list-edits', {
+    config: write,
+    schema: {
+      summary: 'Add, move or remove single pins and bans, and leave the others as they are',
+      body: { anyOf: [LIST_EDIT, { ...listOf(LIST_EDIT), maxItems: MAX_LIST_EDITS }] } as object,
+      response: { 202: { ...ACCEPTED, description: 'All are on disk.' } },
     },
+    validatorCompiler: describeOnly,
+    handler: async (request, reply) =>
+      reply.code(202).send({ accepted: await products.editLists(await readBodyText(request, limits)) }),
   });
 }

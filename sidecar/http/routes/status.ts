@@ -2,47 +2,16 @@
 // the guard trusts with them.
 import { PROBE, STATS } from '../../api/schemas.ts';
 import type { Stats } from '../../api/types.ts';
-import { ServiceError, serviceErrorOf, WITHHELD_CAUSE } from '../../shop/errors.ts';
+import { ServiceError, WITHHELD_CAUSE } from '../../shop/errors.ts';
 import type { App, Context } from '../context.ts';
 
-export function addStatus(app: App, { store, guard }: Context): void {
+export function addStatus(app: App, { shop, guard }: Context): void {
   app.get('/v1/stats', {
     config: { access: 'read' },
     schema: { summary: "The store's state", response: { 200: STATS } },
     async handler(request) {
-      const {
-        store: kind,
-        pending,
-        setAside,
-        hosts,
-        mirror,
-        shippingProblem,
-        learned,
-        clockSkewSeconds,
-      } = store.vitals();
-      // In an outage, what is pending and which hosts are down is just what an operator wants to know.
-      const [counts, products] = await Promise.all([
-        store.count().catch((error: unknown) => {
-          const failure = serviceErrorOf(error);
-          if (failure === undefined) throw error;
-          return { baskets: null, items: null, problem: failure.message };
-        }),
-        Promise.resolve(store.catalogue()).then(
-          ({ size }) => size,
-          () => null,
-        ),
-      ]);
-      const stats = { ...counts, products, pending, store: kind, learned };
-      if (kind === 'embedded') return stats;
-      const all = {
-        ...stats,
-        setAside,
-        hosts: [...hosts],
-        mirror,
-        shippingProblem,
-        clockSkewSeconds: clockSkewSeconds || undefined,
-      };
-      return guard.maySeeCluster(request) ? all : withoutAddresses(all);
+      const stats = await shop.stats();
+      return stats.store === 'embedded' || guard.maySeeCluster(request) ? stats : withoutAddresses(stats);
     },
   });
 
@@ -56,7 +25,7 @@ export function addStatus(app: App, { store, guard }: Context): void {
     config: { access: 'open' },
     schema: { summary: 'Searches can be answered', response: { 200: PROBE } },
     async handler(request) {
-      const reason = await store.whyNotReady();
+      const reason = await shop.whyNotReady();
       if (reason === undefined) return { status: 'ready' };
       const failure = new ServiceError('not_ready', reason);
       // A probe is often open to the world through a load balancer, even where the sidecar has no keys.

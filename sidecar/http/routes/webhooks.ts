@@ -1,5 +1,5 @@
 // Takes a shop platform's webhooks. Both platforms drop a webhook that keeps failing, so a delivery that is rightly
-// signed gets a 200 even if nothing of it can be used. A payload holds the customer, so none of it is ever logged.
+// signed gets a 200 even if nothing of it can be used.
 
 import type { FastifyRequest } from 'fastify';
 import { Counter } from 'prom-client';
@@ -11,22 +11,18 @@ import { SHOPIFY } from '../../platforms/shopify/changes.ts';
 import { WOOCOMMERCE } from '../../platforms/woocommerce/changes.ts';
 import { keyOf, type Settings } from '../../settings/table.ts';
 import { ServiceError } from '../../shop/errors.ts';
-import { takeWebhook } from '../../shop/webhooks.ts';
-import { excerpt } from '../../text/excerpt.ts';
 import { readBodyBytes } from '../body.ts';
 import type { App, Context } from '../context.ts';
 import { describeOnly } from '../validation.ts';
 
-/** Each of a product's variants may have the same fault. */
-const MAX_REASONS = 10;
-
 /** An unsigned request can only be a ping, so no more of it is read. */
 const MAX_PING_BYTES = 64;
 
+const PING: WebhookReceipt = { outcome: 'ignored', reasons: ['This is a ping.'] };
+
 const WARNING_INTERVAL_MS = 60_000;
 
-export function addWebhooks(app: App, context: Context): void {
-  const { settings, logs } = context;
+export function addWebhooks(app: App, { settings, shop, logs }: Context): void {
   const deliveries = new Counter({
     name: 'relateit_webhooks_total',
     help: "Deliveries of a shop platform's webhooks, by their outcome.",
@@ -50,7 +46,8 @@ export function addWebhooks(app: App, context: Context): void {
       validatorCompiler: describeOnly,
       async handler(request) {
         try {
-          const receipt = await receive(request, platform, context);
+          const body = await signedBody(request, platform, settings);
+          const receipt = body === undefined ? PING : await shop.takeWebhook(platform, body, request.headers);
           count(receipt.outcome);
           return receipt;
         } catch (error) {
@@ -69,36 +66,6 @@ export function addWebhooks(app: App, context: Context): void {
   }
 }
 
-async function receive(
-  request: FastifyRequest,
-  platform: Platform,
-  context: Context,
-): Promise<WebhookReceipt> {
-  const { settings, logs } = context;
-  const body = await signedBody(request, platform, settings);
-  if (body === undefined) return { outcome: 'ignored', reasons: ['This is a ping.'] };
-
-  const { headers } = request;
-  const topic = headerOf(request, platform.topicHeader);
-  const event = platform.topics.get(topic);
-  if (event === undefined || platform.isSample?.(headers)) {
-    const reasons = [event ? 'This is a test notification.' : `The topic ${excerpt(topic)} is not used.`];
-    logs.indexing.info({ platform: platform.name, reasons }, 'A webhook was ignored');
-    return { outcome: 'ignored', reasons };
-  }
-
-  const { number, problems } = await takeWebhook(body, headers, platform, event, context);
-  const about = { platform: platform.name, topic, id: number };
-  if (problems.length === 0) {
-    logs.indexing.debug(about, 'A webhook was taken');
-    return { outcome: 'accepted' };
-  }
-  const more = problems.length - MAX_REASONS;
-  const reasons = more > 0 ? [...problems.slice(0, MAX_REASONS), `There are ${more} more.`] : problems;
-  logs.indexing.warn({ ...about, reasons }, 'A webhook could not be used, or not all of it');
-  return { outcome: 'unusable', reasons };
-}
-
 /**
  * The body as it was sent, or nothing for a ping.
  * @throws ServiceError unless its signature is right
@@ -109,7 +76,7 @@ async function signedBody(
   settings: Settings,
 ): Promise<Buffer | undefined> {
   const { clientTimeoutMs: timeoutMs, maxWebhookBytes: maxBytes } = settings;
-  const signature = headerOf(request, platform.signatureHeader);
+  const signature = String(request.headers[platform.signatureHeader.toLowerCase()] ?? '');
   const unauthorized = (fault: string): ServiceError =>
     new ServiceError(
       'unauthorized',
@@ -128,8 +95,4 @@ async function signedBody(
   const body = await readBodyBytes(request, { maxBytes, timeoutMs, tooLarge });
   if (!isSignedWith(settings[platform.secret], body, signature)) throw unauthorized('wrong');
   return body;
-}
-
-function headerOf({ headers }: FastifyRequest, name: string): string {
-  return String(headers[name.toLowerCase()] ?? '');
 }

@@ -1,8 +1,11 @@
 // A client may send thousands of requests without waiting for a reply (pipelining), and Node starts them all at once.
 // Here they wait in a queue for each connection, and the connections take turns at a small share of the event loop.
 // This comes before routing, so it holds for every route and every refusal. A request that is not pipelined never waits.
+
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import { ERROR_STATUSES } from '../../api/errors.ts';
+import type { ErrorReply } from '../../api/types.ts';
 import { onceATurn } from '../../once-a-turn.ts';
 import { JSON_TYPE } from '../send.ts';
 import { holdReading, resumeReading } from './read-pacing.ts';
@@ -100,8 +103,12 @@ export class PipelineScheduler {
 function refuse(_request: IncomingMessage, response: ServerResponse): void {
   const message = `${MAX_QUEUED} pipelined requests are waiting. Send this one, and those after it, again on a new connection.`;
   response
-    .writeHead(503, { 'content-type': JSON_TYPE, 'retry-after': '1', connection: 'close' })
-    .end(JSON.stringify({ error: 'queue_full', message }));
+    .writeHead(ERROR_STATUSES.queue_full, {
+      'content-type': JSON_TYPE,
+      'retry-after': '1',
+      connection: 'close',
+    })
+    .end(JSON.stringify({ error: 'queue_full', message } satisfies ErrorReply));
 }
 
 /** What tells Node's parser that the rest of the input is not HTTP, as after an upgrade. */

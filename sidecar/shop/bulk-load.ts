@@ -1,15 +1,16 @@
-// Loads one request's stream of baskets or products in bounded memory. It reads the next batch while the last one is being
-// written, and no further ahead, so a fast client is slowed to the pace of the disk (backpressure).
+// Loads a stream of baskets or products in bounded memory. It reads the next batch while the last one is being written,
+// and no further ahead, so a fast sender is slowed to the pace of the disk (backpressure).
 
 import { setImmediate } from 'node:timers/promises';
-import type { FastifyRequest } from 'fastify';
 import type { LoadOutcome, LoadWarning, RefusedRecord } from '../api/types.ts';
+import { InvalidBasketError } from '../basket/errors.ts';
 import { type BasketRecord, RecordSplitter } from '../basket/records.ts';
 import type { Change } from '../journal/change.ts';
-import { ServiceError, serviceErrorOf } from '../shop/errors.ts';
+import { InvalidProductError } from '../product/errors.ts';
+import type { Settings } from '../settings/table.ts';
+import type { Store } from '../store/store.ts';
 import { MalformedJsonError } from '../text/json.ts';
-import { streamBodyText, tooSlow } from './body.ts';
-import type { Context } from './context.ts';
+import { ServiceError, serviceErrorOf, tooSlow } from './errors.ts';
 
 /** These keep the reply, and so the memory, bounded. */
 const MAX_REFUSED = 10_000;
@@ -19,31 +20,26 @@ const MAX_WARNINGS = 1000;
 const BATCH_LENGTH = 2 ** 17;
 
 /** What a load makes of each record. */
-export interface RecordReader {
+interface RecordReader {
   /** What a record is, in messages. */
   readonly noun: string;
   /** The most UTF-16 code units of a record. Of a longer one, `read` is given no text. */
   readonly maxLength: number;
   read(text: string | undefined): { change: Change; warnings: readonly string[] };
-  /** What to tell of an error that refuses only its own record. Any other error ends the load. */
-  faultOf(error: unknown): Pick<RefusedRecord, 'id' | 'error' | 'message'> | undefined;
 }
 
 /** An error tells what had been accepted before it. */
 export async function loadInBulk(
-  request: FastifyRequest,
-  context: Context,
+  texts: AsyncIterable<string>,
+  settings: Settings,
+  store: Store,
   reader: RecordReader,
 ): Promise<LoadOutcome> {
-  const { settings } = context;
-  const load = new BulkLoad(context, reader);
+  const load = new BulkLoad(settings, store, reader);
   try {
-    await load.run(streamBodyText(request, settings.clientTimeoutMs));
-    const {
-      accepted,
-      refused: [first],
-    } = load.outcome;
-    if (first === undefined || accepted > 0) return load.outcome;
+    await load.run(texts);
+    const [first] = load.outcome.refused;
+    if (first === undefined || load.outcome.accepted > 0) return load.outcome;
     throw new ServiceError(
       'all_refused',
       `No ${reader.noun} was accepted. Line ${first.line}: ${first.message}`,
@@ -56,7 +52,8 @@ export async function loadInBulk(
 }
 
 class BulkLoad {
-  readonly #context: Context;
+  readonly #settings: Settings;
+  readonly #store: Store;
   readonly #reader: RecordReader;
   readonly #refused: RefusedRecord[] = [];
   readonly #warnings = new Map<string, LoadWarning>();
@@ -66,9 +63,10 @@ class BulkLoad {
   #batchLength = 0;
   #writing: Promise<void> | undefined;
 
-  constructor(context: Context, reader: RecordReader) {
+  constructor(settings: Settings, store: Store, reader: RecordReader) {
+    this.#settings = settings;
+    this.#store = store;
     this.#reader = reader;
-    this.#context = context;
   }
 
   /** The outcome so far. The accepted records are always the first good ones of the stream. */
@@ -77,7 +75,7 @@ class BulkLoad {
   }
 
   async run(texts: AsyncIterable<string>): Promise<void> {
-    const { clientTimeoutMs } = this.#context.settings;
+    const { clientTimeoutMs } = this.#settings;
     const splitter = new RecordSplitter(this.#reader.maxLength);
     let [progressAt, blank] = [performance.now(), true];
     try {
@@ -102,7 +100,7 @@ class BulkLoad {
   }
 
   async #take(records: readonly BasketRecord[]): Promise<void> {
-    const { batchSize, writeQueueSize } = this.#context.settings;
+    const { batchSize, writeQueueSize } = this.#settings;
     for (const record of records) {
       this.#read(record);
       if (this.#batch.length >= Math.min(batchSize, writeQueueSize) || this.#batchLength >= BATCH_LENGTH)
@@ -118,9 +116,11 @@ class BulkLoad {
       this.#batchLength += text?.length ?? 0;
       for (const warning of warnings) this.#warn(warning, line);
     } catch (error) {
-      const fault = this.#reader.faultOf(error);
-      if (fault === undefined) throw error;
-      if (this.#refused.push({ position, line, ...fault }) < MAX_REFUSED) return;
+      // These errors refuse only their own record. Any other ends the load.
+      if (!(error instanceof InvalidBasketError || error instanceof InvalidProductError)) throw error;
+      const id = error instanceof InvalidBasketError ? error.basketId : error.productId;
+      this.#refused.push({ position, line, id, error: error.code, message: error.message });
+      if (this.#refused.length < MAX_REFUSED) return;
       const message = `Reading stopped after line ${line}, as ${MAX_REFUSED} ${this.#reader.noun}s had been refused.`;
       throw new ServiceError('too_many_refused', message);
     }
@@ -141,7 +141,7 @@ class BulkLoad {
     const batch = this.#batch;
     this.#batch = [];
     this.#batchLength = 0;
-    this.#writing = this.#context.store.write(batch).then(() => {
+    this.#writing = this.#store.write(batch).then(() => {
       this.#accepted += batch.length;
       this.#writing = undefined;
     });
