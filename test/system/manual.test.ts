@@ -1,9 +1,9 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, existsSync, openSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { scratchFolder } from '../support/sidecar.ts';
+import { runCli, scratchFolder, startSidecar } from '../support/sidecar.ts';
 
 const shellBlocks = (page) =>
   [...readFileSync(page, 'utf8').matchAll(/^```sh\n(.*?)^```/gms)].map((match) => match[1]);
@@ -47,6 +47,30 @@ it("runs the README's commands as they are written, and those of the first pages
   npm.kill('SIGTERM');
   await once(npm, 'exit');
   expect(output()).toContain('Stopping on SIGTERM');
+});
+
+it('gets products from the Node example with the read key, and an error with a wrong one', async () => {
+  const { url, stop } = await startSidecar([
+    '-Drelated-item.security.read.key=the-read-key',
+    '-Drelated-item.security.write.key=the-write-key',
+  ]);
+  onTestFinished(() => stop());
+  const env = { RELATEIT_URL: url, RELATEIT_KEY: 'the-write-key' };
+  await runCli(['import', resolve('examples/orders.csv')], { env });
+  await runCli(['products', 'import', resolve('examples/products.csv')], { env });
+
+  const [, example] = readFileSync('docs/shop/getting-started.md', 'utf8').match(/^```js\n(.*?)^```/ms);
+  const runWith = (key) =>
+    spawnSync(process.execPath, ['--input-type=module'], {
+      input: example.replace('http://127.0.0.1:8080', url),
+      env: { ...process.env, RELATEIT_KEY: key },
+      encoding: 'utf8',
+    });
+  expect(runWith('the-read-key').stdout).toContain('Tent pegs');
+  expect(runWith('another-key')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('The key is wrong'),
+  });
 });
 
 it('has no link in the manual that leads nowhere', () => {
