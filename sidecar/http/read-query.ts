@@ -35,9 +35,12 @@ export const validateQueries: FastifySchemaCompiler<unknown> = () => {
   const faultOf = faultFinder(QUERY);
   const check = (query: unknown): void => {
     const isObject = query !== null && typeof query === 'object' && Object.getPrototypeOf(query) === null;
-    const fault = isObject
-      ? faultOf(query)
-      : invalidQuery('A query is a JSON object such as {"items": ["tent"]}.');
+    if (!isObject) throw invalidQuery('A query is a JSON object such as {"items": ["tent"]}.');
+    const members = query as Record<string, unknown>;
+    // PHP writes an empty map as `[]`.
+    for (const name of ['where', 'filters'])
+      if (Array.isArray(members[name]) && members[name].length === 0) members[name] = {};
+    const fault = faultOf(query);
     if (fault !== undefined) throw fault;
   };
   return (body) => {

@@ -126,6 +126,19 @@ describe('a /v1 query', () => {
     expect(await get('/v1/items?query=a')).toMatchObject(refusal(400, /"query" is not an option/));
   });
 
+  it('takes [] for an empty where or filters, as PHP writes them, and no other list', async () => {
+    const { call, index } = await openService(embedded);
+    await index({ items: ['a', 'b'] });
+    const ask = (body) => call('POST', '/v1/related', body);
+    const answer = { results: [{ id: 'b' }] };
+    for (const name of ['where', 'filters']) {
+      const query = { items: ['a'], [name]: [] };
+      expect(await ask(query)).toMatchObject({ status: 200, body: answer });
+      expect(await ask([query, query])).toMatchObject({ status: 200, body: [answer, answer] });
+      expect(await ask({ ...query, [name]: ['x'] })).toMatchObject(refusal(400, `"${name}" must be object`));
+    }
+  });
+
   it('may be as large as the limits allow, with ids as numbers and any key as a filter', async () => {
     // A busy machine must not fail a test that is not about time.
     const { call, get, index } = await openService(embedded, { searchTimeoutMs: 60_000 });
