@@ -1,6 +1,7 @@
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { embedded, openService } from '../support/backend.ts';
+import { runClockUntil, stopClock } from '../support/clock.ts';
 import { converse } from '../support/socket.ts';
 
 const JSON_TEXT = '{"items": ["hub", "café €",],}';
@@ -61,22 +62,21 @@ describe.each(['/indexing/index', '/v1/baskets'])('a body for %s', (path) => {
   });
 
   it.each(['', '{', '{"items":["a"]}\n{"it'])('that stalls after %j is timed out', async (start) => {
-    const { url } = await openService(embedded, { clientTimeoutMs: 500 });
-    const reply = await converse(
-      url,
-      `POST ${path} HTTP/1.1\r\nHost: x\r\nContent-Length: 9999\r\n\r\n${start}`,
-    );
-    expect(reply).toMatch(/^HTTP\/1.1 408.*The body took longer/s);
+    const { url } = await openService(embedded);
+    stopClock();
+    const reply = converse(url, `POST ${path} HTTP/1.1\r\nHost: x\r\nContent-Length: 9999\r\n\r\n${start}`);
+    expect(await runClockUntil(reply, 30)).toMatch(/^HTTP\/1.1 408.*The body took longer/s);
   });
 
   it('that trickles in is timed out', async () => {
-    const { url } = await openService(embedded, { clientTimeoutMs: 200 });
-    const reply = await converse(
+    const { url } = await openService(embedded);
+    stopClock();
+    const reply = converse(
       url,
       `POST ${path} HTTP/1.1\r\nHost: x\r\nContent-Length: 9999\r\n\r\n{"items":`,
       ' ',
     );
-    expect(reply).toMatch(/^HTTP\/1.1 408.*server.client.timeout.ms/s);
+    expect(await runClockUntil(reply, 30)).toMatch(/^HTTP\/1.1 408.*server.client.timeout.ms/s);
   });
 });
 

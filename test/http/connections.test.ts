@@ -11,6 +11,7 @@ import {
 import { serverFor } from '../../sidecar/http/server/server.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
 import { embedded, openService } from '../support/backend.ts';
+import { runClockUntil, stopClock } from '../support/clock.ts';
 import { converse } from '../support/socket.ts';
 
 const SOON = { timeout: 20_000 };
@@ -121,16 +122,18 @@ describe('a body that nobody reads', () => {
     ['POST /v1/baskets', 401],
     ['GET /%', 400],
   ])('does not keep %s open by dripping', async (line, status) => {
-    const settings = { storefrontEnabled: true, writeKey: 'w', corsOrigins: ['*'], clientTimeoutMs: 100 };
+    const settings = { storefrontEnabled: true, writeKey: 'w', corsOrigins: ['*'] };
     const { url } = await openService(embedded, settings);
+    stopClock();
     for (const framing of ['Content-Length: 999999', 'Transfer-Encoding: chunked']) {
       const socket = open(url);
       let replies = '';
       socket.on('data', (chunk) => (replies += chunk));
       socket.write(`${line} HTTP/1.1\r\nHost: x\r\n${framing}\r\n\r\n`);
-      const drip = setInterval(() => socket.write('1\r\nx\r\n'), 10);
-      onTestFinished(() => clearInterval(drip));
-      await expect.poll(() => socket.destroyed, SOON).toBe(true);
+      await once(socket, 'data');
+      const drip = setInterval(() => socket.write('1\r\nx\r\n'), 500);
+      await runClockUntil(new Promise((resolve) => socket.once('close', resolve)), 500);
+      clearInterval(drip);
       expect(statusesIn(replies)).toEqual([status]);
     }
   });

@@ -1,11 +1,12 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
-import { setTimeout } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { describe, expect, it, vi } from 'vitest';
 import { JournalUnavailableError } from '../../sidecar/journal/errors.ts';
 import { StoreFailedError, StoreUnreadableError } from '../../sidecar/store/errors.ts';
-import { embedded, openService } from '../support/backend.ts';
+import { embedded, openPlace, openService, serve } from '../support/backend.ts';
 import { put } from '../support/baskets.ts';
+import { runClockUntil, stopClock } from '../support/clock.ts';
 import { converse } from '../support/socket.ts';
 
 const SEARCH = '/searching/frequentlyrelatedto';
@@ -68,13 +69,14 @@ describe('a classic search', () => {
     [{}, [502, 500, 504]],
     [{ failedStatus: 520, unreadableStatus: 521, timedOutStatus: 522 }, [520, 521, 522]],
   ])("tells the store's failures apart, under the settings %j", async (settings, statuses) => {
-    const { search, place } = await openService(embedded, { ...settings, searchTimeoutMs: 20 });
+    const { search, place } = await openService(embedded, settings);
+    stopClock();
     vi.spyOn(place.store, 'related')
       .mockRejectedValueOnce(new StoreFailedError('a shard failed'))
       .mockRejectedValueOnce(new StoreUnreadableError('not JSON'))
       .mockReturnValueOnce(new Promise(() => {}));
     for (const [at, cause] of [/shard/, /not JSON/, /timeout.in.millis/].entries())
-      expect(await search('a')).toMatchObject(refusal(statuses[at], cause));
+      expect(await runClockUntil(search('a'))).toMatchObject(refusal(statuses[at], cause));
   });
 
   it('is a 503 while the queue is full', async () => {
@@ -155,12 +157,17 @@ describe('a /v1 query', () => {
 
 describe('any request', () => {
   it('gets our error reply for a wrong route, method or protocol', async () => {
-    const { get, url } = await openService(embedded, { clientTimeoutMs: 300 });
+    const { get, url } = await openService(embedded);
     expect(await get('/nowhere')).toMatchObject(refusal(404, /nowhere/));
     expect(await get('/indexing/index')).toMatchObject(refusal(405, /POST, PUT/));
     expect(await converse(url, 'GET /a b HTTP/1.1\r\n\r\n')).toMatch(
       /^HTTP\/1.1 400.*"error":"bad_request"/s,
     );
+  });
+
+  it('gets our error reply when its headers take too long', async () => {
+    // Node times the headers by a clock of its own, which a test cannot stop.
+    const { url } = await openService(embedded, { clientTimeoutMs: 100 });
     expect(await converse(url, 'GET / HTTP/1.1\r\nX: ', 'x')).toMatch(
       /^HTTP\/1.1 408.*"error":"client_timeout"/s,
     );
@@ -181,33 +188,40 @@ describe('any request', () => {
   });
 
   it('is cut off when its client stops reading the reply', async () => {
-    const { url, place } = await openService(embedded, { clientTimeoutMs: 40 });
-    let ended = false;
-    vi.spyOn(place.store, 'baskets').mockImplementation(async function* () {
+    const { settings, store } = await openPlace(embedded);
+    stopClock();
+    const { url } = await serve(settings, store);
+    let end = null;
+    const ended = new Promise((resolve) => (end = resolve));
+    vi.spyOn(store, 'baskets').mockImplementation(async function* () {
       const { basket } = put({ note: 'x'.repeat(2000), items: ['a'] });
       try {
         for (;;) yield basket;
       } finally {
-        ended = true;
+        end();
       }
     });
-    const response = await fetch(`${url}/v1/baskets`);
-    await expect.poll(() => ended, { timeout: 30_000 }).toBe(true);
-    await expect(response.arrayBuffer()).rejects.toThrow();
+    const [response] = await once(request(`${url}/v1/baskets`).end(), 'response');
+    await runClockUntil(ended, settings.clientTimeoutMs);
+    await expect(response.toArray()).rejects.toThrow('aborted');
   });
 
   it('is not cut off while its client reads slowly', async () => {
-    const { url, place } = await openService(embedded, { clientTimeoutMs: 100 });
+    const { settings, store } = await openPlace(embedded);
+    stopClock();
+    const { url, server } = await serve(settings, store);
     const { basket } = put({ note: 'x'.repeat(2000), items: ['a'] });
-    vi.spyOn(place.store, 'baskets').mockImplementation(async function* () {
+    vi.spyOn(store, 'baskets').mockImplementation(async function* () {
       for (let n = 0; n < 6000; n++) yield basket;
     });
-    const [response] = await once(request(`${url}/v1/baskets`).end(), 'response');
+    const sent = request(`${url}/v1/baskets`).end();
+    const [[socket], [response]] = await Promise.all([once(server, 'connection'), once(sent, 'response')]);
+    while (socket.writableLength === 0) await setImmediate();
     let [chunks, lines] = [0, 0];
     for await (const chunk of response) {
       lines += String(chunk).split('\n').length - 1;
       // The network's buffers are full by now, and at this pace take no more for several time-outs.
-      if (++chunks < 20) await setTimeout(50);
+      if (++chunks < 20) vi.advanceTimersByTime(settings.clientTimeoutMs / 2);
     }
     expect(lines).toBe(6000);
   });

@@ -1,9 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { isWebAddress } from '../../sidecar/product/product.ts';
 import { Recommender } from '../../sidecar/shop/recommender.ts';
 import { embedded, openPlace, openService, serve } from '../support/backend.ts';
 import { put, query } from '../support/baskets.ts';
+import { runClockUntil, stopClock } from '../support/clock.ts';
 
 const many = (count, entry) => Array.from({ length: count }, (_, number) => entry(number));
 
@@ -203,16 +203,15 @@ it('counts no more items than a query allows, and still keeps the others out', a
 
 it('stops a request whose queries together take longer than one search may', async () => {
   const { settings, store } = await openPlace(embedded, { searchTimeoutMs: 300 });
+  const after = (ms, value = undefined) => new Promise((resolve) => setTimeout(resolve, ms, value));
   let asked = 0;
   // Each search alone is well within the limit.
-  store.related = () => sleep(60, []).finally(() => asked++);
+  store.related = () => after(60, []).finally(() => asked++);
   const { call } = await serve(settings, store);
-  const { status, body } = await call(
-    'POST',
-    '/v1/related',
-    many(100, () => ({ items: ['a'] })),
-  );
+  stopClock();
+  const queries = many(100, () => ({ items: ['a'] }));
+  const { status, body } = await runClockUntil(call('POST', '/v1/related', queries));
   expect([status, body.message]).toEqual([504, expect.stringMatching(/share the 300 ms .* Send fewer/)]);
-  await sleep(200);
+  await runClockUntil(after(2000));
   expect(asked).toBeLessThan(40);
 });

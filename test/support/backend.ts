@@ -112,6 +112,7 @@ export async function serve(settings, store, settle = async () => {}) {
   };
   return {
     url,
+    server: app.server,
     call,
     get: (path, headers = {}) => call('GET', path, undefined, headers),
     index: (body, headers = {}) => call('POST', '/indexing/index', body, headers),
