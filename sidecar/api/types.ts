@@ -5,7 +5,7 @@ import type { ErrorCode } from './errors.ts';
 import type * as schemas from './schemas.ts';
 
 export type { Rank } from '../query/rankings.ts';
-export type { RuleOptions } from '../rules/options.ts';
+export type { RuleOptions } from './rules.ts';
 export type { ErrorCode, Product };
 
 export interface ErrorReply {

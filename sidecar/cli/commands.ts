@@ -1,7 +1,7 @@
 // The flags of the commands other than `serve`. Each loads its work only when it is run.
 import { Command } from 'commander';
+import { RULE_OPTIONS } from '../api/rules.ts';
 import { POPULAR_OPTIONS, RELATED_OPTIONS } from '../query/options.ts';
-import { RULE_OPTIONS } from '../rules/options.ts';
 import { repeated, withReading, withUrl } from './flags.ts';
 import { withOptionFlags } from './query-flags.ts';
 

@@ -1,13 +1,13 @@
 import { createWriteStream } from 'node:fs';
 import { lstat, rename, rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
+import { RULE_COUNT_HEADER, type RuleOptions } from '../api/rules.ts';
 import { checkedBaskets } from '../import/check.ts';
 import type { ReadOptions } from '../import/options.ts';
 import type { OrderFile } from '../import/order-file.ts';
 import { DEFAULT_FORMAT, readOrderFile } from '../import/read.ts';
 import { Spool } from '../import/spool.ts';
 import { BasketList } from '../rules/basket-list.ts';
-import { RULE_COUNT_HEADER, type RuleOptions } from '../rules/options.ts';
 import { Pacer } from '../rules/pacer.ts';
 import { RuleTable } from '../rules/rule-table.ts';
 import { writeRules } from '../rules/write.ts';

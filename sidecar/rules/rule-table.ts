@@ -1,8 +1,9 @@
 // The table of all rules A → B. It is never held whole: it is worked out for one A at a time, by counting the other
 // items in A's baskets. So memory follows the order lines, and not the pairs, which can be a hundred times as many.
+
+import type { RuleOptions } from '../api/rules.ts';
 import { compareUtf8 } from '../query/order.ts';
 import type { BasketList } from './basket-list.ts';
-import type { RuleOptions } from './options.ts';
 import { type Pacer, sortedNumbers } from './pacer.ts';
 
 /** The rules that start from one item, the most confident first. Items are numbered as in the list of baskets. */

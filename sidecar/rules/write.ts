@@ -1,5 +1,5 @@
 // Writes a table of rules as text. There may be many millions, so what lines have in common is spelled only once.
-import type { RuleOptions } from './options.ts';
+import type { RuleOptions } from '../api/rules.ts';
 import type { RuleTable } from './rule-table.ts';
 
 /** A line is `start`, `related`, `counts`, the lift, `afterLift` and `end`, of which each depends on one thing only. */

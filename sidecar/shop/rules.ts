@@ -1,6 +1,7 @@
 // The export of all rules. It reads the baskets as their own export does, so it is the same on every store.
+
+import type { RuleOptions } from '../api/rules.ts';
 import { BasketList } from '../rules/basket-list.ts';
-import type { RuleOptions } from '../rules/options.ts';
 import { Pacer } from '../rules/pacer.ts';
 import { RuleTable } from '../rules/rule-table.ts';
 import { type RuleText, writeRules } from '../rules/write.ts';

@@ -1,5 +1,5 @@
 import { objectOf, TEXT } from '../../api/json-schema.ts';
-import { RULE_COUNT_HEADER, RULE_OPTIONS } from '../../rules/options.ts';
+import { RULE_COUNT_HEADER, RULE_OPTIONS } from '../../api/rules.ts';
 import type { App, Context } from '../context.ts';
 import { NDJSON_TYPE, sendPieces } from '../send.ts';
 
