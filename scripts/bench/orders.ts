@@ -4,7 +4,7 @@ import { INDEX_PATH, pick, type Random, searchPath, shopBasket } from '../../loa
 import type { Basket } from '../../sidecar/basket/basket.ts';
 import { readBasket } from '../../sidecar/basket/read.ts';
 import { seededRandom } from '../../sidecar/engine/random.ts';
-import { basketsInFile } from '../../sidecar/import/read.ts';
+import { basketsInFile } from '../../sidecar/import/orders/read.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
 import type { Call } from './servers.ts';
 

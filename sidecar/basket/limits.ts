@@ -1,10 +1,11 @@
 // Holds one basket to the limits in the settings. Past a limit the basket is refused, unless the settings say to cut.
 // Then each method returns the part that fits, and adds a warning that says what was lost.
+
+import { hash } from 'node:crypto';
 import { DEFAULTS, keyOf, type Settings } from '../settings/table.ts';
 import { excerpt } from '../text/excerpt.ts';
 import type { Item, Properties, PropertyValue } from './basket.ts';
-import { InvalidBasketError } from './errors.ts';
-import type { BasketWarnings } from './warnings.ts';
+import { type BasketWarnings, InvalidBasketError } from './errors.ts';
 
 type LengthLimit = 'maxIdLength' | 'maxKeyLength' | 'maxValueLength';
 
@@ -113,4 +114,31 @@ function tooLong(what: string, name: LengthLimit, limit: number): string {
 /** In characters: an emoji is one, though JavaScript counts two. */
 export function longerThan(text: string, limit: number): boolean {
   return text.length > limit && (text.length > 2 * limit || [...text].length > limit);
+}
+
+// Fits a shop's items to the limits on lengths. A program that calls the API can choose shorter ids, but a shop's
+// webhooks, exports and pages say what they say. They all come through here, so an item has one id by every way in.
+
+export type LengthLimits = Pick<Settings, 'maxIdLength' | 'maxValueLength' | 'overLimit'>;
+
+/** Under any limit from this one up, an id that is too long is shortened in the same way. */
+const SHORTENED_LENGTH = 128;
+const DIGEST_LENGTH = 16;
+
+/**
+ * An id that is too long becomes its beginning, `~` and a digest of the whole, so that two variants whose names differ
+ * only at the end stay apart. Stored baskets depend on this rule.
+ */
+export function fittedId(id: string, { maxIdLength, overLimit }: LengthLimits): string {
+  if (!longerThan(id, maxIdLength)) return id;
+  // Under this setting, baskets have the id already, in the form that the limit cuts it to.
+  if (overLimit === 'cut') return firstCharacters(id, maxIdLength);
+  const length = Math.min(maxIdLength, SHORTENED_LENGTH);
+  const ending = `~${hash('sha256', id, 'hex').slice(0, DIGEST_LENGTH)}`.slice(-length);
+  return firstCharacters(id, length - ending.length) + ending;
+}
+
+/** A name only labels its item, so it is simply cut. */
+export function fittedName(name: string, { maxValueLength }: LengthLimits): string {
+  return longerThan(name, maxValueLength) ? firstCharacters(name, maxValueLength) : name;
 }

@@ -15,9 +15,8 @@ import {
   uniteProperties,
 } from './basket.ts';
 import { parseDate } from './date.ts';
-import { InvalidBasketError } from './errors.ts';
+import { BasketWarnings, InvalidBasketError } from './errors.ts';
 import { BasketLimits } from './limits.ts';
-import { BasketWarnings } from './warnings.ts';
 
 export interface Reading {
   readonly basket: Basket;

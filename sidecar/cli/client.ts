@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Dispatcher, request } from 'undici';
-import type { BasketFormat } from '../import/options.ts';
+import type { BasketFormat } from '../import/file.ts';
 import type { Receipt } from '../import/send.ts';
 import type { Product } from '../product/product.ts';
 import type { Result } from '../query/query.ts';

@@ -1,8 +1,8 @@
 import { type Evaluation, evaluate } from '../evaluate/evaluate.ts';
 import type { Verdict } from '../evaluate/verdict.ts';
 import { checkedBaskets } from '../import/check.ts';
-import type { ReadOptions } from '../import/options.ts';
-import { DEFAULT_FORMAT, readOrderFile } from '../import/read.ts';
+import { DEFAULT_FORMAT, type ReadOptions } from '../import/file.ts';
+import { readOrderFile } from '../import/orders/read.ts';
 import { Spool } from '../import/spool.ts';
 import { counted } from '../text/counted.ts';
 import { formatReport } from './import-report.ts';

@@ -1,6 +1,6 @@
 // After an import, names the items that a shop would not want to recommend. They are judged from the files, since
 // beside a cluster the baskets may not be searchable yet.
-import type { OrderFile } from '../import/order-file.ts';
+import type { OrderFile } from '../import/file.ts';
 import { looksLikeFee } from '../product/fees.ts';
 import type { Product } from '../product/product.ts';
 import { counted } from '../text/counted.ts';

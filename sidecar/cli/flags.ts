@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { DATE_ORDERS } from '../import/options.ts';
+import { DATE_ORDERS } from '../import/file.ts';
 
 export const DEFAULT_URL = 'http://127.0.0.1:8080';
 

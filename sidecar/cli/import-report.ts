@@ -1,7 +1,6 @@
 import type { BasketSummary } from '../import/basket-summary.ts';
-import type { FileRecord, OrderFile } from '../import/order-file.ts';
-import type { ProductFile } from '../import/products/product-file.ts';
-import type { ProductSummary } from '../import/products/product-summary.ts';
+import type { FileRecord, OrderFile } from '../import/file.ts';
+import type { ProductFile, ProductSummary } from '../import/products/product-file.ts';
 import type { ImportReport } from '../import/report.ts';
 import { counted } from '../text/counted.ts';
 import { excerpt } from '../text/excerpt.ts';

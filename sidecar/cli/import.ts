@@ -1,7 +1,6 @@
 import { checkedBaskets, checkedProducts } from '../import/check.ts';
-import type { ReadOptions } from '../import/options.ts';
-import type { OrderFile } from '../import/order-file.ts';
-import { DEFAULT_FORMAT, readOrderFile } from '../import/read.ts';
+import { DEFAULT_FORMAT, type OrderFile, type ReadOptions } from '../import/file.ts';
+import { readOrderFile } from '../import/orders/read.ts';
 import { Spool } from '../import/spool.ts';
 import { counted } from '../text/counted.ts';
 import { SidecarClient } from './client.ts';

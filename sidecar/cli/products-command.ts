@@ -1,6 +1,6 @@
 // The flags of `relateit products`. Each command loads its work only when it is run.
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { DECIMAL_SIGNS } from '../import/options.ts';
+import { DECIMAL_SIGNS } from '../import/file.ts';
 import { repeated, withFormat, withUrl } from './flags.ts';
 
 const SET_EXAMPLES = `

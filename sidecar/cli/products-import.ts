@@ -1,9 +1,8 @@
 import { checkedProducts } from '../import/check.ts';
+import { DEFAULT_FORMAT } from '../import/file.ts';
 import { MissingItems } from '../import/products/missing.ts';
-import type { ProductFile, ProductOptions } from '../import/products/product-file.ts';
-import { ProductSummary } from '../import/products/product-summary.ts';
+import { type ProductFile, type ProductOptions, ProductSummary } from '../import/products/product-file.ts';
 import { readProductFile } from '../import/products/read.ts';
-import { DEFAULT_FORMAT } from '../import/read.ts';
 import { ImportReport } from '../import/report.ts';
 import { Spool } from '../import/spool.ts';
 import { counted } from '../text/counted.ts';

@@ -2,7 +2,7 @@ import { readBackup } from '../backup/file.ts';
 import { Inventory, restoringChanges } from '../backup/restore.ts';
 import { InvalidBackupError } from '../backup/rows.ts';
 import { bytesOf, firstChunk, gunzipped, openInput } from '../import/bytes/input.ts';
-import { UnreadableFileError } from '../import/errors.ts';
+import { UnreadableFileError } from '../import/file.ts';
 import { type Change, encodeChange } from '../journal/change.ts';
 import { keyOf } from '../settings/table.ts';
 import { counted } from '../text/counted.ts';

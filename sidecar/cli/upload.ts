@@ -1,4 +1,4 @@
-import type { FileRecord, OrderFile } from '../import/order-file.ts';
+import type { FileRecord, OrderFile } from '../import/file.ts';
 import { sendRecords } from '../import/send.ts';
 import { counted } from '../text/counted.ts';
 import type { LoadRoute, SidecarClient } from './client.ts';

@@ -1,14 +1,13 @@
 import type { Basket } from '../basket/basket.ts';
 import { InvalidBasketError } from '../basket/errors.ts';
 import { readBasket } from '../basket/read.ts';
-import { isExportedLine } from '../basket/size.ts';
+import { isExportedLine } from '../basket/write.ts';
 import { InvalidProductError } from '../product/errors.ts';
 import { checkProductLimits } from '../product/limits.ts';
 import { type Product, productAfter } from '../product/product.ts';
 import { readProduct } from '../product/read.ts';
 import { DEFAULTS } from '../settings/table.ts';
-import type { FileRecord, OrderFile } from './order-file.ts';
-import { DEFAULT_FORMAT } from './read.ts';
+import { DEFAULT_FORMAT, type FileRecord, type OrderFile } from './file.ts';
 import type { ImportReport } from './report.ts';
 
 /** The baskets that a sidecar with default settings would take. The others go into the file's report. */

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { FileRecord, OrderFile } from './order-file.ts';
+import type { FileRecord, OrderFile } from './file.ts';
 
 /** What a bulk load of baskets or products answers. Lines count from 1 within the request. */
 export interface Receipt {

@@ -3,7 +3,7 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { InvalidBasketError } from '../basket/errors.ts';
-import { fittedId } from '../basket/fit.ts';
+import { fittedId } from '../basket/limits.ts';
 import { readBasket } from '../basket/read.ts';
 import type { Change } from '../journal/change.ts';
 import type { ReadonlyCatalogue } from '../product/catalogue.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { DEFAULT_FORMAT } from '../../sidecar/import/read.ts';
+import { DEFAULT_FORMAT } from '../../sidecar/import/file.ts';
 import { read } from './reading.ts';
 
 const TWO_BASKETS = [

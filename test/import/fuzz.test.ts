@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { UnreadableFileError } from '../../sidecar/import/errors.ts';
+import { UnreadableFileError } from '../../sidecar/import/file.ts';
 import { PriceColumn } from '../../sidecar/import/products/prices.ts';
 import { readDate } from '../../sidecar/import/table/dates.ts';
 import { readProduct } from '../../sidecar/product/read.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DEFAULT_FORMAT } from '../../sidecar/import/read.ts';
+import { DEFAULT_FORMAT } from '../../sidecar/import/file.ts';
 import { read } from './reading.ts';
 
 const BASKETS = [

@@ -1,5 +1,5 @@
+import { DEFAULT_FORMAT } from '../../sidecar/import/file.ts';
 import { readProductFile } from '../../sidecar/import/products/read.ts';
-import { DEFAULT_FORMAT } from '../../sidecar/import/read.ts';
 import { Spool } from '../../sidecar/import/spool.ts';
 import { listed, saved } from './reading.ts';
 

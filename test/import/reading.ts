@@ -2,7 +2,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
-import { DEFAULT_FORMAT, readOrderFile } from '../../sidecar/import/read.ts';
+import { DEFAULT_FORMAT } from '../../sidecar/import/file.ts';
+import { readOrderFile } from '../../sidecar/import/orders/read.ts';
 import { Spool } from '../../sidecar/import/spool.ts';
 
 const root = mkdtempSync(join(tmpdir(), 'relateit-import-'));

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { RowSplitter } from '../../sidecar/import/table/row-splitter.ts';
+import { RowSplitter } from '../../sidecar/import/formats/row-splitter.ts';
 
 function split(text, chunkLength = text.length) {
   const splitter = new RowSplitter(',');

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { fittedId } from '../../sidecar/basket/fit.ts';
-import { DEFAULT_FORMAT } from '../../sidecar/import/read.ts';
+import { fittedId } from '../../sidecar/basket/limits.ts';
+import { DEFAULT_FORMAT } from '../../sidecar/import/file.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
 import { readProducts } from '../import/product-reading.ts';
 import { read } from '../import/reading.ts';

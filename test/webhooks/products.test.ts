@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { familyOf, shopProductsIn } from '../../sidecar/import/platform-products.ts';
+import { familyOf, shopProductsIn } from '../../sidecar/import/products/json-products.ts';
 import { parseJson } from '../../sidecar/text/json.ts';
 import { readProducts, SHOPIFY_CSV, WOOCOMMERCE_CSV } from '../import/product-reading.ts';
 import { shopifyOrder, shopifyProduct, wooParent, wooProduct, wooVariation } from './payloads.ts';

@@ -4,7 +4,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { listOf, objectOf, textReply } from '../../api/json-schema.ts';
 import { PUBLIC_PRODUCTS } from '../../api/schemas.ts';
-import { fittedId } from '../../basket/fit.ts';
+import { fittedId } from '../../basket/limits.ts';
 import { ITEM_ID } from '../../query/options.ts';
 import type { Query } from '../../query/query.ts';
 import { ServiceError, serviceErrorOf } from '../../shop/errors.ts';

@@ -2,7 +2,7 @@
 // A sparse row, such as `{0 t, 4 t}`, gives only some, each after its column's index from 0.
 import { excerpt } from '../../text/excerpt.ts';
 import { textLines } from '../bytes/encoding.ts';
-import { UnreadableFileError } from '../errors.ts';
+import { UnreadableFileError } from '../file.ts';
 import { type Row, rowOf, tableOf } from '../table/table.ts';
 import type { FileFormat, SourceText } from './file-format.ts';
 

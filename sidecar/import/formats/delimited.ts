@@ -1,10 +1,10 @@
 // CSV and its relatives. The delimiter is not certain until a header has been found, so the text is offered cut
 // at each delimiter that it may have, with the one that is on the most lines first.
 import type { Text } from '../bytes/encoding.ts';
-import { UnreadableFileError } from '../errors.ts';
-import { type RawRow, RowSplitter } from '../table/row-splitter.ts';
+import { UnreadableFileError } from '../file.ts';
 import { HEAD_ROWS, type Row, rowOf, type Table } from '../table/table.ts';
 import type { FileFormat, SourceText } from './file-format.ts';
+import { type RawRow, RowSplitter } from './row-splitter.ts';
 
 /** In a tie the earlier wins, so those that are rare in ordinary text come first. */
 const DELIMITERS = { tab: '\t', semicolon: ';', pipe: '|', comma: ',', space: ' ' };
@@ -68,3 +68,17 @@ async function eachRow(text: Text, delimiter: string, take: (row: Row) => void):
     for (const row of rowsOf(splitter.push(chunk), delimiter)) take(row);
   for (const row of rowsOf(splitter.end(), delimiter)) take(row);
 }
+
+// Orange's basket files: a line is a basket, and an item may have its quantity after it, as in `rake=2`. Nothing in
+// the text marks the format, so it goes by its extension. Under another name it is judged like any delimited text.
+
+export const orange: FileFormat = {
+  async open(source, options) {
+    if (!/\.basket(\.gz|\.zip)?$/i.test(source.path)) return undefined;
+    const text = await source.text();
+    if (!/= ?\d/.test(text.start)) return undefined;
+    const table = delimitedTable(text, options.delimiter ?? ',');
+    const description = `Orange baskets, ${text.encoding}`;
+    return { kind: 'table', candidates: [{ ...table, description, declares: 'counted items' }] };
+  },
+};

@@ -1,7 +1,7 @@
 import type { TypedJson } from '../../text/json.ts';
 import type { Text } from '../bytes/encoding.ts';
 import type { Bytes } from '../bytes/input.ts';
-import type { FormatOptions } from '../options.ts';
+import type { FormatOptions } from '../file.ts';
 import type { Sheet, Table } from '../table/table.ts';
 
 /**

@@ -1,6 +1,6 @@
 // An API wraps its records in an envelope, as in `{"orders": [...]}`. A reply may be too large to parse whole,
 // so the envelope is blanked out of the stream by counting brackets, and what remains is a plain array.
-import { UnreadableFileError } from '../errors.ts';
+import { UnreadableFileError } from '../file.ts';
 
 /** The keys from the outer object down to the list, such as `/data/orders/edges`. */
 type KeyPath = string;

@@ -1,8 +1,11 @@
 // JSON objects: one a line (NDJSON), in an array, one after another, or in the envelope of an API's reply.
 import { type JSONVisitor, visit } from 'jsonc-parser';
 import { RecordSplitter } from '../../basket/records.ts';
+import { type JsonValue, MalformedJsonError, parseJson } from '../../text/json.ts';
+import { UnreadableFileError } from '../file.ts';
+import { type Row, rowOf, tableOf } from '../table/table.ts';
 import type { FileFormat, JsonContents, SourceText } from './file-format.ts';
-import { findEnvelope, withoutEnvelope } from './json-envelope.ts';
+import { findEnvelope, ORDER_LISTS, withoutEnvelope } from './json-envelope.ts';
 
 /** An object, perhaps in an array, below at most a few lines of comment. */
 const JSON_START =
@@ -88,4 +91,42 @@ async function* withoutComments(text: SourceText): AsyncIterable<string> {
     yield chunk.slice(skipped);
     skipped = Math.max(0, skipped - chunk.length);
   }
+}
+
+// JSON lists of items, such as `[["tent", "peg"], ["gas"]]`, or one such list a line. Each list becomes a row.
+
+const COMMENTS = /^\s*(?:(?:```|#|\/\/).*\n\s*)*/.source;
+const LIST_OF_LISTS = new RegExp(
+  String.raw`${COMMENTS}(?:\{\s*"(?:baskets|transactions|orders|data)"\s*:\s*)?\[\s*\[\s*(?:["\d\]]|null)`,
+);
+const LIST_A_LINE = new RegExp(String.raw`${COMMENTS}\[\s*"(?:[^"\\\n]|\\.)*"\s*[,\]]`);
+const MAX_LIST_LENGTH = 4 * 1024 * 1024;
+
+export const jsonLists: FileFormat = {
+  async open(source) {
+    const text = await source.text();
+    const nested = LIST_OF_LISTS.test(text.start);
+    if (!nested && !LIST_A_LINE.test(text.start)) return undefined;
+    const { records } = jsonRecords(text, !nested);
+    const eachRow = async (take: (row: Row) => void): Promise<void> => {
+      for await (const batch of records(MAX_LIST_LENGTH, ORDER_LISTS))
+        for (const { line, text: list } of batch)
+          take(rowOf(line, itemsIn(list, line)) ?? { line, cells: [] });
+    };
+    return { kind: 'table', candidates: [await tableOf(`JSON lists, ${text.encoding}`, eachRow, 'items')] };
+  },
+};
+
+function itemsIn(text: string | undefined, line: number): string[] {
+  let list: JsonValue = null;
+  try {
+    list = parseJson(text ?? '', () => {});
+  } catch (error) {
+    if (!(error instanceof MalformedJsonError)) throw error;
+  }
+  if (Array.isArray(list) && list.every((item) => item === null || typeof item === 'string'))
+    return list.map((item) => item ?? 'null');
+  throw new UnreadableFileError(
+    `line ${line} is not a whole JSON list of texts or numbers, of 4 MB at most. Is the file cut short?`,
+  );
 }

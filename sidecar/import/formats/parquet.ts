@@ -1,6 +1,6 @@
 // Apache Parquet, read by hyparquet one row group at a time. The column names become the table's first row.
 import { wholeContent } from '../bytes/input.ts';
-import { UnreadableFileError } from '../errors.ts';
+import { UnreadableFileError } from '../file.ts';
 import { type Row, rowOf, tableOf } from '../table/table.ts';
 import type { FileFormat } from './file-format.ts';
 

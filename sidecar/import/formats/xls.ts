@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import type { CellObject } from '@e965/xlsx';
 import { wholeContent } from '../bytes/input.ts';
-import { UnreadableFileError } from '../errors.ts';
+import { UnreadableFileError } from '../file.ts';
 import { showNumber } from '../table/number-formats.ts';
 import { HEAD_ROWS, rowOf, type Sheet } from '../table/table.ts';
 import type { FileFormat } from './file-format.ts';

@@ -3,7 +3,7 @@
 import { posix } from 'node:path';
 import { SaxesParser } from 'saxes';
 import type { Bytes } from '../bytes/input.ts';
-import { UnreadableFileError } from '../errors.ts';
+import { UnreadableFileError } from '../file.ts';
 import { BUILT_IN_FORMATS, showNumber } from '../table/number-formats.ts';
 import { HEAD_ROWS, type Row, rowOf, type Sheet } from '../table/table.ts';
 import type { FileFormat } from './file-format.ts';

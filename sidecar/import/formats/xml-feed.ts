@@ -4,7 +4,7 @@ import { SaxesParser, type SaxesTagPlain } from 'saxes';
 import type { TypedJson } from '../../text/json.ts';
 import { decode, type Text } from '../bytes/encoding.ts';
 import { firstChunk } from '../bytes/input.ts';
-import { UnreadableFileError } from '../errors.ts';
+import { UnreadableFileError } from '../file.ts';
 import type { FeedContents, Fields, FileFormat } from './file-format.ts';
 
 /** After a byte-order mark, and whatever declarations and comments come first. */

@@ -1,7 +1,7 @@
 // Words the refusal of a table whose columns are not known. It looks at the values first, so that it names only
 // flags that would read this table right.
 import { excerpt } from '../../text/excerpt.ts';
-import type { ReadOptions } from '../options.ts';
+import type { ReadOptions } from '../file.ts';
 import { HEADER_ROWS, knownNames, listColumns, mapColumns } from '../table/column-mapping.ts';
 import { CONTEXT_NAMES, plainName, USUAL_NAMES } from '../table/column-names.ts';
 import type { Row, Table } from '../table/table.ts';

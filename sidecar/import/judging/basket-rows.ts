@@ -1,8 +1,7 @@
 // Judges a table in which no row names an order's and an item's column. Each row is then a basket, unless the cells
 // mean something by their column. What is no item is set aside: a header that only counts, row numbers, brackets.
 import { excerpt } from '../../text/excerpt.ts';
-import { UnreadableFileError } from '../errors.ts';
-import type { ReadOptions } from '../options.ts';
+import { type ReadOptions, UnreadableFileError } from '../file.ts';
 import { isWrapped, separatorOf, withoutCount } from '../table/cell-items.ts';
 import {
   type ColumnMapping,
@@ -15,9 +14,16 @@ import {
 import { plainName } from '../table/column-names.ts';
 import type { Row } from '../table/table.ts';
 import { looksLikeDate } from './date-column.ts';
-import { isPlaceholder } from './placeholders.ts';
 import { isTick } from './ticks.ts';
-import { columnOf, countDifferent, countsUp, isContiguous, isNumber, shareOf } from './values.ts';
+import {
+  columnOf,
+  countDifferent,
+  countsUp,
+  isContiguous,
+  isNumber,
+  isPlaceholder,
+  shareOf,
+} from './values.ts';
 
 const COMMENT = /^(#|%|\/\/)( |$)/;
 const DECLARATION = /^(@[a-z_]{4,}\b|%%\w)/i;

@@ -1,16 +1,22 @@
 // Decides which tables of a file hold orders, and how their columns map to baskets. The readings are tried from the
 // most certain to the least: a table of ticks, a header with known names, and last a basket a row.
-import { UnreadableFileError } from '../errors.ts';
-import type { ReadOptions } from '../options.ts';
-import { type ColumnMapping, findHeader, isKnownName, mapColumns } from '../table/column-mapping.ts';
+import { type ReadOptions, UnreadableFileError } from '../file.ts';
+import { isWrapped, separatorOf } from '../table/cell-items.ts';
+import {
+  type ColumnMapping,
+  findHeader,
+  hasRepeatedKey,
+  type ItemCells,
+  isKnownName,
+  mapColumns,
+} from '../table/column-mapping.ts';
 import { plainName } from '../table/column-names.ts';
-import { askForSheet, filledSheets, namedSheets } from '../table/sheets.ts';
-import type { Row, Sheet, Table } from '../table/table.ts';
+import { askForSheet, filledSheets, namedSheets, type Row, type Sheet, type Table } from '../table/table.ts';
 import { adviceFor } from './advice.ts';
 import { mapBasketRows } from './basket-rows.ts';
 import { judgeColumns } from './id-columns.ts';
-import { judgeLists } from './lists.ts';
 import { findTicks } from './ticks.ts';
+import { columnOf, shareOf } from './values.ts';
 
 export interface MappedTable {
   readonly table: Table;
@@ -84,4 +90,42 @@ function sheetsWithOrders(sheets: readonly Sheet[], options: ReadOptions): Sheet
   const hasReturns = headed.some(({ name }) => /return|refund|cancel/i.test(name));
   if (candidates.length === 1 || (headers.size === 1 && !hasReturns)) return candidates;
   throw askForSheet(candidates, 'orders');
+}
+
+// Finds lists of items where a column's name promises one item, or where the list is still in its brackets.
+
+export function judgeLists(
+  mapping: ColumnMapping,
+  rows: readonly Row[],
+  itemIsNamed: boolean,
+): ColumnMapping {
+  const { items, header, basket } = mapping;
+  if (items.kind !== 'line' && items.kind !== 'list') return mapping;
+  const column = items.kind === 'line' ? items.id : items.column;
+  const runsOn =
+    header === undefined ? items.kind === 'list' && items.runsOn : column === header.cells.length - 1;
+  const lists = rows
+    .map(({ cells }) => cells.slice(column, runsOn ? undefined : column + 1))
+    .filter((cells) => cells.some(Boolean));
+  const wrapped = shareOf(lists, isWrapped) > 0.8;
+  if (items.kind === 'list') return { ...mapping, items: { ...items, wrapped } };
+
+  const cells = columnOf(rows, column);
+  const separator = separatorOf(cells);
+  const list: ItemCells = { kind: 'list', column, separator, runsOn, wrapped };
+  // One id in brackets, such as a GUID, is no list.
+  if (wrapped && (separator !== undefined || lists.some((one) => one.length > 1)))
+    return { ...mapping, items: list };
+  if (itemIsNamed || separator === undefined || hasRepeatedKey(rows, basket)) return mapping;
+  return itemsChangePlaces(cells.map((cell) => cell.split(separator)))
+    ? { ...mapping, items: list }
+    : mapping;
+}
+
+/** An item of a list is first in one and later in another. The parts of a name, as in "Pegs, steel", stay put. */
+function itemsChangePlaces(lists: readonly string[][]): boolean {
+  const leading = new Set(lists.map((list) => list[0]?.trim()));
+  leading.delete('');
+  const moving = lists.filter((list) => list.slice(1).some((part) => leading.has(part.trim())));
+  return moving.length >= Math.max(2, lists.length / 4);
 }

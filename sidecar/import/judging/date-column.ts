@@ -1,10 +1,15 @@
 // A date such as 01/02/03 or 2024010215 means nothing alone. This sees every date of a column, keeps the evidence
 // for and against each reading, and then picks the one reading that fits them all, or stops.
 import { excerpt } from '../../text/excerpt.ts';
-import { UnreadableFileError } from '../errors.ts';
-import type { DateOrder } from '../options.ts';
-import { readDate, withoutTime } from '../table/dates.ts';
-import { DATE_NUMBER, isBelievable, NUMBER_READINGS, type NumberReading } from '../table/number-dates.ts';
+import { type DateOrder, UnreadableFileError } from '../file.ts';
+import {
+  DATE_NUMBER,
+  isBelievable,
+  NUMBER_READINGS,
+  type NumberReading,
+  readDate,
+  withoutTime,
+} from '../table/dates.ts';
 
 export interface DateReading {
   /** What had to be decided, such as `day first`. */

@@ -1,14 +1,20 @@
 // A column called `order` may be a line's position, and one called `item` its number in the order. This holds the
 // columns that were picked by name against their values, and rules one out when the next candidate does better.
 import { excerpt } from '../../text/excerpt.ts';
-import { UnreadableFileError } from '../errors.ts';
-import type { ReadOptions } from '../options.ts';
+import { type ReadOptions, UnreadableFileError } from '../file.ts';
 import { type ColumnMapping, listColumns, mapColumns } from '../table/column-mapping.ts';
 import { DOUBTFUL_DATE_NAMES, plainName } from '../table/column-names.ts';
 import { firstRows, type Row, type Table } from '../table/table.ts';
 import { dayLabel, looksLikeDate } from './date-column.ts';
-import { isPlaceholder } from './placeholders.ts';
-import { columnOf, countDifferent, countsUp, groupedBy, isContiguous, shareOf } from './values.ts';
+import {
+  columnOf,
+  countDifferent,
+  countsUp,
+  groupedBy,
+  isContiguous,
+  isPlaceholder,
+  shareOf,
+} from './values.ts';
 
 /** How many rows are looked at when there are several candidates for the order. */
 const SAMPLE_ROWS = 10_000;

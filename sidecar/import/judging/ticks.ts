@@ -1,6 +1,7 @@
 // Recognises a table of ticks (a one-hot table): a column for each product and a row for each basket, with a mark or
 // a quantity where it was bought. Names can't show this, so it is told from the values alone.
-import type { ReadOptions } from '../options.ts';
+import type { ReadOptions } from '../file.ts';
+import { isPositive, quantityOfTick } from '../table/cell-items.ts';
 import {
   type ColumnMapping,
   HEADER_ROWS,
@@ -9,7 +10,6 @@ import {
   mapColumns,
 } from '../table/column-mapping.ts';
 import { plainName, USUAL_NAMES } from '../table/column-names.ts';
-import { isPositive, quantityOfTick } from '../table/quantity.ts';
 import type { Row } from '../table/table.ts';
 import { columnOf, countDifferent, isNumber } from './values.ts';
 

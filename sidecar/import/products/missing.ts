@@ -1,6 +1,6 @@
 // Finds what a sidecar would still show although a full feed does not list it.
 import type { Product } from '../../product/product.ts';
-import type { FileRecord } from '../order-file.ts';
+import type { FileRecord } from '../file.ts';
 import type { Spool, SpooledFile } from '../spool.ts';
 import type { ProductFile } from './product-file.ts';
 

@@ -2,7 +2,7 @@
 // of the shop's own, or nothing.
 import { DEFAULTS } from '../../settings/table.ts';
 import { excerpt } from '../../text/excerpt.ts';
-import { UnreadableFileError } from '../errors.ts';
+import { UnreadableFileError } from '../file.ts';
 import { columnArgument } from '../judging/advice.ts';
 import { HeaderColumns } from '../table/column-mapping.ts';
 import { plainName } from '../table/column-names.ts';
@@ -10,14 +10,14 @@ import type { Row } from '../table/table.ts';
 import {
   CODE_NAMES,
   CONFIDENTIAL,
+  type ColumnFacts,
   DESCRIPTION,
   FOR_ADVERTISERS,
   nameOfColumn,
   ROLE_NAMES,
   ROLES,
   type Role,
-} from './column-roles.ts';
-import type { ColumnFacts } from './column-survey.ts';
+} from './columns.ts';
 import { NAMED_ROLES, type ProductOptions } from './product-file.ts';
 
 /** Columns go by their names. */

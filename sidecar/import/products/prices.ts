@@ -1,8 +1,7 @@
 // Prices as people write them: `1.234,50`, `19.99 EUR`, `€ 5`. Nearly every price shows by itself which sign is its
 // decimal one. One that does not, such as `1.234`, is read like the others of its file.
 import { excerpt } from '../../text/excerpt.ts';
-import { UnreadableFileError } from '../errors.ts';
-import { DECIMAL_SIGNS, type DecimalSign } from '../options.ts';
+import { DECIMAL_SIGNS, type DecimalSign, UnreadableFileError } from '../file.ts';
 
 export interface Price {
   readonly amount: number;

@@ -1,6 +1,5 @@
-import type { Patch } from '../../product/product.ts';
-import type { DecimalSign, FormatOptions } from '../options.ts';
-import type { FileRecord } from '../order-file.ts';
+import { isWebAddress, type Patch } from '../../product/product.ts';
+import type { DecimalSign, FileRecord, FormatOptions } from '../file.ts';
 import type { ImportReport } from '../report.ts';
 import type { SpooledFile } from '../spool.ts';
 import type { PriceColumn } from './prices.ts';
@@ -89,5 +88,49 @@ export function eachWaitingGroup(
   for (const { texts, key } of waiting.groups()) {
     take(texts, key ?? '');
     progress.show(++done / waiting.size());
+  }
+}
+
+/** The cells that matter of one row of a shop's export. A column that the file lacks is left out. */
+export type ShopRow<Field extends string> = { readonly line: number } & Partial<Record<Field, string>>;
+
+/** A platform's own export of its products. */
+export interface ShopExport<Field extends string = string> {
+  readonly platform: string;
+  /** The names that each field's column has had, in each language, as `plainName` gives them. */
+  readonly columns: Readonly<Record<Field, readonly string[]>>;
+  readonly priceFields: readonly Field[];
+  isIt(has: (field: Field) => boolean): boolean;
+  /** Takes off what guards a cell against a spreadsheet, and what a spreadsheet adds to it. */
+  unescaped(cell: string, field: Field): string;
+  /** Lets a row wait with the other rows of its product. */
+  hold(row: ShopRow<Field>, reading: ProductReading): void;
+  /** Makes the products of the rows that waited under one key. */
+  addProducts(rows: readonly ShopRow<Field>[], key: string, reading: ProductReading): void;
+}
+
+/** Figures about the products that a file gave, by which a user can see at a glance whether it was read right. */
+export class ProductSummary {
+  products = 0;
+  variants = 0;
+  unavailable = 0;
+  /** With a name and a web address, so that a page can show them. */
+  linkable = 0;
+  prices: { lowest: number; highest: number } | undefined;
+
+  /** Hands on the products, and counts them on their way. */
+  *counting<Found extends { readonly members: Patch }>(products: Iterable<Found>): Iterable<Found> {
+    for (const product of products) {
+      const { name, url, price, available, parent } = product.members;
+      this.products++;
+      if (parent) this.variants++;
+      if (available === false) this.unavailable++;
+      if (name && typeof url === 'string' && isWebAddress(url)) this.linkable++;
+      if (typeof price === 'number') {
+        const { lowest = price, highest = price } = this.prices ?? {};
+        this.prices = { lowest: Math.min(lowest, price), highest: Math.max(highest, price) };
+      }
+      yield product;
+    }
   }
 }

@@ -1,11 +1,13 @@
 // Finds the header of a table of products, and hands over the sound rows below it.
-import { UnreadableFileError } from '../errors.ts';
+import { UnreadableFileError } from '../file.ts';
 import type { Fields, TableContents } from '../formats/file-format.ts';
 import type { ImportReport } from '../report.ts';
 import { HEADER_ROWS } from '../table/column-mapping.ts';
-import { askForSheet, filledSheets, namedSheets } from '../table/sheets.ts';
 import {
+  askForSheet,
+  filledSheets,
   isWiderThan,
+  namedSheets,
   type Row,
   repeatsHeader,
   type Sheet,

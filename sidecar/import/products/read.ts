@@ -1,20 +1,13 @@
 // The way of a file of products: `../formats/` cuts it into rows or records, one of the readers here turns those into
 // members, and the members wait in the spool under their ids until the whole file is known to be sound.
-
 import { withFittedIds } from '../../platforms/product.ts';
 import { isWebAddress, type Patch, type ProductChange } from '../../product/product.ts';
 import { excerpt } from '../../text/excerpt.ts';
-import { UnreadableFileError } from '../errors.ts';
-import { Fitting } from '../fitting.ts';
+import { type BasketFormat, DEFAULT_FORMAT, UnreadableFileError } from '../file.ts';
 import type { Contents } from '../formats/file-format.ts';
 import { type ProgressListener, withOpenFile } from '../formats/open-file.ts';
-import { refuseOtherTables } from '../judging/wrong-file.ts';
-import type { BasketFormat } from '../options.ts';
-import { DEFAULT_FORMAT } from '../read.ts';
-import { ImportReport } from '../report.ts';
-import { Spool } from '../spool.ts';
-import { noteRoundedId } from '../table/row-items.ts';
-import { assembledProducts } from './assemble.ts';
+import { Fitting, ImportReport, noteRoundedId } from '../report.ts';
+import { Spool, type SpooledFile } from '../spool.ts';
 import { readJsonProducts } from './json-products.ts';
 import { readPlainProducts } from './plain-products.ts';
 import { PriceColumn } from './prices.ts';
@@ -27,6 +20,7 @@ import {
 } from './product-file.ts';
 import { chooseProductTables, ProductTable } from './product-table.ts';
 import { readShopTable, shopExportUnder } from './shop-tables.ts';
+import { refuseOtherTables } from './wrong-file.ts';
 
 /** A file's products as changes to merge, for a caller that needs no report of the reading. */
 export async function* productsInFile(
@@ -131,4 +125,36 @@ function addressOf(given: string, shop: string | undefined): string {
   if (given.startsWith('//')) return `https:${given}`;
   const isPath = !/^([a-z][a-z\d+.-]*:|www\.)/i.test(given);
   return isPath && shop !== undefined ? `${shop}/${given.replace(/^\//, '')}` : given;
+}
+
+/** `where` looks only at a product's own members, so a variant is given those of these that it lacks. */
+const INHERITED = ['name', 'url', 'image', 'brand', 'category', 'tags'];
+
+/** Makes one product of all that a file said under each id. */
+export function* assembledProducts(
+  spooled: SpooledFile,
+  assembly: Assembly,
+  { markMissing }: ProductOptions,
+): ReturnType<ProductFile['products']> {
+  for (const { key, line, texts } of spooled.groups()) {
+    let members = joined(texts, assembly);
+    if (assembly === 'inheriting' && typeof members.parent === 'string')
+      members = inheriting(members, joined(spooled.textsOf(members.parent), assembly));
+    // A product that was marked as missing must show again once it is back in a feed that says nothing of stock.
+    if (markMissing && members.available === undefined) members = { ...members, available: true };
+    const id = key as string;
+    yield { line, id, members, text: JSON.stringify({ id, ...members }) };
+  }
+}
+
+function joined(texts: readonly string[], assembly: Assembly): Patch {
+  const all = texts.map((text): Patch => JSON.parse(text));
+  if (all.length === 1) return all[0] as Patch;
+  if (assembly === 'shop') return all.findLast(({ available }) => available) ?? (all.at(-1) as Patch);
+  return Object.fromEntries(all.flatMap((members) => Object.entries(members)));
+}
+
+function inheriting(variant: Patch, parent: Patch): Patch {
+  const lacking = INHERITED.filter((member) => !variant[member] && parent[member]);
+  return { ...variant, ...Object.fromEntries(lacking.map((member) => [member, parent[member] ?? null])) };
 }

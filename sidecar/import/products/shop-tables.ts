@@ -1,7 +1,7 @@
 // Reads a platform's own export. Its rows wait in the spool until all of a product's have come.
+import { plainName } from '../table/column-names.ts';
 import type { Row } from '../table/table.ts';
-import { eachWaitingGroup, type ProductReading } from './product-file.ts';
-import { type ShopExport, type ShopRow, shopColumns } from './shop-columns.ts';
+import { eachWaitingGroup, type ProductReading, type ShopExport, type ShopRow } from './product-file.ts';
 import { shopifyExport } from './shopify-table.ts';
 import { wooCommerceExport } from './woocommerce-table.ts';
 
@@ -39,4 +39,14 @@ export async function readShopTable(
       reading,
     ),
   );
+}
+
+/** The column of each field that the header has. */
+function shopColumns({ columns }: ShopExport, header: Row): Map<string, number> {
+  const names = header.cells.map(plainName);
+  const found = Object.entries(columns).map(([field, usual]) => {
+    const at = usual.map((name) => names.indexOf(name)).find((one) => one >= 0);
+    return at === undefined ? [] : [[field, at] as const];
+  });
+  return new Map(found.flat());
 }

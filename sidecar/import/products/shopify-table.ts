@@ -2,10 +2,14 @@
 // variant, and each later one has another variant, or only another picture.
 import { productsOfShopify, type ShopifyVariant } from '../../platforms/shopify/records.ts';
 import { words } from '../table/column-names.ts';
-import { categoryPath, flagIn, listIn, truthOf } from './cell-values.ts';
-import { currentPrice } from './current-price.ts';
-import { type ProductReading, RefusedProduct, unlessRefused } from './product-file.ts';
-import type { ShopExport, ShopRow } from './shop-columns.ts';
+import { categoryPath, currentPrice, flagIn, listIn, truthOf } from './cell-values.ts';
+import {
+  type ProductReading,
+  RefusedProduct,
+  type ShopExport,
+  type ShopRow,
+  unlessRefused,
+} from './product-file.ts';
 
 /** The older name comes first. */
 const COLUMNS = {

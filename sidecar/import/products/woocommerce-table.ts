@@ -10,10 +10,15 @@ import {
 } from '../../platforms/woocommerce/records.ts';
 import type { Patch } from '../../product/product.ts';
 import { words } from '../table/column-names.ts';
-import { categoryPath, flagIn, levelsOf, listIn } from './cell-values.ts';
-import { currentPrice } from './current-price.ts';
-import { type ProductReading, RefusedProduct, SOLD_AS_PARENT, unlessRefused } from './product-file.ts';
-import type { ShopExport, ShopRow } from './shop-columns.ts';
+import { categoryPath, currentPrice, flagIn, levelsOf, listIn } from './cell-values.ts';
+import {
+  type ProductReading,
+  RefusedProduct,
+  type ShopExport,
+  type ShopRow,
+  SOLD_AS_PARENT,
+  unlessRefused,
+} from './product-file.ts';
 
 /** English, German, French, Spanish, Italian, Dutch and Portuguese. */
 const COLUMNS = {

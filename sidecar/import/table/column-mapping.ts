@@ -1,11 +1,16 @@
 // Maps a table's columns to the parts of a basket, by the user's flags and by the columns' names. This is only a
 // proposal: `../judging/` holds it against the values below the header.
 import { excerpt } from '../../text/excerpt.ts';
-import { UnreadableFileError } from '../errors.ts';
-import type { ReadOptions } from '../options.ts';
+import { type ReadOptions, UnreadableFileError } from '../file.ts';
 import { separatorOf } from './cell-items.ts';
-import { CONTEXT_NAMES, NUMBERED_ITEM, plainName, USUAL_NAMES } from './column-names.ts';
-import { LINE_NAME, shopExportOf } from './shop-exports.ts';
+import {
+  CONTEXT_NAMES,
+  LINE_NAME,
+  NUMBERED_ITEM,
+  plainName,
+  shopExportOf,
+  USUAL_NAMES,
+} from './column-names.ts';
 import type { Row } from './table.ts';
 
 /** Where a row has its items. Columns count from 0. */

@@ -1,7 +1,7 @@
 // Shopify's webhooks. An edit or a refund has a topic of its own, which gives only the difference. Those are not
 // used, as `orders/updated` follows with the whole order.
 import { parseIsoDate } from '../../basket/date.ts';
-import { fittedId } from '../../basket/fit.ts';
+import { fittedId } from '../../basket/limits.ts';
 import type { Change } from '../../journal/change.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import { memberOf, type Product } from '../../product/product.ts';

@@ -1,5 +1,5 @@
 // A variation comes as a product of its own, which names its parent only by number. A parent lists its variations' numbers.
-import { fittedId } from '../../basket/fit.ts';
+import { fittedId } from '../../basket/limits.ts';
 import type { Change } from '../../journal/change.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import type { Patch, Product } from '../../product/product.ts';

@@ -1,14 +1,16 @@
 // Takes the items out of one row, wherever the column mapping says that they are.
 import { excerpt } from '../../text/excerpt.ts';
-import type { Findings } from '../findings.ts';
-import type { ImportReport } from '../report.ts';
-import { lineOf, linesIn, type OrderLine, unwrappedLines, withoutCount } from './cell-items.ts';
-import type { ColumnMapping } from './column-mapping.ts';
-import { quantityOfTick } from './quantity.ts';
-import type { Row } from './table.ts';
-
-/** What Excel leaves of a long number, such as a barcode, when it saves a CSV. */
-const ROUNDED = /^\d[.,]\d+E\+\d\d$/;
+import { type ImportReport, noteRoundedId } from '../report.ts';
+import {
+  lineOf,
+  linesIn,
+  type OrderLine,
+  quantityOfTick,
+  unwrappedLines,
+  withoutCount,
+} from '../table/cell-items.ts';
+import type { ColumnMapping } from '../table/column-mapping.ts';
+import type { Row } from '../table/table.ts';
 
 /** @param isMissing whether an id only stands for a missing value */
 export function itemReader(
@@ -73,11 +75,6 @@ export function itemReader(
         return lines;
       };
   }
-}
-
-export function noteRoundedId(id: string, line: number, notes: Findings): void {
-  if (ROUNDED.test(id))
-    notes.add('a spreadsheet has rounded this id, so different items may share it', line, excerpt(id));
 }
 
 export function cellAt(cells: readonly string[], column: number | undefined): string {

@@ -1,16 +1,17 @@
 // Turns JSON records into baskets. A record that is already a basket keeps its text, so that no number or key is
 // changed on the way, and only gains an id if it has none.
 import { findNodeAtLocation, type Node, type ParseError, parse, parseTree } from 'jsonc-parser';
-import type { BasketKeys } from '../basket/basket.ts';
-import { parseIsoDate } from '../basket/date.ts';
-import { NAME_KEYS } from '../basket/names.ts';
-import { maxExportedBytes } from '../basket/size.ts';
-import { productInExport } from './exported-product.ts';
-import type { JsonContents } from './formats/file-format.ts';
-import { ORDER_LISTS } from './formats/json-envelope.ts';
-import { holdsProducts, isProductJson } from './judging/wrong-file.ts';
-import type { FileReading, FileRecord, OrderFile } from './order-file.ts';
-import { basketOfShopOrder, shopOrderIn } from './shop-baskets.ts';
+import type { BasketKeys } from '../../basket/basket.ts';
+import { parseIsoDate } from '../../basket/date.ts';
+import { NAME_KEYS } from '../../basket/names.ts';
+import { maxExportedBytes } from '../../basket/write.ts';
+import { productInExport } from '../exported-product.ts';
+import type { FileRecord, OrderFile } from '../file.ts';
+import type { JsonContents } from '../formats/file-format.ts';
+import { ORDER_LISTS } from '../formats/json-envelope.ts';
+import { holdsProducts, isProductJson } from '../products/wrong-file.ts';
+import { basketOfShopOrder, shopOrderIn } from './platform-orders.ts';
+import type { FileReading } from './reading.ts';
 
 const LENIENT = { allowTrailingComma: true, disallowComments: true };
 /** A shop's order is far longer than the basket that it gives. */

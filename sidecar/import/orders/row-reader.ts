@@ -4,15 +4,13 @@ import { isCancelledStatus } from '../../platforms/order.ts';
 import { excerpt } from '../../text/excerpt.ts';
 import { type MappedTable, rowsOf } from '../judging/choose-tables.ts';
 import { type DateColumn, dayLabel } from '../judging/date-column.ts';
-import { isPlaceholder, realItemsAmong } from '../judging/placeholders.ts';
-import type { FileReading } from '../order-file.ts';
+import { isPlaceholder, realItemsAmong } from '../judging/values.ts';
 import { CANCELLED_REASON } from '../report.ts';
-import type { OrderLine } from './cell-items.ts';
-import type { ColumnMapping } from './column-mapping.ts';
-import { isPositive } from './quantity.ts';
-import type { RowGroup } from './row-groups.ts';
+import { isPositive, type OrderLine } from '../table/cell-items.ts';
+import type { ColumnMapping } from '../table/column-mapping.ts';
+import { isWiderThan, type Row, repeatsHeader, TOO_WIDE, TOTAL } from '../table/table.ts';
+import type { FileReading, RowGroup } from './reading.ts';
 import { cellAt, itemReader } from './row-items.ts';
-import { isWiderThan, type Row, repeatsHeader, TOO_WIDE, TOTAL } from './table.ts';
 
 const MAX_GROUP_LINES = 1000;
 

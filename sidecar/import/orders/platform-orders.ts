@@ -1,10 +1,11 @@
-import { basketJsonOf, itemsIn, type OrderChange, type OrderOptions } from '../platforms/order.ts';
-import * as shopify from '../platforms/shopify/records.ts';
-import * as wooCommerce from '../platforms/woocommerce/records.ts';
-import { excerpt } from '../text/excerpt.ts';
-import { type JsonValue, MalformedJsonError, parseJson } from '../text/json.ts';
-import type { FileReading, FileRecord } from './order-file.ts';
-import { CANCELLED_REASON } from './report.ts';
+import { basketJsonOf, itemsIn, type OrderChange, type OrderOptions } from '../../platforms/order.ts';
+import * as shopify from '../../platforms/shopify/records.ts';
+import * as wooCommerce from '../../platforms/woocommerce/records.ts';
+import { excerpt } from '../../text/excerpt.ts';
+import { type JsonValue, MalformedJsonError, parseJson } from '../../text/json.ts';
+import type { FileRecord } from '../file.ts';
+import { CANCELLED_REASON } from '../report.ts';
+import type { FileReading } from './reading.ts';
 
 const SKIP_REASONS = {
   'no item': 'no item',

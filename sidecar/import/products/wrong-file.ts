@@ -1,14 +1,13 @@
 // Tells a file of products from a file of orders, so that one which is given to the wrong command is not read as
 // nonsense. Naming a column with a flag overrules it.
-import { UnreadableFileError } from '../errors.ts';
+import { type ReadOptions, UnreadableFileError } from '../file.ts';
 import type { Fields, TableContents } from '../formats/file-format.ts';
-import type { ReadOptions } from '../options.ts';
-import { usualRole } from '../products/plain-mapping.ts';
-import { bestHeader, type HeadedTable } from '../products/product-table.ts';
-import { shopExportUnder } from '../products/shop-tables.ts';
 import { type ColumnMapping, hasRepeatedKey, mapColumns } from '../table/column-mapping.ts';
 import { CONTEXT_NAMES, NUMBERED_ITEM, plainName, USUAL_NAMES } from '../table/column-names.ts';
 import type { Row, Table } from '../table/table.ts';
+import { usualRole } from './plain-mapping.ts';
+import { bestHeader, type HeadedTable } from './product-table.ts';
+import { shopExportUnder } from './shop-tables.ts';
 
 const NAMES_OF_ORDERS = [...USUAL_NAMES.basket, ...USUAL_NAMES.list, ...CONTEXT_NAMES.customer].filter(
   (name) => name !== 'id',

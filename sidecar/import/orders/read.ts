@@ -1,23 +1,21 @@
-// The way of a file: `formats/` cuts it into rows or JSON records, `judging/` decides what they mean, and the
-// baskets wait in the spool until the whole file is known to be sound.
-import { DEFAULTS } from '../settings/table.ts';
+// The way of a file of orders: `../formats/` cuts it into rows or JSON records, `../judging/` decides what they mean,
+// and the baskets wait in the spool until the whole file is known to be sound.
+import {
+  type BasketFormat,
+  DEFAULT_FORMAT,
+  type FileRecord,
+  type OrderFile,
+  type ReadOptions,
+} from '../file.ts';
+import { type ProgressListener, withOpenFile } from '../formats/open-file.ts';
+import { chooseSheets, chooseTable } from '../judging/choose-tables.ts';
+import { holdsProducts, refuseProductTables } from '../products/wrong-file.ts';
+import { Fitting, ImportReport } from '../report.ts';
+import { Spool } from '../spool.ts';
 import { DerivedIds, seriesOf } from './derived-ids.ts';
-import { Fitting } from './fitting.ts';
-import { type ProgressListener, withOpenFile } from './formats/open-file.ts';
 import { readJsonBaskets } from './json-baskets.ts';
-import { chooseSheets, chooseTable } from './judging/choose-tables.ts';
-import { holdsProducts, refuseProductTables } from './judging/wrong-file.ts';
-import type { BasketFormat, ReadOptions } from './options.ts';
-import type { FileReading, FileRecord, OrderFile } from './order-file.ts';
-import { ImportReport } from './report.ts';
-import { Spool } from './spool.ts';
-import { readTableBaskets } from './table/table-baskets.ts';
-
-export const DEFAULT_FORMAT: BasketFormat = {
-  keys: { id: DEFAULTS.idKey, date: DEFAULTS.dateKey, items: DEFAULTS.itemsKey },
-  maxBasketBytes: DEFAULTS.maxBodyBytes,
-  limits: DEFAULTS,
-};
+import type { FileReading } from './reading.ts';
+import { readTableBaskets } from './table-baskets.ts';
 
 /** A file's baskets, for a caller that needs no report of the reading. */
 export async function* basketsInFile(path: string, options: ReadOptions = {}): AsyncIterable<FileRecord> {

@@ -1,6 +1,12 @@
 // The usual names of the columns of a plain table or a Google Merchant feed, as `plainName` gives them. Where a file
 // has several for one role, the earlier wins, and the others are members of the shop's own.
+
+import { JsonLiteral, type TypedJson } from '../../text/json.ts';
+import { UnreadableFileError } from '../file.ts';
+import type { Fields } from '../formats/file-format.ts';
+import { isPlaceholder } from '../judging/values.ts';
 import { FURTHER_NAMES, ITEM_CODES, joined, plainName, words } from '../table/column-names.ts';
+import { textIn } from './cell-values.ts';
 
 /** What a shop calls its items, where `id` may be no more than a row's number. */
 export const CODE_NAMES = [...ITEM_CODES, ...FURTHER_NAMES.itemId];
@@ -78,4 +84,55 @@ const MAX_NAME_LENGTH = 100;
 /** As `plainName`, and without a feed's prefix or a unit, as in `g:price` and `Price (EUR)`. */
 export function nameOfColumn(cell: string): string {
   return cell.length > MAX_NAME_LENGTH ? '' : plainName(cell.replace(/^g:/, '').replace(UNIT, ''));
+}
+
+/** What all the values of a column have in common. */
+export interface ColumnFacts {
+  isEmpty: boolean;
+  /** The most characters in a value. */
+  longest: number;
+  /** Some value is an object, or a list of them. */
+  isNested: boolean;
+  /** The decimal signs with which every value is a number. With a leading zero, a value is a code and no number. */
+  isNumberWith: { point: boolean; comma: boolean };
+  isBoolean: boolean;
+}
+
+const MAX_COLUMNS = 10_000;
+
+/** Looks at every record of a file, so that each column can be judged as a whole. */
+export class ColumnSurvey {
+  /** By name, in the order of the file. */
+  readonly columns = new Map<string, ColumnFacts>();
+
+  see(fields: Fields): void {
+    for (const [name, value] of fields) {
+      const facts = this.columns.get(name) ?? this.#addColumn(name);
+      facts.isNested ||= isNested(value);
+      const text = textIn(value);
+      if (text === '' || isPlaceholder(text)) continue;
+      facts.isEmpty = false;
+      facts.longest = Math.max(facts.longest, text.length);
+      facts.isNumberWith.point &&= /^-?(0|[1-9]\d*)(\.\d+)?$/.test(text);
+      facts.isNumberWith.comma &&= /^-?(0|[1-9]\d*)(,\d+)?$/.test(text);
+      facts.isBoolean &&= /^(true|false)$/i.test(text);
+    }
+  }
+
+  #addColumn(name: string): ColumnFacts {
+    if (this.columns.size === MAX_COLUMNS)
+      throw new UnreadableFileError(
+        'its records have over 10,000 different keys. Is each record one product?',
+      );
+    const isNumberWith = { point: true, comma: true };
+    const facts = { isEmpty: true, longest: 0, isNested: false, isNumberWith, isBoolean: true };
+    this.columns.set(name, facts);
+    return facts;
+  }
+}
+
+function isNested(value: TypedJson): boolean {
+  const isScalar = (one: TypedJson): boolean =>
+    one === null || typeof one === 'string' || one instanceof JsonLiteral;
+  return Array.isArray(value) ? !value.every(isScalar) : !isScalar(value);
 }

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { basename } from 'node:path';
-import type { SpooledFile } from './spool.ts';
+import type { SpooledFile } from '../spool.ts';
 
 const EXTENSIONS = /(\.(csv|tsv|txt|dat|json|jsonl|ndjson|xlsx|parquet|gz|zip))+$/i;
 

@@ -2,15 +2,14 @@
 // several shops, customers or weeks is a reused number or a customer. One whose rows stand together, a few days
 // apart, is an order that was shipped in parts. The import stops rather than splits, so that ids stay predictable.
 import { excerpt } from '../../text/excerpt.ts';
-import { UnreadableFileError } from '../errors.ts';
-import type { FileReading } from '../order-file.ts';
+import { UnreadableFileError } from '../file.ts';
+import { columnArgument } from '../judging/advice.ts';
+import type { DateReading } from '../judging/date-column.ts';
+import { VAGUE_ORDER_NAME } from '../judging/id-columns.ts';
+import { countDifferent } from '../judging/values.ts';
 import { type ColumnMapping, listColumns } from '../table/column-mapping.ts';
 import { plainName } from '../table/column-names.ts';
-import { type RowGroup, rowGroupsByOrder, type SpooledOrder } from '../table/row-groups.ts';
-import { columnArgument } from './advice.ts';
-import type { DateReading } from './date-column.ts';
-import { VAGUE_ORDER_NAME } from './id-columns.ts';
-import { countDifferent } from './values.ts';
+import { type FileReading, type RowGroup, rowGroupsByOrder, type SpooledOrder } from './reading.ts';
 
 const DAY_MS = 86_400_000;
 /** Below this share of the orders, reused ids are slips in the data, and get a note. */

@@ -1,4 +1,17 @@
-import type { SpooledGroup } from '../spool.ts';
+import type { BasketFormat, ReadOptions } from '../file.ts';
+import type { Fitting, ImportReport } from '../report.ts';
+import type { SpooledFile, SpooledGroup } from '../spool.ts';
+import type { DerivedIds } from './derived-ids.ts';
+
+/** What the steps of reading one file share. */
+export interface FileReading {
+  readonly options: ReadOptions;
+  readonly format: BasketFormat;
+  readonly spooled: SpooledFile;
+  readonly ids: DerivedIds;
+  readonly fitting: Fitting;
+  readonly report: ImportReport;
+}
 
 /** Neighbouring rows of one order, from one day, shop and customer, as they wait in the spool. */
 export interface RowGroup {

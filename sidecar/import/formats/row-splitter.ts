@@ -1,4 +1,4 @@
-import { UnreadableFileError } from '../errors.ts';
+import { UnreadableFileError } from '../file.ts';
 
 export interface RawRow {
   readonly line: number;
