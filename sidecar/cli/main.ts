@@ -1,42 +1,34 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { description, version } from '../manifest.ts';
-import {
-  backupCommand,
-  evaluateCommand,
-  exportCommand,
-  importCommand,
-  popularCommand,
-  relatedCommand,
-  restoreCommand,
-  rulesCommand,
-  searchCommand,
-} from './commands.ts';
-import { demoCommand } from './demo-command.ts';
-import { doctorCommand } from './doctor.ts';
-import { productsCommand } from './products-command.ts';
-import { serveCommand } from './serve.ts';
-import { printable } from './terminal.ts';
+import { explain } from './connection.ts';
+import { printable } from './output/terminal.ts';
 
-const program = new Command('relateit')
-  .description(description)
-  .version(version)
-  .addCommand(serveCommand())
-  .addCommand(demoCommand());
-for (const command of [
-  importCommand(),
-  relatedCommand(),
-  popularCommand(),
-  searchCommand(),
-  rulesCommand(),
-  exportCommand(),
-  backupCommand(),
-  restoreCommand(),
-  productsCommand(),
-  evaluateCommand(),
-  doctorCommand(),
-])
-  program.addCommand(command.hook('preAction', stopWhenOutputFails));
+/** The help loads all of these files, so each imports its heavy parts only when it runs. */
+const COMMANDS = {
+  serve: async () => (await import('./commands/serve.ts')).serveCommand(),
+  demo: async () => (await import('./commands/demo.ts')).demoCommand(),
+  import: async () => (await import('./commands/import.ts')).importCommand(),
+  related: async () => (await import('./commands/related.ts')).relatedCommand(),
+  popular: async () => (await import('./commands/popular.ts')).popularCommand(),
+  search: async () => (await import('./commands/search.ts')).searchCommand(),
+  rules: async () => (await import('./commands/rules.ts')).rulesCommand(),
+  export: async () => (await import('./commands/export.ts')).exportCommand(),
+  backup: async () => (await import('./commands/backup.ts')).backupCommand(),
+  restore: async () => (await import('./commands/restore.ts')).restoreCommand(),
+  products: async () => (await import('./commands/products.ts')).productsCommand(),
+  evaluate: async () => (await import('./commands/evaluate.ts')).evaluateCommand(),
+  doctor: async () => (await import('./commands/doctor.ts')).doctorCommand(),
+};
+
+const program = new Command('relateit').description(description).version(version);
+const named = Object.entries(COMMANDS).find(([name]) => name === process.argv[2]);
+const loaders = named === undefined ? Object.values(COMMANDS) : [named[1]];
+for (const command of await Promise.all(loaders.map((load) => load()))) {
+  // A server goes on when nobody reads its output.
+  if (!['serve', 'demo'].includes(command.name())) command.hook('preAction', stopWhenOutputFails);
+  program.addCommand(command);
+}
 
 /** A reader that has seen enough, such as `head`, needs no message. A full disk under a backup does. */
 function stopWhenOutputFails(): void {
@@ -49,10 +41,7 @@ function stopWhenOutputFails(): void {
 try {
   await program.parseAsync();
 } catch (error) {
-  const message = String((error as Error).message)
-    .split('\n')
-    .map(printable)
-    .join('\n');
+  const message = explain(error).split('\n').map(printable).join('\n');
   console.error(process.env.RELATEIT_DEBUG ? error : `relateit: ${message}`);
   // Exiting at once would cut off what is still on its way into a pipe.
   process.stdout.write('', () => process.exit(1));

@@ -1,21 +1,21 @@
+import { type LoadOutcome, RelateitError } from '../api/client.ts';
 import type { FileRecord, OrderFile } from '../import/file.ts';
 import { sendRecords } from '../import/send.ts';
 import { counted } from '../text/counted.ts';
-import type { LoadRoute, SidecarClient } from './client.ts';
-import { withProgress } from './progress.ts';
-import { printable } from './terminal.ts';
+import { patiently } from './connection.ts';
+import { waitNotice, withProgress } from './output/progress.ts';
+
+type Load = (ndjson: string) => Promise<LoadOutcome>;
 
 /** Sends one kind of record from any number of files, under a progress bar. */
 export class Upload {
   /** How many records are safely with the sidecar. */
   accepted = 0;
-  readonly #client: SidecarClient;
-  readonly #route: LoadRoute;
+  readonly #load: Load;
   readonly #noun: string;
 
-  constructor(client: SidecarClient, route: LoadRoute, noun: 'basket' | 'product') {
-    this.#client = client;
-    this.#route = route;
+  constructor(noun: 'basket' | 'product', load: Load) {
+    this.#load = load;
     this.#noun = noun;
   }
 
@@ -30,7 +30,7 @@ export class Upload {
         sendRecords(
           records,
           file,
-          (ndjson) => this.#client.load(this.#route, ndjson, onWait),
+          (ndjson) => loadPatiently(this.#load, ndjson, onWait),
           (count) => {
             this.accepted += count;
             show((this.accepted - earlier) / file.size);
@@ -47,12 +47,11 @@ export class Upload {
   }
 }
 
-/** Says why a command waits, once for each reason. */
-export function waitNotice(): (reason: string) => void {
-  let lastReason = '';
-  return (reason) => {
-    if (reason !== lastReason)
-      console.error(`${process.stderr.isTTY ? '\n' : ''}Waiting: ${printable(reason)}`);
-    lastReason = reason;
-  };
+/** The outcome of a load, even of one whose records were all refused. */
+export function loadPatiently(load: Load, ndjson: string, onWait = waitNotice()): Promise<LoadOutcome> {
+  return patiently(() => load(ndjson), onWait).catch((error) => {
+    if (error instanceof RelateitError && error.status === 400 && error.reply?.refused)
+      return error.reply as LoadOutcome;
+    throw error;
+  });
 }

@@ -1,6 +1,7 @@
 // The commands that ask a sidecar, on a shop that has products.
 import { beforeAll, expect, test } from 'vitest';
-import { conditionsAsParameters, conditionsInBody } from '../../sidecar/cli/conditions.ts';
+import { queryString } from '../../sidecar/api/transport.ts';
+import { conditionsOf } from '../../sidecar/cli/query-flags.ts';
 import { runCli, startSidecar } from '../support/sidecar.ts';
 
 const BASKETS = [
@@ -88,7 +89,7 @@ test('conditions are spelled as the API has them', () => {
     where: ['brand=a', 'brand = b', 'price>=5', 'price.lt=20', 'colour.same=false', 'url=/?a=1'],
     filter: ['size=<5'],
   };
-  expect(conditionsInBody(flags)).toEqual({
+  expect(conditionsOf(flags)).toEqual({
     filters: { size: ['<5'] },
     where: {
       brand: ['a', 'b'],
@@ -97,10 +98,9 @@ test('conditions are spelled as the API has them', () => {
       url: ['/?a=1'],
     },
   });
-  expect(conditionsAsParameters({ where: ['price>5'], filter: ['type=x'] })).toEqual({
-    'where.price.gt': ['5'],
-    'filter.type': ['x'],
-  });
+  expect(queryString(conditionsOf({ where: ['price>5'], filter: ['type=x'] }))).toBe(
+    'filter.type=x&where.price.gt=5',
+  );
 });
 
 test.each([
@@ -115,5 +115,5 @@ test.each([
   { where: ['type.ne=x'] },
   { where: ['price[lt]=20'] },
 ])('%j is an error that names the right form', (flags) => {
-  expect(() => conditionsInBody(flags)).toThrow("--where brand=a, 'type!=x', 'price<20'");
+  expect(() => conditionsOf(flags)).toThrow("--where brand=a, 'type!=x', 'price<20'");
 });

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { shellWord } from '../../sidecar/cli/shell-word.ts';
+import { shellWord } from '../../sidecar/cli/output/terminal.ts';
 import { SHOPIFY_CSV } from '../import/product-reading.ts';
 import { saved } from '../import/reading.ts';
 import { CLI, exported, runCli, startSidecar } from '../support/sidecar.ts';

@@ -1,25 +1,35 @@
-import { readBackup } from '../backup/file.ts';
-import { Inventory, restoringChanges } from '../backup/restore.ts';
-import { InvalidBackupError } from '../backup/rows.ts';
-import { bytesOf, firstChunk, gunzipped, openInput } from '../import/bytes/input.ts';
-import { UnreadableFileError } from '../import/file.ts';
-import { type Change, encodeChange } from '../journal/change.ts';
-import { keyOf } from '../settings/table.ts';
-import { counted } from '../text/counted.ts';
-import { Tally } from './backup.ts';
-import { SidecarClient } from './client.ts';
-import { withProgress } from './progress.ts';
-import { waitNotice } from './upload.ts';
+import { Command } from 'commander';
+import type { RelateitClient } from '../../api/client.ts';
+import type { Inventory } from '../../backup/restore.ts';
+import { UnreadableFileError } from '../../import/file.ts';
+import type { Change } from '../../journal/change.ts';
+import { counted } from '../../text/counted.ts';
+import { connect, patiently } from '../connection.ts';
+import { withUrl } from '../flags.ts';
+import { waitNotice, withProgress } from '../output/progress.ts';
+import { backupOf, Tally } from './backup.ts';
 
 /** Under the megabyte at which proxies commonly refuse a body. */
 const BATCH_LENGTH = 256 * 1024;
 const BATCH_ROWS = 1000;
 
-export async function runRestore(
+export function restoreCommand(): Command {
+  return withUrl(new Command('restore'))
+    .description('check a backup, and send it to an empty sidecar')
+    .argument('<file>', 'a file that backup made, gzipped or not; - is standard input')
+    .option('--merge', 'add to a sidecar that holds data; what it has stays')
+    .action(runRestore);
+}
+
+async function runRestore(
   path: string,
   { url, merge = false }: { url: string; merge?: boolean },
 ): Promise<void> {
-  const client = new SidecarClient(url);
+  const { readBackup } = await import('../../backup/file.ts');
+  const { Inventory, restoringChanges } = await import('../../backup/restore.ts');
+  const { InvalidBackupError } = await import('../../backup/rows.ts');
+  const { bytesOf, firstChunk, gunzipped, openInput } = await import('../../import/bytes/input.ts');
+  const client = connect(url);
   const refuse = (error: NodeJS.ErrnoException): never => {
     const isOfFile =
       error instanceof InvalidBackupError || error instanceof UnreadableFileError || error.syscall;
@@ -33,9 +43,12 @@ export async function runRestore(
     const isGzip = (await firstChunk(bytesOf(file))).toString('hex', 0, 2) === '1f8b';
     const read = (show: (share: number) => void): AsyncIterable<Change> =>
       readBackup((isGzip ? gunzipped(bytesOf(file, show)) : bytesOf(file, show))());
-    const backup = await withProgress(`checking ${path}`, (show) => inventoryOf(read(show))).catch(refuse);
-    const held = await inventoryOf(
-      readBackup(client.stream('/v1/backup')),
+    const backup = await withProgress(`checking ${path}`, (show) => fill(new Inventory(), read(show))).catch(
+      refuse,
+    );
+    const held = await fill(
+      new Inventory(),
+      readBackup(backupOf(client)),
       merge ? Number.POSITIVE_INFINITY : 1,
     );
     if (held.rows > 0 && !merge)
@@ -50,11 +63,11 @@ export async function runRestore(
   }
 }
 
-async function inventoryOf(
+async function fill(
+  inventory: Inventory,
   changes: AsyncIterable<Change>,
   mostRows = Number.POSITIVE_INFINITY,
 ): Promise<Inventory> {
-  const inventory = new Inventory();
   for await (const change of changes) {
     inventory.add(change);
     if (inventory.rows >= mostRows) break;
@@ -62,16 +75,13 @@ async function inventoryOf(
   return inventory;
 }
 
-async function send(changes: AsyncIterable<Change>, client: SidecarClient): Promise<void> {
+async function send(changes: AsyncIterable<Change>, client: RelateitClient): Promise<void> {
+  const { encodeChange } = await import('../../journal/change.ts');
+  const { keyOf } = await import('../../settings/table.ts');
   const [tally, onWait] = [new Tally(), waitNotice()];
   let [batch, rows, sent, leftOut] = ['', 0, 0, 0];
   const flush = async (): Promise<void> => {
-    const receipt = await client.load<{ documentsLeftOut: number }>(
-      ['POST', '/v1/restore'],
-      batch,
-      onWait,
-      'accepted',
-    );
+    const receipt = await patiently(() => client.restore(batch), onWait);
     [batch, rows, sent, leftOut] = ['', 0, sent + rows, leftOut + receipt.documentsLeftOut];
   };
   try {

@@ -1,29 +1,40 @@
-import type { Result } from '../query/query.ts';
-import { DEFAULT_RANK, type Rank } from '../query/rankings.ts';
-import { excerpt } from '../text/excerpt.ts';
-import { SidecarClient } from './client.ts';
-import { type ConditionFlags, conditionsInBody } from './conditions.ts';
-import { type Answer, findItems, lookUp, withNames } from './item-calls.ts';
-import type { QueryFlags } from './query-flags.ts';
-import { resultTable, type TableColumn } from './result-table.ts';
-import { printable } from './terminal.ts';
+import { Command } from 'commander';
+import type { RelateitClient, Result } from '../../api/client.ts';
+import { RELATED_OPTIONS } from '../../query/options.ts';
+import { DEFAULT_RANK, type Rank } from '../../query/rankings.ts';
+import { excerpt } from '../../text/excerpt.ts';
+import { connect } from '../connection.ts';
+import { withUrl } from '../flags.ts';
+import { resultTable, type TableColumn, withNames } from '../output/result-table.ts';
+import { printable } from '../output/terminal.ts';
+import {
+  type ConditionFlags,
+  conditionsOf,
+  type QueryFlags,
+  withFilter,
+  withOptionFlags,
+} from '../query-flags.ts';
 
 const SUGGESTIONS = 5;
 
-export async function runRelated(
+export function relatedCommand(): Command {
+  const command = new Command('related')
+    .description('show what goes with an item, or with a cart')
+    .argument('<id...>', 'one item, or the items of a cart');
+  return withFilter(withOptionFlags(withUrl(command), RELATED_OPTIONS))
+    .option('--json', 'print the answer of POST /v1/related')
+    .action(runRelated);
+}
+
+async function runRelated(
   items: string[],
   { url, json, filter, where, ...options }: QueryFlags & { readonly rank?: Rank },
 ): Promise<void> {
-  const client = new SidecarClient(url);
-  const query = { items, ...options, ...conditionsInBody({ filter, where }) };
+  const client = connect(url);
+  const query = { items, ...options, ...conditionsOf({ filter, where }) };
   if (json) return console.log(JSON.stringify(await client.related(query)));
-  const answer = await client.post<Answer & { rank: Rank }>(
-    '/v1/related',
-    { ...query, products: true },
-    'results',
-  );
-  const { results, rank } = answer;
-  const known = await lookUp(client, [...items, ...results.map(({ id }) => id)]);
+  const { results, rank } = await client.related({ ...query, products: true });
+  const known = await client.lookUpItems([...items, ...results.map(({ id }) => id)]);
 
   // Beside a table these are remarks, which a pipe should not get. Without one they are the answer.
   const say = results.length > 0 ? console.error : console.log;
@@ -52,10 +63,10 @@ function scoreColumn(rank: Rank): TableColumn {
 }
 
 /** Offers the id in another case if there is one, and otherwise items of such a name and ids a typo away. */
-async function unknownItem(client: SidecarClient, typed: string): Promise<string> {
+async function unknownItem(client: RelateitClient, typed: string): Promise<string> {
   const [near, named] = await Promise.all([
-    findItems(client, { near: typed, size: SUGGESTIONS }),
-    findItems(client, { q: typed, size: SUGGESTIONS }),
+    client.findItems({ near: typed, size: SUGGESTIONS, names: true }),
+    client.findItems({ q: typed, size: SUGGESTIONS, names: true }),
   ]);
   const recased = near.results.filter(({ id }) => id.toLowerCase() === typed.toLowerCase());
   const offered = recased.length > 0 ? recased : [...named.results, ...near.results];

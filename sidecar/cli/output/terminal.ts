@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 
 /** Writes a piece of a long output, and waits while the reader is behind. */
-export async function print(piece: Buffer | string): Promise<void> {
+export async function print(piece: Uint8Array | string): Promise<void> {
   if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
 }
 
@@ -27,4 +27,16 @@ export function table(rows: readonly (readonly string[])[], firstNumber: number)
 function widthOf(text: string): number {
   const wide = /[\u3000-\u9fff\uac00-\ud7a3\uff01-\uff60\p{Emoji_Presentation}]/gu;
   return [...text.replace(/\p{M}/gu, '').replace(wide, '..')].length;
+}
+
+/** A user's text as one word of a command that is printed to be pasted into a POSIX shell. */
+export function shellWord(text: string): string {
+  if (/^\w[\w:/.,@+-]*$/.test(text)) return text;
+  if (printable(text) === text) return `'${text.replaceAll("'", `'\\''`)}'`;
+  // What a terminal would obey can't be printed as it is, so it is spelled as its bytes.
+  const escaped = [...Buffer.from(text)].map((byte) => {
+    const sign = String.fromCharCode(byte);
+    return /[\w .-]/.test(sign) ? sign : `\\${byte.toString(8).padStart(3, '0')}`;
+  });
+  return `$'${escaped.join('')}'`;
 }

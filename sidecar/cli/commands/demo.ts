@@ -3,27 +3,30 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import closeWithGrace from 'close-with-grace';
+import { Command } from 'commander';
 import type { FastifyInstance } from 'fastify';
-import { readBasket } from '../basket/read.ts';
-import { buildApp } from '../http/app.ts';
-import { builtFiles, fileSender, PAGE_HEADERS } from '../http/static-file.ts';
-import { basketsInFile } from '../import/orders/read.ts';
-import { productsInFile } from '../import/products/read.ts';
-import type { Change } from '../journal/change.ts';
-import { openLogs } from '../log/logs.ts';
-import { DEFAULTS, SETTINGS, type Settings } from '../settings/table.ts';
-import { openEmbeddedStore } from '../store/embedded/store.ts';
-import { listen, PortInUseError } from './listen.ts';
+import type { Change } from '../../journal/change.ts';
+import type { Settings } from '../../settings/table.ts';
+import { listen, PortInUseError } from '../listen.ts';
 
 interface DemoOptions {
   readonly port?: string;
   readonly host: string;
 }
 
-const EXAMPLES = join(import.meta.dirname, '../../examples');
+const EXAMPLES = join(import.meta.dirname, '../../../examples');
 
-export async function runDemo({ port, host }: DemoOptions): Promise<void> {
+export function demoCommand(): Command {
+  return new Command('demo')
+    .description('try an example shop on a throw-away sidecar')
+    .option('--port <port>', 'the port to listen on (default: 8080, or a free one if that is in use)')
+    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .action(runDemo);
+}
+
+async function runDemo({ port, host }: DemoOptions): Promise<void> {
+  const { default: closeWithGrace } = await import('close-with-grace');
+  const { DEFAULTS, SETTINGS } = await import('../../settings/table.ts');
   const { type, fallback } = SETTINGS.port;
   const portNumber = port === undefined ? fallback : type.parse(port);
   if (typeof portNumber !== 'number') throw new Error(`--port must be ${type.expects}.`);
@@ -61,6 +64,10 @@ Press Ctrl-C to stop. Nothing is kept.`);
 }
 
 async function openShop(settings: Settings): Promise<FastifyInstance> {
+  const { buildApp } = await import('../../http/app.ts');
+  const { builtFiles, fileSender, PAGE_HEADERS } = await import('../../http/static-file.ts');
+  const { openLogs } = await import('../../log/logs.ts');
+  const { openEmbeddedStore } = await import('../../store/embedded/store.ts');
   const logs = await openLogs(settings);
   logs.service.level = 'warn';
   const store = await openEmbeddedStore(settings, logs);
@@ -76,6 +83,9 @@ async function openShop(settings: Settings): Promise<FastifyInstance> {
 }
 
 async function exampleChanges(settings: Settings): Promise<Change[]> {
+  const { readBasket } = await import('../../basket/read.ts');
+  const { productsInFile } = await import('../../import/products/read.ts');
+  const { basketsInFile } = await import('../../import/orders/read.ts');
   const changes: Change[] = [];
   for await (const change of productsInFile(join(EXAMPLES, 'products.csv'))) changes.push(change);
   for (const file of ['orders.csv', 'recent-orders.csv']) {

@@ -1,20 +1,29 @@
 import { resolve } from 'node:path';
-import closeWithGrace from 'close-with-grace';
+import { Command } from 'commander';
 import type { FastifyInstance } from 'fastify';
-import { buildApp } from '../http/app.ts';
-import { isLoopback } from '../http/plugins/access.ts';
-import { openLogs } from '../log/logs.ts';
-import { loadSettings } from '../settings/load.ts';
-import { keyOf } from '../settings/table.ts';
-import { listen } from './listen.ts';
-import { openStore } from './open-store.ts';
+import { keepTicksFast } from '../fast-ticks.ts';
+import { withSettingFlags } from '../flags.ts';
+import { listen } from '../listen.ts';
 
 /** After a signal, requests get this long to finish, and the store the rest of the grace period. */
 const DRAIN_MS = 15_000;
 const GRACE_MS = 28_000;
 
+export function serveCommand(): Command {
+  return withSettingFlags(new Command('serve').description('run the sidecar'), runSidecar);
+}
+
 /** Starts the service, and stops it in good order on a signal. */
-export async function runSidecar(definitions: readonly string[]): Promise<void> {
+async function runSidecar(definitions: readonly string[]): Promise<void> {
+  keepTicksFast();
+  const { default: closeWithGrace } = await import('close-with-grace');
+  const { buildApp } = await import('../../http/app.ts');
+  const { isLoopback } = await import('../../http/plugins/access.ts');
+  const { openLogs } = await import('../../log/logs.ts');
+  const { loadSettings } = await import('../../settings/load.ts');
+  const { keyOf } = await import('../../settings/table.ts');
+  const { openStore } = await import('../open-store.ts');
+
   const { settings, warnings, notices } = loadSettings(definitions, process.env);
   const logs = await openLogs(settings);
   const log = logs.service;

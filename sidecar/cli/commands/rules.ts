@@ -1,22 +1,17 @@
 import { createWriteStream } from 'node:fs';
 import { lstat, rename, rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
-import { RULE_COUNT_HEADER, type RuleOptions } from '../api/rules.ts';
-import { checkedBaskets } from '../import/check.ts';
-import { DEFAULT_FORMAT, type OrderFile, type ReadOptions } from '../import/file.ts';
-import { readOrderFile } from '../import/orders/read.ts';
-import { Spool } from '../import/spool.ts';
-import { BasketList } from '../rules/basket-list.ts';
-import { Pacer } from '../rules/pacer.ts';
-import { RuleTable } from '../rules/rule-table.ts';
-import { writeRules } from '../rules/write.ts';
-import { counted } from '../text/counted.ts';
-import { SidecarClient } from './client.ts';
-import { formatReport } from './import-report.ts';
-import { withParameters } from './item-calls.ts';
-import { warnOfPending } from './pending-warning.ts';
-import { withProgress } from './progress.ts';
-import { print, printable } from './terminal.ts';
+import { Command } from 'commander';
+import { RULE_COUNT_HEADER, RULE_OPTIONS, type RuleOptions } from '../../api/rules.ts';
+import type { OrderFile, ReadOptions } from '../../import/file.ts';
+import { DEFAULT_FORMAT } from '../../import/file.ts';
+import { counted } from '../../text/counted.ts';
+import { connect, explain, warnOfPending } from '../connection.ts';
+import { withReading, withUrl } from '../flags.ts';
+import { formatReport } from '../output/import-report.ts';
+import { withProgress } from '../output/progress.ts';
+import { print, printable } from '../output/terminal.ts';
+import { withOptionFlags } from '../query-flags.ts';
 
 interface RulesFlags extends RuleOptions, ReadOptions {
   readonly url: string;
@@ -27,7 +22,7 @@ interface RulesFlags extends RuleOptions, ReadOptions {
 interface RuleSource {
   readonly total: number;
   /** Each with the number of rules that have come so far. */
-  readonly pieces: AsyncIterable<{ readonly text: string | Buffer; readonly written: number }>;
+  readonly pieces: AsyncIterable<{ readonly text: string | Uint8Array; readonly written: number }>;
   /** The baskets of the files that could not be counted. */
   readonly refused: number;
 }
@@ -35,7 +30,15 @@ interface RuleSource {
 /** With the heading, a sheet of Excel has one row more. */
 const EXCEL_RULES = 2 ** 20 - 1;
 
-export async function runRules(paths: readonly string[], flags: RulesFlags): Promise<void> {
+export function rulesCommand(): Command {
+  const command = new Command('rules')
+    .description('print every rule "A goes with B", with its support, confidence and lift')
+    .argument('[file...]', 'order files that import reads; without any, a running sidecar is asked')
+    .option('-o, --output <file>', 'write to this file, as CSV if its name ends in .csv');
+  return withReading(withOptionFlags(withUrl(command), RULE_OPTIONS)).action(runRules);
+}
+
+async function runRules(paths: readonly string[], flags: RulesFlags): Promise<void> {
   const { minFrequency, minConfidence, minLift, top, output } = flags;
   const format = flags.format ?? (/\.csv$/i.test(output ?? '') ? 'csv' : 'ndjson');
   const options = { minFrequency, minConfidence, minLift, top, format };
@@ -43,7 +46,7 @@ export async function runRules(paths: readonly string[], flags: RulesFlags): Pro
     paths.length > 0 ? await fromFiles(paths, flags, options) : await fromSidecar(flags.url, options);
 
   const write = async (show: (share: number) => void): Promise<void> => {
-    async function* texts(): AsyncIterable<string | Buffer> {
+    async function* texts(): AsyncIterable<string | Uint8Array> {
       for await (const { text, written } of pieces) {
         yield text;
         show(written / Math.max(1, total));
@@ -70,6 +73,14 @@ async function fromFiles(
   reading: ReadOptions,
   options: RuleOptions,
 ): Promise<RuleSource> {
+  const { checkedBaskets } = await import('../../import/check.ts');
+  const { readOrderFile } = await import('../../import/orders/read.ts');
+  const { Spool } = await import('../../import/spool.ts');
+  const { BasketList } = await import('../../rules/basket-list.ts');
+  const { Pacer } = await import('../../rules/pacer.ts');
+  const { RuleTable } = await import('../../rules/rule-table.ts');
+  const { writeRules } = await import('../../rules/write.ts');
+
   const spool = new Spool();
   const baskets = new BasketList();
   const numbers = new Map<string, number>();
@@ -98,16 +109,16 @@ async function fromFiles(
 }
 
 async function fromSidecar(url: string, options: RuleOptions): Promise<RuleSource> {
-  const client = new SidecarClient(url);
+  const client = connect(url);
   await warnOfPending(client);
   const { headers, chunks } = await withProgress('waiting for the sidecar to count', () =>
-    client.open(withParameters('/v1/rules', options)),
+    client.exportRules(options),
   );
-  const total = Number(headers[RULE_COUNT_HEADER] ?? 0);
+  const total = Number(headers.get(RULE_COUNT_HEADER) ?? 0);
   async function* pieces(): RuleSource['pieces'] {
     const countLines = lineCounter(options.format === 'csv');
     let written = options.format === 'csv' ? -1 : 0;
-    for await (const text of chunks) {
+    for await (const text of chunks()) {
       written += countLines(text);
       yield { text, written };
     }
@@ -122,7 +133,7 @@ const LINE_FEED = 0x0a;
 const QUOTE = 0x22;
 
 /** Counts the lines that end in each chunk. In CSV, a line break within quotes ends none. */
-function lineCounter(isCsv: boolean): (chunk: Buffer) => number {
+function lineCounter(isCsv: boolean): (chunk: Uint8Array) => number {
   let isQuoted = false;
   return (chunk) => {
     let lines = 0;
@@ -137,7 +148,7 @@ function lineCounter(isCsv: boolean): (chunk: Buffer) => number {
 }
 
 /** A file gets its name only once it is whole. A link or a device, such as /dev/stdout, is written as it is. */
-async function save(texts: AsyncIterable<string | Buffer>, path: string): Promise<void> {
+async function save(texts: AsyncIterable<string | Uint8Array>, path: string): Promise<void> {
   const existing = await lstat(path).catch(() => undefined);
   if (existing !== undefined && !existing.isFile()) return pipeline(texts, createWriteStream(path));
   const partial = `${path}.${process.pid}.partial`;
@@ -145,7 +156,7 @@ async function save(texts: AsyncIterable<string | Buffer>, path: string): Promis
     await pipeline(texts, createWriteStream(partial, { mode: existing?.mode }));
     await rename(partial, path);
   } catch (error) {
-    throw new Error(`${path} was not written: ${(error as Error).message}`);
+    throw new Error(`${path} was not written: ${explain(error)}`);
   } finally {
     await rm(partial, { force: true });
   }

@@ -1,13 +1,12 @@
-import { randomUUID } from 'node:crypto';
 import { open, rename, rm, stat } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
-import { createGzip } from 'node:zlib';
-import { readBackup } from '../backup/file.ts';
-import { InvalidBackupError } from '../backup/rows.ts';
-import type { Change } from '../journal/change.ts';
-import { counted } from '../text/counted.ts';
-import { SidecarClient } from './client.ts';
-import { print, printable } from './terminal.ts';
+import { Command } from 'commander';
+import type { RelateitClient } from '../../api/client.ts';
+import type { Change } from '../../journal/change.ts';
+import { counted } from '../../text/counted.ts';
+import { connect } from '../connection.ts';
+import { withUrl } from '../flags.ts';
+import { print, printable } from '../output/terminal.ts';
 
 const NOUNS: Partial<Record<Change['kind'], string>> = {
   put: 'basket',
@@ -32,10 +31,17 @@ export class Tally {
   }
 }
 
-export async function runBackup(path: string, { url }: { url: string }): Promise<void> {
-  const client = new SidecarClient(url);
+export function backupCommand(): Command {
+  return withUrl(new Command('backup'))
+    .description('save everything that a running sidecar keeps')
+    .argument('<file>', 'gzipped if its name ends in .gz; - is standard output')
+    .action(runBackup);
+}
+
+async function runBackup(path: string, { url }: { url: string }): Promise<void> {
+  const client = connect(url);
   const tally = new Tally();
-  const chunks = checked(client.stream('/v1/backup'), tally);
+  const chunks = checked(backupOf(client), tally);
   if (path === '-') for await (const chunk of chunks) await print(chunk);
   else await save(chunks, path);
   (path === '-' ? console.error : console.log)(
@@ -43,8 +49,15 @@ export async function runBackup(path: string, { url }: { url: string }): Promise
   );
 }
 
+export async function* backupOf(client: RelateitClient): AsyncIterable<Buffer> {
+  for await (const chunk of (await client.backUp()).chunks())
+    yield Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
+}
+
 /** Passes a backup on, and fails at its end unless it was whole. */
 async function* checked(chunks: AsyncIterable<Buffer>, tally: Tally): AsyncIterable<Buffer> {
+  const { readBackup } = await import('../../backup/file.ts');
+  const { InvalidBackupError } = await import('../../backup/rows.ts');
   const read: Buffer[] = [];
   async function* keeping(): AsyncIterable<Buffer> {
     for await (const chunk of chunks) {
@@ -69,7 +82,8 @@ async function* checked(chunks: AsyncIterable<Buffer>, tally: Tally): AsyncItera
 async function save(chunks: AsyncIterable<Buffer>, path: string): Promise<void> {
   if ((await stat(path).catch(() => undefined))?.isFile() === false)
     throw new Error(`${path} is not a plain file. Name one, or - for standard output.`);
-  const draft = `${path}.${randomUUID().slice(0, 8)}.partial`;
+  const { createGzip } = await import('node:zlib');
+  const draft = `${path}.${crypto.randomUUID().slice(0, 8)}.partial`;
   try {
     const file = (await open(draft, 'wx', 0o600)).createWriteStream({ flush: true });
     await (path.endsWith('.gz') ? pipeline(chunks, createGzip(), file) : pipeline(chunks, file));

@@ -1,35 +1,51 @@
-import { listIn, truthOf } from '../import/products/cell-values.ts';
-import { PriceColumn } from '../import/products/prices.ts';
-import { LISTS, type ListEdit } from '../product/list-edit.ts';
-import { type MemberValue, memberOf, type Scalar } from '../product/product.ts';
-import { excerpt } from '../text/excerpt.ts';
-import { SidecarClient } from './client.ts';
-import { printable } from './terminal.ts';
-import { waitNotice } from './upload.ts';
+import { Command } from 'commander';
+import type { RelateitClient } from '../../api/client.ts';
+import { LISTS, type ListEdit } from '../../product/list-edit.ts';
+import { type MemberValue, memberOf, type Scalar } from '../../product/product.ts';
+import { excerpt } from '../../text/excerpt.ts';
+import { connect } from '../connection.ts';
+import { withUrl } from '../flags.ts';
+import { printable } from '../output/terminal.ts';
+import { loadPatiently } from '../upload.ts';
 
 const PAIR = /^([^=]+?)([+-]?)=(.*)$/s;
-const LIST_EDITS = '/v1/list-edits';
 const TEXTS = ['name', 'url', 'image', 'currency', 'parent'];
 
-export async function runSet(id: string, pairs: readonly string[], { url }: { url: string }): Promise<void> {
-  const client = new SidecarClient(url);
+const EXAMPLES = `
+Examples:
+  relateit products set POST hidden=true
+  relateit products set lamp price=19.50 name='Camping lamp'
+  relateit products set lamp pins=batteries,bulb    a list
+  relateit products set lamp bans+=candle           add to a list; -= takes out
+  relateit products set lamp pins=                  remove a member`;
+
+export function productsSetCommand(): Command {
+  return withUrl(new Command('set').addHelpText('after', EXAMPLES))
+    .description("change some of a product's members, and keep the others")
+    .argument('<id>', "the item's id")
+    .argument('<key=value...>', 'such as hidden=true')
+    .action(runSet);
+}
+
+async function runSet(id: string, pairs: readonly string[], { url }: { url: string }): Promise<void> {
+  const client = connect(url);
   const members = new Map<string, MemberValue | null>();
   const edits: ListEdit[] = [];
   for (const pair of pairs) {
     const [, key, operator, text = ''] = PAIR.exec(pair) ?? [];
     if (key === undefined) throw new Error(`${excerpt(pair)} is not KEY=VALUE, such as hidden=true.`);
     if (key === 'id') throw new Error('the id cannot be changed. Set the other id, and forget this one.');
-    const value = text === '' ? null : memberValue(key, text);
+    const value = text === '' ? null : await memberValue(key, text);
     const isFirst = !members.has(key) && !edits.some(({ list }) => list === key);
     if (operator === '' && isFirst) members.set(key, value);
     else if (isList(key) && !members.has(key) && (await takesListEdits(client))) {
       const action = operator === '-' ? 'remove' : 'add';
       for (const item of [value ?? []].flat()) edits.push({ list: key, action, item: String(item) });
     } else {
-      const before = members.has(key) ? members.get(key) : memberOf(await client.product(id), key);
+      const before = members.has(key) ? members.get(key) : memberOf(await client.getProduct(id), key);
       members.set(key, edited(before, value, operator === '-'));
     }
-    const currency = key === 'price' ? priceIn(text)?.currency : undefined;
+    const currency = key === 'price' ? (await priceIn(text))?.currency : undefined;
     if (currency !== undefined) members.set('currency', currency);
   }
   if (members.size > 0) await sendMembers(client, id, members);
@@ -37,12 +53,12 @@ export async function runSet(id: string, pairs: readonly string[], { url }: { ur
 }
 
 async function sendMembers(
-  client: SidecarClient,
+  client: RelateitClient,
   id: string,
   members: ReadonlyMap<string, MemberValue | null>,
 ): Promise<void> {
   const change = JSON.stringify({ id, ...Object.fromEntries(members) });
-  const [refusal] = (await client.load(['POST', '/v1/products'], `${change}\n`, waitNotice())).refused;
+  const [refusal] = (await loadPatiently((ndjson) => client.mergeProducts(ndjson), `${change}\n`)).refused;
   if (refusal !== undefined) throw new Error(refusal.message);
   const said = [...members].map(
     ([key, value]) => `${key} ${value === null ? 'is removed' : `is ${JSON.stringify(value)}`}`,
@@ -50,26 +66,12 @@ async function sendMembers(
   console.log(printable(`${id}: ${said.join(', ')}.`));
 }
 
-async function sendEdits(client: SidecarClient, id: string, edits: readonly ListEdit[]): Promise<void> {
-  await client.post(
-    LIST_EDITS,
-    edits.map((edit) => ({ id, ...edit })),
-    'accepted',
-  );
+async function sendEdits(client: RelateitClient, id: string, edits: readonly ListEdit[]): Promise<void> {
+  await client.editLists(edits.map((edit) => ({ id, ...edit })));
   const said = edits.map(
     ({ list, action, item }) => `${JSON.stringify(item)} is ${action === 'add' ? 'in' : 'not in'} ${list}`,
   );
   console.log(printable(`${id}: ${said.join(', ')}.`));
-}
-
-export async function runForget(ids: readonly string[], { url }: { url: string }): Promise<void> {
-  const client = new SidecarClient(url);
-  for (const id of ids) {
-    // It is forgotten in any case, as a sidecar beside a cluster may not have seen it yet.
-    const known = await client.product(id);
-    await client.forgetProduct(id);
-    console.log(printable(known === undefined ? `${id} had no product.` : `Forgot the product ${id}.`));
-  }
 }
 
 function isList(key: string): key is ListEdit['list'] {
@@ -77,15 +79,17 @@ function isList(key: string): key is ListEdit['list'] {
 }
 
 /** A sidecar of release 0.3.0 takes only whole lists. */
-async function takesListEdits(client: SidecarClient): Promise<boolean> {
-  return LIST_EDITS in (await client.get<{ paths: object }>('/openapi.json', 'paths')).paths;
+async function takesListEdits(client: RelateitClient): Promise<boolean> {
+  const call = { method: 'GET', path: '/openapi.json', member: 'paths' } as const;
+  return '/v1/list-edits' in (await client.request<{ paths: object }>(call)).paths;
 }
 
 /** A text that does not fit its member is sent as it is, and the sidecar then says what would. */
-function memberValue(key: string, text: string): MemberValue {
+async function memberValue(key: string, text: string): Promise<MemberValue> {
+  const { listIn, truthOf } = await import('../../import/products/cell-values.ts');
   if (TEXTS.includes(key)) return text;
   if (isList(key)) return listIn(text, /,/);
-  if (key === 'price') return priceIn(text)?.amount ?? text;
+  if (key === 'price') return (await priceIn(text))?.amount ?? text;
   if (key === 'hidden' || key === 'available') return truthOf(text) ?? text;
   if (!/^(true|false|-?(0|[1-9]\d{0,14})(\.\d+)?|[["].*)$/s.test(text)) return text;
   try {
@@ -95,7 +99,8 @@ function memberValue(key: string, text: string): MemberValue {
   }
 }
 
-function priceIn(text: string): ReturnType<PriceColumn['read']> {
+async function priceIn(text: string): Promise<{ amount: number; currency?: string } | undefined> {
+  const { PriceColumn } = await import('../../import/products/prices.ts');
   return new PriceColumn('point').read(text, '');
 }
 

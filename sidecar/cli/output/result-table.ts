@@ -1,5 +1,5 @@
-import type { Result } from '../query/query.ts';
-import { counted } from '../text/counted.ts';
+import type { Result } from '../../api/client.ts';
+import { counted } from '../../text/counted.ts';
 import { table } from './terminal.ts';
 
 export interface TableColumn {
@@ -42,4 +42,9 @@ function priceOf({ product }: Result): string {
   if (product?.price === undefined) return '';
   const amount = product.price.toLocaleString('en-US', { minimumFractionDigits: 2, useGrouping: false });
   return `${amount} ${product.currency ?? ''}`.trim();
+}
+
+/** @param known what `lookUpItems` gave */
+export function withNames(results: readonly Result[], known: ReadonlyMap<string, Result>): Result[] {
+  return results.map((result) => ({ ...result, name: known.get(result.id)?.name }));
 }

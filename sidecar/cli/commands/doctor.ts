@@ -1,7 +1,7 @@
 import { Command } from 'commander';
-import { counted } from '../text/counted.ts';
-import { withSettingFlags } from './serve.ts';
-import { printable } from './terminal.ts';
+import { counted } from '../../text/counted.ts';
+import { withSettingFlags } from '../flags.ts';
+import { printable } from '../output/terminal.ts';
 
 export function doctorCommand(): Command {
   const command = new Command('doctor').description(
@@ -11,9 +11,8 @@ export function doctorCommand(): Command {
 }
 
 async function runDoctor(definitions: string[]): Promise<void> {
-  // Loaded only here, so that the other commands do not pay for the OpenSearch client.
-  const { loadSettings } = await import('../settings/load.ts');
-  const { checkCluster } = await import('../doctor/checks.ts');
+  const { loadSettings } = await import('../../settings/load.ts');
+  const { checkCluster } = await import('../../doctor/checks.ts');
   const { settings, warnings } = loadSettings(definitions, process.env);
   for (const warning of warnings) console.error(printable(warning));
   if (settings.clientType !== 'http')

@@ -1,14 +1,14 @@
 // After an import, names the items that a shop would not want to recommend. They are judged from the files, since
 // beside a cluster the baskets may not be searchable yet.
-import type { OrderFile } from '../import/file.ts';
-import { looksLikeFee } from '../product/fees.ts';
-import type { Product } from '../product/product.ts';
-import { counted } from '../text/counted.ts';
-import { excerpt } from '../text/excerpt.ts';
-import type { SidecarClient } from './client.ts';
-import { DEFAULT_URL } from './flags.ts';
-import { shellWord } from './shell-word.ts';
-import { printable } from './terminal.ts';
+
+import type { RelateitClient } from '../../api/client.ts';
+import type { OrderFile } from '../../import/file.ts';
+import { looksLikeFee } from '../../product/fees.ts';
+import type { Product } from '../../product/product.ts';
+import { counted } from '../../text/counted.ts';
+import { excerpt } from '../../text/excerpt.ts';
+import { DEFAULT_URL } from '../flags.ts';
+import { printable, shellWord } from './terminal.ts';
 
 interface Fee {
   readonly id: string;
@@ -21,7 +21,7 @@ const FEES_SHOWN = 20;
 const FEES_ASKED_ABOUT = 200;
 
 /** Empty if there is nothing to advise. */
-export async function feeAdvice(files: readonly OrderFile[], client: SidecarClient): Promise<string> {
+export async function feeAdvice(files: readonly OrderFile[], client: RelateitClient): Promise<string> {
   // A backup with products is of a shop that has seen this advice.
   const fees = feesIn(files.filter(({ report }) => report.products === 0));
   const shown: Fee[] = [];
@@ -32,7 +32,7 @@ export async function feeAdvice(files: readonly OrderFile[], client: SidecarClie
     asked++;
     let product: Product | undefined;
     try {
-      if (canAsk) product = await client.product(fee.id);
+      if (canAsk) product = await client.getProduct(fee.id);
     } catch {
       // The baskets are in, and a sidecar whose cluster is down must not make that look like a failure.
       canAsk = false;

@@ -1,9 +1,9 @@
-import type { BasketSummary } from '../import/basket-summary.ts';
-import type { FileRecord, OrderFile } from '../import/file.ts';
-import type { ProductFile, ProductSummary } from '../import/products/product-file.ts';
-import type { ImportReport } from '../import/report.ts';
-import { counted } from '../text/counted.ts';
-import { excerpt } from '../text/excerpt.ts';
+import type { BasketSummary } from '../../import/basket-summary.ts';
+import type { FileRecord, OrderFile } from '../../import/file.ts';
+import type { ProductFile, ProductSummary } from '../../import/products/product-file.ts';
+import type { ImportReport } from '../../import/report.ts';
+import { counted } from '../../text/counted.ts';
+import { excerpt } from '../../text/excerpt.ts';
 import { printable } from './terminal.ts';
 
 const TOP_ITEMS = 5;
