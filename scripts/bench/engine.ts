@@ -62,7 +62,7 @@ async function newEngine(build: string): Promise<Engine> {
     pathToFileURL(join(build, 'dist/engine/engine.js')).href
   );
   return new compiled.Engine({
-    sources: { sourceOf: () => ({}), textsOf: () => [] },
+    sources: { version: 0, changedAt: () => 0, sourceOf: () => ({}), textsOf: () => [] },
     searchConcurrency: 1,
     searchTimeoutMs: Number.POSITIVE_INFINITY,
     timedOut: () => new Error('A search timed out.'),

@@ -25,6 +25,27 @@ export interface EngineOptions extends SchedulerOptions {
   readonly onChange?: (fate: BasketFate, index: BasketIndex, basket: number) => void;
 }
 
+/** The state of an engine at one moment. It holds only numbers, so it keeps no index in memory. */
+export interface DataVersion {
+  /** Differs between two engines, and after a rebuild or the deletion of an item. */
+  readonly epoch: number;
+  readonly baskets: number;
+  readonly documents: number;
+  readonly model: number | undefined;
+  /** The date from which a store lets baskets count, if the engine holds older ones. */
+  readonly since?: number | undefined;
+}
+
+/** The parts of the data that some answers were made from. */
+export interface DataRead {
+  /** The items whose baskets were counted. */
+  readonly items: readonly string[];
+  readonly allBaskets: boolean;
+  /** The items whose documents were read. */
+  readonly documents: readonly string[];
+  readonly model: boolean;
+}
+
 type Answer = readonly Result[] | Promise<readonly Result[]>;
 
 // How much is done between two looks at the clock: a fraction of a millisecond each.
@@ -127,6 +148,26 @@ export class Engine {
     this.#expiring = 0;
     this.#continueExpiry();
     this.#planUpkeep();
+  }
+
+  version(): DataVersion {
+    return {
+      epoch: this.#searcher.epoch,
+      baskets: this.#index.version,
+      documents: this.#options.sources.version,
+      model: this.learner.model?.number,
+    };
+  }
+
+  /** Whether these parts of the data are as they were at that version. */
+  isUnchanged(read: DataRead, { epoch, baskets, documents, model }: DataVersion): boolean {
+    const index = this.#index;
+    if (epoch !== this.#searcher.epoch || (read.model && model !== this.learner.model?.number)) return false;
+    if (read.allBaskets && index.version > baskets) return false;
+    return (
+      index.findItems(read.items).every((item) => index.changedAt.at(item) <= baskets) &&
+      read.documents.every((item) => this.#options.sources.changedAt(item) <= documents)
+    );
   }
 
   rankFor(query: Query): Rank {

@@ -9,6 +9,10 @@ import type { PausableWork } from './scheduler.ts';
 
 /** What a store knows of items besides their baskets. */
 export interface ItemSources {
+  /** Rises whenever a document changes. */
+  readonly version: number;
+  /** The version at which the item's document last changed, or any later one. */
+  changedAt(item: string): number;
   /** The item's document as a result carries it, or `{}`. */
   sourceOf(item: string): Readonly<Record<string, unknown>>;
   /** The values of its document: all, or those under these keys. */

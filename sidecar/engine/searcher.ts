@@ -18,7 +18,11 @@ import { type TopK, TopKCache } from './top-k.ts';
 const NO_TOTALS: Totals = { baskets: 0, byItem: new Uint32Array(0) };
 const BY_COUNT = { rank: 'frequency', minFrequency: 1 } as const;
 
+let epochs = 0;
+
 export class IndexSearcher {
+  /** The engine makes a new searcher whenever all earlier counts are void. */
+  readonly epoch = ++epochs;
   readonly answers: ItemAnswerCache;
   readonly #index: BasketIndex;
   readonly #tallies: TallyCache;

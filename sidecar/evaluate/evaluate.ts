@@ -56,7 +56,7 @@ export async function evaluate(
 
   // Nobody waits for a single answer here, so a busy machine is no reason to give one up.
   const engine = new Engine({
-    sources: { sourceOf: () => ({}), textsOf: () => [] },
+    sources: { version: 0, changedAt: () => 0, sourceOf: () => ({}), textsOf: () => [] },
     searchConcurrency: 1,
     searchTimeoutMs: Number.POSITIVE_INFINITY,
     timedOut: () => new Error('A search timed out.'),

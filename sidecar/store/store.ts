@@ -1,5 +1,6 @@
 import type { Basket } from '../basket/basket.ts';
 import type { HostState } from '../cluster/host-state.ts';
+import type { DataRead, DataVersion } from '../engine/engine.ts';
 import type { LearnedStatus } from '../engine/learned/learner.ts';
 import type { Change } from '../journal/change.ts';
 import type { ReadonlyCatalogue } from '../product/catalogue.ts';
@@ -79,6 +80,12 @@ export interface Store {
 
   /** Ordered and scored as by `popular`. Each result has its `source`. */
   items(search: ItemSearch): Answer;
+
+  /** Take it before a search whose answer is to be cached. There is none while a cluster is searched directly. */
+  version(): DataVersion | undefined;
+
+  /** Whether searches that read these parts of the data would get the same answers now as at that version. */
+  isUnchanged(read: DataRead, version: DataVersion): boolean;
 
   /** Every basket, once, in bounded memory. It throws rather than end short. */
   baskets(): AsyncIterable<Basket>;

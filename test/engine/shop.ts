@@ -10,7 +10,7 @@ import { Model } from '../support/model.ts';
 
 export function bareEngine() {
   const engine = new Engine({
-    sources: { sourceOf: () => ({}), textsOf: () => [] },
+    sources: { version: 0, changedAt: () => 0, sourceOf: () => ({}), textsOf: () => [] },
     searchConcurrency: 2,
     searchTimeoutMs: Number.POSITIVE_INFINITY,
     timedOut: () => new Error('timed out'),

@@ -17,6 +17,8 @@ import type { Settings } from '../../settings/table.ts';
 
 interface Slot {
   document: ItemDocument | undefined;
+  /** Absent until the document first changes. */
+  changedAt?: number;
   /** The changes up to this one were in the document when it was read from the journal. */
   readonly keptSeq: number;
   /** The sets of properties that were merged in last. Most lines of an item repeat them, and are skipped. */
@@ -27,6 +29,7 @@ interface Slot {
 const NO_SET = -1;
 
 export class EmbeddedDocuments implements ItemSources {
+  version = 0;
   readonly #hashKey: string;
   /** Where a document holds its basket's date, if it does. */
   readonly #dateKey: string | undefined;
@@ -53,6 +56,11 @@ export class EmbeddedDocuments implements ItemSources {
     return document === undefined ? {} : sourceOf(document, this.#hashKey);
   }
 
+  changedAt(item: string): number {
+    const slot = this.#slots.get(item);
+    return slot === undefined ? this.version : (slot.changedAt ?? 0);
+  }
+
   *textsOf(item: string, keys?: readonly string[]): Iterable<string> {
     for (const [key, value] of this.get(item)?.properties ?? [])
       if (keys === undefined || keys.includes(key)) yield* valuesOf(value);
@@ -73,7 +81,7 @@ export class EmbeddedDocuments implements ItemSources {
     const slot = this.#slots.get(item) ?? { document: undefined, keptSeq: 0, own: NO_SET, shared: NO_SET };
     if (seq <= slot.keptSeq) return;
     const others = [...(slot.document?.properties ?? [])].filter(([key]) => !properties.has(key));
-    slot.document = { properties: new Map([...properties, ...others]), hash };
+    this.#replace(slot, { properties: new Map([...properties, ...others]), hash });
     slot.own = NO_SET;
     this.#slots.set(item, slot);
   }
@@ -98,7 +106,10 @@ export class EmbeddedDocuments implements ItemSources {
       const own = index.lineSets.at(line);
       const repeats = slot.own === own && slot.shared === shared && this.#dateKey === undefined;
       if (repeats || seq <= slot.keptSeq) continue;
-      slot.document = this.#merge(index.itemIds[item] as string, slot, this.#incoming(index, basket, line));
+      this.#replace(
+        slot,
+        this.#merge(index.itemIds[item] as string, slot, this.#incoming(index, basket, line)),
+      );
       slot.own = own;
       slot.shared = shared;
     }
@@ -112,7 +123,7 @@ export class EmbeddedDocuments implements ItemSources {
       if (index.popularity.at(item) === 0) this.remove(index, line.id, seq);
       else if (slot?.document !== undefined && seq > slot.keptSeq) {
         const stillGiven = (key: string, value: string): boolean => isGiven(index, item, key, value);
-        slot.document = withoutErased(slot.document, propertiesOf(erased, line), stillGiven);
+        this.#replace(slot, withoutErased(slot.document, propertiesOf(erased, line), stillGiven));
         slot.own = NO_SET;
       }
     }
@@ -121,8 +132,14 @@ export class EmbeddedDocuments implements ItemSources {
   remove(index: BasketIndex, item: string, seq: number): void {
     if (seq <= (this.#slots.get(item)?.keptSeq ?? seq)) return;
     this.#slots.delete(item);
+    this.version++;
     const number = this.#generation === index.generation ? index.findItem(item) : undefined;
     if (number !== undefined) this.#slotsByNumber[number] = undefined;
+  }
+
+  #replace(slot: Slot, document: Slot['document']): void {
+    if (document !== slot.document) slot.changedAt = ++this.version;
+    slot.document = document;
   }
 
   #merge(item: string, { document }: Slot, incoming: ItemDocument): ItemDocument {

@@ -1,6 +1,7 @@
 // The store of a sidecar that runs alone. The journal is the database: a write is appended to it and then applied in
 // memory, and a start replays it. Every two seconds, rows that are no longer needed are tidied away.
 import { type Basket, NO_PROPERTIES } from '../../basket/basket.ts';
+import type { DataRead, DataVersion } from '../../engine/engine.ts';
 import type { Change, KeptDocument } from '../../journal/change.ts';
 import { Journal } from '../../journal/journal.ts';
 import type { Logs } from '../../log/logs.ts';
@@ -122,6 +123,16 @@ class EmbeddedStore implements Store {
 
   items(search: ItemSearch): Answer {
     return this.#state.engine.items(search);
+  }
+
+  version(): DataVersion {
+    return this.#narrowed(this.#state.engine.version());
+  }
+
+  isUnchanged(read: DataRead, version: DataVersion): boolean {
+    return (
+      version.since === this.#narrowed<DateRange>({}).since && this.#state.engine.isUnchanged(read, version)
+    );
   }
 
   async *baskets(): AsyncIterable<Basket> {

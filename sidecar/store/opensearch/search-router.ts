@@ -43,6 +43,12 @@ export class SearchRouter {
     return this.#ask((source) => source.count());
   }
 
+  /** The mirror's engine, if a search would be answered by it at once. */
+  readyEngine(): ClusterCopy['engine'] | undefined {
+    const copy = this.#usableCopy();
+    return copy?.changes.busy || this.#whyTooOld() !== undefined ? undefined : copy?.engine;
+  }
+
   lagSeconds(): number {
     return this.#mirror.lagSeconds;
   }

@@ -3,6 +3,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Basket } from '../../basket/basket.ts';
 import { type Cluster, openCluster } from '../../cluster/cluster.ts';
+import type { DataRead, DataVersion } from '../../engine/engine.ts';
 import type { Change } from '../../journal/change.ts';
 import { Journal } from '../../journal/journal.ts';
 import type { Logs } from '../../log/logs.ts';
@@ -139,6 +140,14 @@ class ClusterStore implements Store {
 
   items(search: ItemSearch): Answer {
     return this.#searches.items(search);
+  }
+
+  version(): DataVersion | undefined {
+    return this.#searches.readyEngine()?.version();
+  }
+
+  isUnchanged(read: DataRead, version: DataVersion): boolean {
+    return this.#searches.readyEngine()?.isUnchanged(read, version) ?? false;
   }
 
   async *baskets(): AsyncIterable<Basket> {

@@ -7,6 +7,7 @@ interface HeldSource {
   readonly item: string;
   readonly source: Json;
   readonly bytes: number;
+  readonly version: number;
 }
 
 /** The items' documents, which give search results their `source` and item search its texts. */
@@ -14,6 +15,7 @@ export class DocumentContents implements IndexContents<StoredDocument>, ItemSour
   readonly wanted: Json = { match_all: {} };
   readonly projection = {};
   byteSize = 0;
+  version = 0;
   readonly #hashKey: string;
   readonly #byItem = new Map<string, HeldSource>();
   readonly #byHandle = new Map<number, HeldSource>();
@@ -25,6 +27,10 @@ export class DocumentContents implements IndexContents<StoredDocument>, ItemSour
 
   sourceOf(item: string): Json {
     return this.#byItem.get(item)?.source ?? {};
+  }
+
+  changedAt(item: string): number {
+    return this.#byItem.get(item)?.version ?? this.version;
   }
 
   *textsOf(item: string, keys?: readonly string[]): Iterable<string> {
@@ -44,6 +50,7 @@ export class DocumentContents implements IndexContents<StoredDocument>, ItemSour
       item: _source.relateit?.id ?? _id,
       source: toSource(_source),
       bytes: 3 * this.sizeOf(hit),
+      version: ++this.version,
     };
     this.#byItem.set(held.item, held);
     this.#byHandle.set(++this.#lastHandle, held);
@@ -55,6 +62,7 @@ export class DocumentContents implements IndexContents<StoredDocument>, ItemSour
     const held = this.#byHandle.get(handle) as HeldSource;
     this.#byHandle.delete(handle);
     this.byteSize -= held.bytes;
+    this.version++;
     if (this.#byItem.get(held.item) === held) this.#byItem.delete(held.item);
   }
 }
