@@ -3,7 +3,6 @@ import type { FastifyReply } from 'fastify';
 import type { Result } from '../query/query.ts';
 import type { Rank } from '../query/rankings.ts';
 import type { Context } from './context.ts';
-import { memoizeJson } from './memoize-json.ts';
 import { JSON_TYPE, sendPieces } from './send.ts';
 
 export interface AnswerBody {
@@ -18,22 +17,20 @@ const RESULTS_IN_A_PIECE = 20;
 
 /**
  * Replies in the same turn of the event loop if the answer is at hand and short.
- * @param mayRepeat whether the store may well give this very answer again, so that its JSON is worth keeping
  */
 export function sendAnswer(
   reply: FastifyReply,
   answer: Sendable | Promise<Sendable>,
   context: Context,
-  mayRepeat = false,
 ): Promise<void> | undefined {
-  if (answer instanceof Promise) return answer.then((given) => sendAnswer(reply, given, context, mayRepeat));
+  if (answer instanceof Promise) return answer.then((given) => sendAnswer(reply, given, context));
   const body: AnswerBody = 'results' in answer ? answer : { results: answer };
   const { results, rank } = body;
   context.logReply?.(reply.request, results);
   // Documents and products may be large enough that writing them all at once would hold other requests up.
   if (results.length > 50 && results.some(({ source, product }) => source ?? product))
     return sendPieces(reply, JSON_TYPE, answerPieces(body), context.logs.searching);
-  reply.type(JSON_TYPE).send((mayRepeat ? memoizedStart : writeStart)(results) + writeEnd(rank));
+  reply.type(JSON_TYPE).send(writeStart(results) + writeEnd(rank));
   return undefined;
 }
 
@@ -54,8 +51,6 @@ function* answerPieces({ results, rank }: AnswerBody): Iterable<string> {
   }
   yield writeEnd(rank);
 }
-
-const memoizedStart = memoizeJson(writeStart);
 
 function writeStart(results: readonly Result[]): string {
   return `{"results":[${results.map(writeResult).join(',')}`;

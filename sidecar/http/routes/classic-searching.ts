@@ -8,7 +8,6 @@ import { type Filter, MAX_RESULTS, type Query, type Result } from '../../query/q
 import type { Settings } from '../../settings/table.ts';
 import type { Recommendation } from '../../shop/recommender.ts';
 import type { App, Context } from '../context.ts';
-import { memoizeJson } from '../memoize-json.ts';
 import { idInPath, refuseMissingId } from '../path-id.ts';
 import { checkFilterCount } from '../read-query.ts';
 import { JSON_TYPE } from '../send.ts';
@@ -99,11 +98,7 @@ function replyWriter(
     const start = results.length === 0 && id !== size && id !== list ? `${id}:"0",` : '';
     return `{${start}${size}:"${results.length}",${list}:[${members}],${storeTime}:"`;
   };
-  const start = memoizeJson(writeResults);
-  const end = (storeMs: number, totalMs: number): string =>
-    [storeMs, `",${totalTime}:"`, totalMs, '"}'].join('');
-  const atOnce = end(0, 0);
-  return (results, storeMs, totalMs) => start(results) + (totalMs === 0 ? atOnce : end(storeMs, totalMs));
+  return (results, storeMs, totalMs) => `${writeResults(results)}${storeMs}",${totalTime}:"${totalMs}"}`;
 }
 
 function schemaFor(settings: Settings): FastifySchema {

@@ -90,7 +90,7 @@ export function addQueries(app: App, context: Context): void {
 
   function sendOne(reply: FastifyReply, query: Query): Promise<void> | undefined {
     const answer = searches.run(() => recommender.related(query));
-    return sendAnswer(reply, answer, context, query.items.length === 1 && !query.products);
+    return sendAnswer(reply, answer, context);
   }
 
   async function sendAll(reply: FastifyReply, queries: readonly Query[]): Promise<void> {
