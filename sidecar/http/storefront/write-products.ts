@@ -4,20 +4,8 @@ import { isWebAddress, type Product } from '../../product/product.ts';
 import type { Result } from '../../query/query.ts';
 import type { PublicProduct } from './protocol.ts';
 
-/** A longer text is not kept, which bounds the memory beside the store's cache. */
-const MAX_MEMOIZED_LENGTH = 2048;
-
-/** By the array that the recommender gives again for as long as an answer holds. */
-const written = new WeakMap<readonly Result[], { products: (Product | undefined)[]; text: string }>();
-
-/** Memoized while none of the products has changed, since writing them costs more than finding them. */
 export function writeProducts(results: readonly Result[], catalogue: ReadonlyCatalogue): string {
-  const products = results.map(({ id }) => catalogue.get(id));
-  const known = written.get(results);
-  if (known?.products.every((product, at) => product === products[at])) return known.text;
-  const text = JSON.stringify({ products: products.flatMap(publicPartOf) });
-  if (text.length <= MAX_MEMOIZED_LENGTH) written.set(results, { products, text });
-  return text;
+  return JSON.stringify({ products: results.flatMap(({ id }) => publicPartOf(catalogue.get(id))) });
 }
 
 /** A product was fit to show when it was chosen, but may have changed while a long search went on. */
