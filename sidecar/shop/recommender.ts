@@ -17,19 +17,8 @@ export interface Recommendation {
   readonly results: Results;
 }
 
-/** What was chosen from a list of candidates, and under which test. */
-interface Choice {
-  readonly key: Eligibility['key'];
-  /** The latest version of the products under which it was found to hold. */
-  version: Eligibility['version'];
-  readonly size: number;
-  readonly chosen: Results;
-}
-
 export class Recommender {
   readonly #store: Pick<Store, 'catalogue' | 'rankFor' | 'related' | 'popular'>;
-  /** By a store's cached answer, what was last chosen from it. */
-  readonly #lastChoices = new WeakMap<Results, Choice>();
 
   constructor(store: Pick<Store, 'catalogue' | 'rankFor' | 'related' | 'popular'>) {
     this.#store = store;
@@ -105,28 +94,10 @@ export class Recommender {
     const { size } = query;
     for (let wanted = size + (size >> 1) + 2; ; wanted = MAX_SHORT_ANSWER) {
       const candidates = yield search(narrowed(query, wanted, merchandising.where));
-      const chosen = this.#choose(candidates, size, merchandising);
+      const chosen = merchandising.firstOf(candidates, size);
       if (chosen.length === size || candidates.length < wanted) return chosen;
       if (wanted >= MAX_SHORT_ANSWER) return yield search(narrowed(query, size, merchandising));
     }
-  }
-
-  /**
-   * The first candidates that may be shown. The choice is kept until a product changes, which makes a cached search
-   * about a tenth faster. An equal choice is the same array as before, because a reply's JSON is memoized by its array.
-   */
-  #choose(candidates: Results, size: number, merchandising: Merchandising): Results {
-    const { key, version } = merchandising;
-    const last = this.#lastChoices.get(candidates);
-    const isSameTest = last?.size === size && last.key === key;
-    if (isSameTest && last.version === version) return last.chosen;
-    const chosen = merchandising.firstOf(candidates, size);
-    if (isSameTest && areSame(last.chosen, chosen)) {
-      last.version = version;
-      return last.chosen;
-    }
-    this.#lastChoices.set(candidates, { key, version, size, chosen });
-    return chosen;
   }
 
   /** A pin has its true score and frequency, which are 0 if it was never bought with the asked items. */
@@ -172,10 +143,6 @@ function narrowed<Asked extends PopularQuery>(
 /** The query for the popular items among the same order lines. */
 function scopeOf({ size, filters, since, until, source, exclude }: Query): PopularQuery {
   return { size, filters, since, until, source, exclude };
-}
-
-function areSame(some: Results, others: Results): boolean {
-  return some.length === others.length && some.every((result, at) => result === others[at]);
 }
 
 function byId(results: Results): Map<string, Result> {
