@@ -56,8 +56,8 @@ const REBUILD_STEP_BYTES = 30_000;
 const REBUILD_PACE = 4;
 
 export class Engine {
-  cacheHits = 0;
-  cacheMisses = 0;
+  /** How many searches for related items it has counted. */
+  searches = 0;
   readonly learner = new Learner(() => this.#index);
   readonly #options: EngineOptions;
   readonly #scheduler: SearchScheduler;
@@ -177,11 +177,8 @@ export class Engine {
 
   related(query: Query): Answer {
     const model = this.#modelFor(query);
-    const cached = this.#searcher.answers.get(query, model?.number);
-    if (cached === undefined) this.cacheMisses++;
-    else this.cacheHits++;
-    const answer =
-      cached ?? this.#scheduler.run((workspace) => this.#searcher.related(query, workspace, model));
+    this.searches++;
+    const answer = this.#scheduler.run((workspace) => this.#searcher.related(query, workspace, model));
     return query.source ? this.#withSources(answer) : answer;
   }
 

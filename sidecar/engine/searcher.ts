@@ -4,7 +4,6 @@
 import { type PopularQuery, type Query, type Result, scopeKey, variantKey } from '../query/query.ts';
 import { RANKINGS } from '../query/rankings.ts';
 import type { Scoreboard, Tally, Totals } from '../query/scoreboard.ts';
-import { ItemAnswerCache } from './answer-cache.ts';
 import type { BasketIndex } from './basket-index.ts';
 import { wholeBaskets } from './basket-total.ts';
 import { searchLearned } from './learned/search.ts';
@@ -23,7 +22,6 @@ let epochs = 0;
 export class IndexSearcher {
   /** The engine makes a new searcher whenever all earlier counts are void. */
   readonly epoch = ++epochs;
-  readonly answers: ItemAnswerCache;
   readonly #index: BasketIndex;
   readonly #tallies: TallyCache;
   readonly #topK: TopKCache;
@@ -31,7 +29,6 @@ export class IndexSearcher {
 
   constructor(index: BasketIndex) {
     this.#index = index;
-    this.answers = new ItemAnswerCache(index);
     this.#tallies = new TallyCache(index);
     this.#topK = new TopKCache(index);
     this.#shortlist = new Shortlist(index);
@@ -40,22 +37,12 @@ export class IndexSearcher {
   /** @param model what is to answer in place of the ranking's formula */
   *related(query: Query, workspace: Workspace, model?: TrainedModel): PausableWork<Result[]> {
     const index = this.#index;
-    const { version } = index;
     const cart = index.findItems(query.items);
     if (cart.length === 0) return [];
-    const results =
-      model === undefined
-        ? yield* this.#count(query, cart, workspace)
-        : yield* searchLearned({
-            query,
-            cart,
-            model,
-            index,
-            workspace,
-            count: (other) => this.#count(other, cart, workspace),
-          });
-    this.answers.set(query, { item: cart[0] as number, results, version, model: model?.number });
-    return results;
+    const count = (one: Query): PausableWork<Result[]> => this.#count(one, cart, workspace);
+    return yield* model === undefined
+      ? count(query)
+      : searchLearned({ query, cart, model, index, workspace, count });
   }
 
   *popular(query: PopularQuery, workspace: Workspace): PausableWork<Result[]> {

@@ -71,7 +71,7 @@ export class TallyCache {
   }
 
   /**
-   * Most tallies are needed once, since their answer is cached, so one is admitted when it is counted again (the
+   * Most tallies are needed once, since the reply is cached, so one is admitted when it is counted again (the
    * doorkeeper of TinyLFU). A full cache admits one in 32: popular items still get in, with little garbage.
    */
   #admits(key: string): boolean {

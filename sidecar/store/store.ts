@@ -26,6 +26,7 @@ export interface Vitals {
   /** How long the oldest of them has waited; 0 when there is none. */
   readonly oldestPendingSeconds: number;
   readonly setAside: number;
+  /** Only the direct search of a cluster caches answers in the store. */
   readonly cacheHits: number;
   readonly cacheMisses: number;
   readonly learned: LearnedStatus;

@@ -1,5 +1,5 @@
 // Cached tallies are held in 16 bits where they fit. A tally is cached when it is counted for the second time, so
-// these ask three times, each for another size so that no cached answer serves.
+// these ask three times.
 import { expect, it } from 'vitest';
 import { brief, query } from '../support/baskets.ts';
 import { bareEngine, basketOf } from './shop.ts';

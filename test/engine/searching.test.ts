@@ -27,7 +27,7 @@ describe("the engine's searches", () => {
     fc.assert(property, { seed: 6, numRuns: 80 });
   });
 
-  it('never gives one query the kept answer of another', () => {
+  it('never gives one query the kept counts of another', () => {
     vi.spyOn(performance, 'now').mockReturnValue(0);
     const { engine, model } = busyShop();
     const type = (...values) => ({ key: 'type', values });
@@ -48,7 +48,6 @@ describe("the engine's searches", () => {
     const queries = ['i0', 'i1'].flatMap((id) => variants.map((one) => query(id, { size: 5, ...one })));
     for (const asked of [...queries, ...queries])
       expectSameResults(engine.related(asked), model.related(asked));
-    expect(engine.cacheHits).toBe(queries.length);
   });
 
   it('brings kept counts up to date with new, replaced and deleted baskets', async () => {

@@ -158,14 +158,13 @@ class EmbeddedStore implements Store {
   }
 
   vitals(): Vitals {
-    const { cacheHits, cacheMisses } = this.#state.engine;
     return {
       store: 'embedded',
       pending: 0,
       oldestPendingSeconds: 0,
       setAside: 0,
-      cacheHits,
-      cacheMisses,
+      cacheHits: 0,
+      cacheMisses: this.#state.engine.searches,
       learned: learnedStatus(this.#state.engine, this.#settings),
       hosts: [],
     };

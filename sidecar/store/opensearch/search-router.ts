@@ -58,8 +58,8 @@ export class SearchRouter {
     const engine = this.#mirror.copy?.engine;
     const mirror = this.#mirror.status();
     return {
-      cacheHits: hits + (engine?.cacheHits ?? 0),
-      cacheMisses: misses + (engine?.cacheMisses ?? 0),
+      cacheHits: hits,
+      cacheMisses: misses + (engine?.searches ?? 0),
       mirror,
       learned: learnedStatus(engine ?? mirror.state, this.#parts.settings),
     };
