@@ -17,7 +17,7 @@ export async function answerAll(
   queries: readonly Query[],
   { settings, searches, recommender }: Context,
 ): Promise<Recommendation[]> {
-  const pending: (Recommendation | Promise<Recommendation>)[] = [];
+  const pending: Promise<Recommendation>[] = [];
   let timer: NodeJS.Timeout | undefined;
   const outOfTime = new Promise<never>((_, reject) => {
     const limit = settings.searchTimeoutMs;
@@ -34,7 +34,7 @@ export async function answerAll(
       if (request.socket.destroyed) break;
       const answer = searches.run(() => recommender.related(query));
       // It is awaited in its turn; until then a failure must not count as unhandled.
-      if (answer instanceof Promise) answer.catch(() => {});
+      answer.catch(() => {});
       pending.push(answer);
     }
     return await Promise.race([outOfTime, Promise.all(pending)]);

@@ -11,21 +11,22 @@ export class SearchQueue {
     this.#settings = settings;
   }
 
-  run<Answer>(search: () => Answer | Promise<Answer>): Answer | Promise<Answer> {
+  async run<Answer>(search: () => Promise<Answer>): Promise<Answer> {
     const { searchQueueSize, searchTimeoutMs } = this.#settings;
     if (this.#waiting >= searchQueueSize) {
       const message = `Too many searches are waiting (${keyOf('searchQueueSize')} is ${searchQueueSize}).`;
       throw new ServiceError('queue_full', message);
     }
     const answer = search();
-    if (!(answer instanceof Promise)) return answer;
     this.#waiting++;
     return new Promise<Answer>((resolve, reject) => {
       const timer = setTimeout(() => reject(searchTimedOut(searchTimeoutMs)), searchTimeoutMs);
-      answer.then(resolve, reject).then(() => {
+      const end = (): void => {
         clearTimeout(timer);
         this.#waiting--;
-      });
+      };
+      answer.then(end, end);
+      answer.then(resolve, reject);
     });
   }
 }

@@ -10,28 +10,15 @@ export interface AnswerBody {
   readonly rank?: Rank;
 }
 
-/** Results alone are an answer that no ranking made. */
-type Sendable = AnswerBody | readonly Result[];
-
 const RESULTS_IN_A_PIECE = 20;
 
-/**
- * Replies in the same turn of the event loop if the answer is at hand and short.
- */
-export function sendAnswer(
-  reply: FastifyReply,
-  answer: Sendable | Promise<Sendable>,
-  context: Context,
-): Promise<void> | undefined {
-  if (answer instanceof Promise) return answer.then((given) => sendAnswer(reply, given, context));
-  const body: AnswerBody = 'results' in answer ? answer : { results: answer };
+export async function sendAnswer(reply: FastifyReply, body: AnswerBody, context: Context): Promise<void> {
   const { results, rank } = body;
   context.logReply?.(reply.request, results);
   // Documents and products may be large enough that writing them all at once would hold other requests up.
   if (results.length > 50 && results.some(({ source, product }) => source ?? product))
     return sendPieces(reply, JSON_TYPE, answerPieces(body), context.logs.searching);
-  reply.type(JSON_TYPE).send(writeStart(results) + writeEnd(rank));
-  return undefined;
+  return reply.type(JSON_TYPE).send(writeStart(results) + writeEnd(rank));
 }
 
 export function* answerListPieces(answers: readonly AnswerBody[]): Iterable<string> {

@@ -6,7 +6,6 @@ import { Merchandising } from '../product/merchandising.ts';
 import { type Eligibility, onlyItems } from '../query/eligibility.ts';
 import type { PopularQuery, Query, Result } from '../query/query.ts';
 import type { Rank } from '../query/rankings.ts';
-import { runSteps, type Steps } from '../store/steps.ts';
 import type { Answer, Store } from '../store/store.ts';
 
 type Results = readonly Result[];
@@ -24,43 +23,26 @@ export class Recommender {
     this.#store = store;
   }
 
-  related(query: Query): Recommendation | Promise<Recommendation> {
-    const catalogue = this.#store.catalogue();
-    if (catalogue instanceof Promise)
-      return catalogue.then((loaded) => runSteps(this.#related(query, loaded)));
-    return runSteps(this.#related(query, catalogue));
-  }
-
-  popular(query: PopularQuery): Answer {
-    const catalogue = this.#store.catalogue();
-    if (catalogue instanceof Promise)
-      return catalogue.then((loaded) => runSteps(this.#popular(query, loaded)));
-    return runSteps(this.#popular(query, catalogue));
-  }
-
-  *#related(asked: Query, catalogue: ReadonlyCatalogue): Steps<Recommendation> {
+  async related(asked: Query): Promise<Recommendation> {
+    const catalogue = await this.#store.catalogue();
     if (isPlain(asked, catalogue) && !asked.fallback && asked.maxCounted === undefined) {
       const query = this.#withRank(asked);
-      return { rank: query.rank, results: withProducts(yield this.#store.related(query), asked, catalogue) };
+      return { rank: query.rank, results: withProducts(await this.#store.related(query), asked, catalogue) };
     }
     const merchandising = new Merchandising(catalogue, asked.items, asked);
     const items = merchandising.counted;
     const query = this.#withRank(items === asked.items ? asked : { ...asked, items });
     const { rank, size } = query;
 
-    let results: Results = query.withoutPins ? [] : yield* this.#pinned(query, merchandising);
+    let results: Results = query.withoutPins ? [] : await this.#pinned(query, merchandising);
     if (results.length < size) {
       const rest = results.length === 0 ? query : { ...query, size: size - results.length };
-      const related = yield* this.#best(rest, merchandising.after(results), (one) =>
-        this.#store.related(one),
-      );
+      const related = await this.#best(rest, merchandising.after(results), (one) => this.#store.related(one));
       results = results.length === 0 ? related : [...results, ...related];
     }
     if (results.length < size && query.fallback) {
       const rest = { ...scopeOf(query), size: size - results.length };
-      const popular = yield* this.#best(rest, merchandising.after(results), (one) =>
-        this.#store.popular(one),
-      );
+      const popular = await this.#best(rest, merchandising.after(results), (one) => this.#store.popular(one));
       results = [
         ...results,
         ...popular.map((result): Result => ({ ...result, score: 0, frequency: 0, fallback: true })),
@@ -69,10 +51,11 @@ export class Recommender {
     return { rank, results: withProducts(results, asked, catalogue) };
   }
 
-  *#popular(query: PopularQuery, catalogue: ReadonlyCatalogue): Steps<Results> {
+  async popular(query: PopularQuery): Promise<Results> {
+    const catalogue = await this.#store.catalogue();
     const results = isPlain(query, catalogue)
-      ? yield this.#store.popular(query)
-      : yield* this.#best(query, new Merchandising(catalogue, [], query), (one) => this.#store.popular(one));
+      ? await this.#store.popular(query)
+      : await this.#best(query, new Merchandising(catalogue, [], query), (one) => this.#store.popular(one));
     return withProducts(results, query, catalogue);
   }
 
@@ -86,22 +69,22 @@ export class Recommender {
    * among a longer list. Both are chosen by `where` alone: such answers are the store's cheapest, and stay in its cache
    * when stock changes. Only if too few of them may be shown does the store put every candidate to the whole test.
    */
-  *#best<Asked extends PopularQuery>(
+  async #best<Asked extends PopularQuery>(
     query: Asked,
     merchandising: Merchandising,
     search: (query: Asked) => Answer,
-  ): Steps<Results> {
+  ): Promise<Results> {
     const { size } = query;
     for (let wanted = size + (size >> 1) + 2; ; wanted = MAX_SHORT_ANSWER) {
-      const candidates = yield search(narrowed(query, wanted, merchandising.where));
+      const candidates = await search(narrowed(query, wanted, merchandising.where));
       const chosen = merchandising.firstOf(candidates, size);
       if (chosen.length === size || candidates.length < wanted) return chosen;
-      if (wanted >= MAX_SHORT_ANSWER) return yield search(narrowed(query, size, merchandising));
+      if (wanted >= MAX_SHORT_ANSWER) return await search(narrowed(query, size, merchandising));
     }
   }
 
   /** A pin has its true score and frequency, which are 0 if it was never bought with the asked items. */
-  *#pinned(query: Query, merchandising: Merchandising): Steps<Results> {
+  async #pinned(query: Query, merchandising: Merchandising): Promise<Results> {
     const pins = merchandising.pins();
     if (pins.length === 0) return [];
     const isFiltered = query.filters.length > 0;
@@ -110,11 +93,11 @@ export class Recommender {
     const anyTime = isFiltered ? {} : { since: undefined, until: undefined };
     const sold =
       isFiltered || query.source
-        ? yield this.#store.popular({ ...scopeOf(query), ...anyTime, ...amongPins })
+        ? await this.#store.popular({ ...scopeOf(query), ...anyTime, ...amongPins })
         : [];
     const [soldById, scoredById] = [
       byId(sold),
-      byId(yield this.#store.related({ ...query, source: false, ...amongPins })),
+      byId(await this.#store.related({ ...query, source: false, ...amongPins })),
     ];
     const results = pins
       .filter((id) => !isFiltered || soldById.has(id))

@@ -192,7 +192,7 @@ describe('the storefront', () => {
 });
 
 describe('the throttle', () => {
-  const slowSearch = (done, label) => () => {
+  const slowSearch = (done, label) => async () => {
     for (const until = performance.now() + 3; performance.now() < until; );
     done.push(label);
     return label;
@@ -213,11 +213,11 @@ describe('the throttle', () => {
     const done = [];
     throttle.run(slowSearch(done, 'first'));
     const waiting = Array.from({ length: MAX_WAITING }, () => throttle.run(slowSearch(done, 'late')));
-    expect(() => throttle.run(slowSearch(done, 'refused'))).toThrow('more than it can answer');
+    const refused = throttle.run(slowSearch(done, 'refused')).catch(({ message }) => message);
     slowSearch([], 'time passes')();
-    expect(new Set((await Promise.allSettled(waiting)).map(({ status }) => status))).toEqual(
-      new Set(['rejected']),
-    );
+    const settled = Promise.allSettled(waiting);
+    expect(await Promise.race([refused, setImmediate('still waiting')])).toContain('more than it can answer');
+    expect(new Set((await settled).map(({ status }) => status))).toEqual(new Set(['rejected']));
     expect(await throttle.run(slowSearch(done, 'next'))).toBe('next');
     expect(done).toEqual(['first', 'next']);
   });
@@ -228,6 +228,6 @@ describe('the throttle', () => {
     await setImmediate();
     await expect(throttle.run(() => new Promise(() => {}))).rejects.toThrow('20 ms');
     await setImmediate();
-    expect(throttle.run(() => 'answer')).toBe('answer');
+    expect(await throttle.run(async () => 'answer')).toBe('answer');
   });
 });

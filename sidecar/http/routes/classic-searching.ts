@@ -6,7 +6,6 @@ import { ANY_OBJECT, listOf, objectOf, TEXT } from '../../api/json-schema.ts';
 import { asStored } from '../../basket/limits.ts';
 import { type Filter, MAX_RESULTS, type Query, type Result } from '../../query/query.ts';
 import type { Settings } from '../../settings/table.ts';
-import type { Recommendation } from '../../shop/recommender.ts';
 import type { App, Context } from '../context.ts';
 import { idInPath, refuseMissingId } from '../path-id.ts';
 import { checkFilterCount } from '../read-query.ts';
@@ -23,22 +22,15 @@ const NONE: readonly string[] = [];
 export function addClassicSearching(app: App, { settings, recommender, searches, logReply }: Context): void {
   const write = replyWriter(settings);
 
-  const handler = (request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> | undefined => {
+  const handler = async (request: FastifyRequest, reply: FastifyReply): Promise<string> => {
     const query = queryOf(idInPath(request, SESSION_ID), request.query as Parameters, settings);
     const asked = performance.now();
-    const send = ({ results }: Recommendation): FastifyReply => {
-      const now = performance.now();
-      const body = write(results, Math.round(now - asked), Math.round(now - request.arrivedAt));
-      logReply?.(request, body);
-      return reply
-        .code(results.length > 0 ? settings.foundStatus : settings.notFoundStatus)
-        .type(JSON_TYPE)
-        .send(body);
-    };
-    const answer = searches.run(() => recommender.related(query));
-    if (answer instanceof Promise) return answer.then(send);
-    send(answer);
-    return undefined;
+    const { results } = await searches.run(() => recommender.related(query));
+    const now = performance.now();
+    const body = write(results, Math.round(now - asked), Math.round(now - request.arrivedAt));
+    logReply?.(request, body);
+    reply.code(results.length > 0 ? settings.foundStatus : settings.notFoundStatus).type(JSON_TYPE);
+    return body;
   };
 
   const config = { access: 'read' } as const;

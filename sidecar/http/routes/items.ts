@@ -23,7 +23,7 @@ export function addItems(app: App, context: Context): void {
       querystring: { ...ITEM_PARAMETERS, patternProperties: { '^where\\.': listOf(TEXT) } },
       response: { 200: ANSWER },
     },
-    handler({ query }, reply) {
+    async handler({ query }, reply) {
       const { q, id, near, size = POPULAR_OPTIONS.size.default, names, products } = query;
       if ([q, id, near].filter((given) => given !== undefined).length > 1)
         throw invalidQuery('Give only one of "q", "id" and "near".');
@@ -32,7 +32,7 @@ export function addItems(app: App, context: Context): void {
         if (id !== undefined) return finder.lookUp(id, options);
         return near === undefined ? finder.search(q ?? '', options) : finder.near(near, options);
       };
-      return sendAnswer(reply, searches.run(find), context);
+      return sendAnswer(reply, { results: await searches.run(find) }, context);
     },
   });
 

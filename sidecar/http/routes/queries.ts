@@ -1,6 +1,4 @@
-// The searches of the /v1 API. A store answers from memory with no promise when it can, and these handlers then reply
-// in the same turn of the event loop, which is why most of them are not `async`.
-
+// The searches of the /v1 API.
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { listOf } from '../../api/json-schema.ts';
 import { ANSWER, POPULAR_PARAMETERS, QUERIES, RANKED_ANSWER, RELATED_PARAMETERS } from '../../api/schemas.ts';
@@ -81,15 +79,15 @@ export function addQueries(app: App, context: Context): void {
       querystring: POPULAR_PARAMETERS,
       response: { 200: ANSWER },
     },
-    handler(request, reply) {
+    async handler(request, reply) {
       const query = popularFromParameters(request.query, settings);
-      const answer = searches.run(() => recommender.popular(query));
-      return sendAnswer(reply, answer, context);
+      const results = await searches.run(() => recommender.popular(query));
+      return sendAnswer(reply, { results }, context);
     },
   });
 
-  function sendOne(reply: FastifyReply, query: Query): Promise<void> | undefined {
-    const answer = searches.run(() => recommender.related(query));
+  async function sendOne(reply: FastifyReply, query: Query): Promise<void> {
+    const answer = await searches.run(() => recommender.related(query));
     return sendAnswer(reply, answer, context);
   }
 

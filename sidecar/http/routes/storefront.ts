@@ -23,7 +23,7 @@ const SCRIPT_HEADERS = {
   'cache-control': 'public, max-age=3600',
 };
 
-export function addStorefront(app: App, { settings, store, recommender, logReply }: Context): void {
+export function addStorefront(app: App, { settings, recommender, logReply }: Context): void {
   if (!settings.storefrontEnabled) return;
   // The list of origins is for the other routes. Here it would add `Vary: Origin`, and turn other pages away.
   const config = { access: 'open', cors: false } as const;
@@ -58,23 +58,20 @@ export function addStorefront(app: App, { settings, store, recommender, logReply
       response: { 200: PUBLIC_PRODUCTS },
     },
     errorHandler: failInPublic,
-    handler({ query: { item, size = DEFAULT_SIZE } }, reply) {
-      const ids = item.map((id) => fittedId(id, settings));
-      const body = throttle.run(() => answerTo(queryOf(ids, size)));
-      return body instanceof Promise ? body.then((text) => send(reply, text)) : send(reply, body);
+    async handler(request, reply) {
+      const { item, size = DEFAULT_SIZE } = request.query;
+      const query = queryOf(
+        item.map((id) => fittedId(id, settings)),
+        size,
+      );
+      const { results } = await throttle.run(() => recommender.related(query));
+      return send(reply, writeProducts(results));
     },
   });
 
-  function answerTo(query: Query): string | Promise<string> {
-    const [found, catalogue] = [recommender.related(query), store.catalogue()];
-    if (!(found instanceof Promise || catalogue instanceof Promise))
-      return writeProducts(found.results, catalogue);
-    return Promise.all([found, catalogue]).then(([{ results }, loaded]) => writeProducts(results, loaded));
-  }
-
-  function send(reply: FastifyReply, body: string): undefined {
-    logReply?.(reply.request, body);
-    reply.headers(answerHeaders).send(body);
+  async function send(reply: FastifyReply, text: string): Promise<void> {
+    logReply?.(reply.request, text);
+    return reply.headers(answerHeaders).send(text);
   }
 
   /** Passes the failure on to the application's handler, such that no cache keeps it and only the log has its cause. */
@@ -99,6 +96,7 @@ function queryOf(items: readonly string[], size: number): Query {
     source: false,
     fallback: true,
     linkable: true,
+    products: true,
     maxCounted: MAX_COUNTED,
   };
 }

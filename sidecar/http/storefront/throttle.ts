@@ -6,7 +6,7 @@ import type { Settings } from '../../settings/table.ts';
 import { ServiceError } from '../../shop/errors.ts';
 import { SearchQueue } from '../search-queue.ts';
 
-/** Once searches have taken this long in one turn, the others wait for the next. */
+/** Searches start only for this long after the first of a turn. The others wait for the next turn. */
 const MS_A_TURN = 2;
 export const MAX_WAITING = 1024;
 
@@ -20,11 +20,12 @@ export class Throttle {
   readonly #maxUnderWay: number;
   readonly #waiting: (() => void)[] = [];
   #underWay = 0;
-  #spentMs = 0;
+  /** When the first search of this turn started. */
+  #turnBegan: number | undefined;
 
   readonly #planNextTurn = onceATurn(() => {
-    this.#spentMs = 0;
-    while (this.#waiting.length > 0 && this.#hasRoom()) this.#waiting.shift()?.();
+    this.#turnBegan = undefined;
+    this.#startNext();
   });
 
   constructor(limits: Limits) {
@@ -34,37 +35,37 @@ export class Throttle {
   }
 
   /** Runs the search at once if there is room, and otherwise in the order of arrival. */
-  run<Answer>(search: () => Answer | Promise<Answer>): Answer | Promise<Answer> {
-    if (this.#waiting.length === 0 && this.#hasRoom()) return this.#start(search);
+  async run<Answer>(search: () => Promise<Answer>): Promise<Answer> {
     if (this.#waiting.length >= MAX_WAITING) throw overloaded();
     const deadline = performance.now() + this.#timeoutMs;
-    return new Promise((resolve, reject) => {
-      this.#waiting.push(() => {
-        try {
-          if (performance.now() > deadline) reject(overloaded());
-          else resolve(this.#start(search));
-        } catch (error) {
-          reject(error);
-        }
-      });
-    });
+    const waits = this.#waiting.length > 0 || !this.#hasRoom();
+    if (waits) await new Promise<void>((resolve) => this.#waiting.push(resolve));
+    else this.#takePlace();
+    try {
+      if (waits && performance.now() > deadline) throw overloaded();
+      return await this.#queue.run(search);
+    } finally {
+      this.#underWay--;
+      this.#startNext();
+    }
   }
 
   #hasRoom(): boolean {
-    return this.#spentMs < MS_A_TURN && this.#underWay < this.#maxUnderWay;
+    const hasTime = this.#turnBegan === undefined || performance.now() - this.#turnBegan < MS_A_TURN;
+    return hasTime && this.#underWay < this.#maxUnderWay;
   }
 
-  #start<Answer>(search: () => Answer | Promise<Answer>): Answer | Promise<Answer> {
-    this.#planNextTurn();
-    const began = performance.now();
-    const answer = this.#queue.run(search);
-    this.#spentMs += performance.now() - began;
-    if (!(answer instanceof Promise)) return answer;
+  #takePlace(): void {
     this.#underWay++;
-    return answer.finally(() => {
-      this.#underWay--;
-      this.#planNextTurn();
-    });
+    this.#turnBegan ??= performance.now();
+    this.#planNextTurn();
+  }
+
+  /** Only one, because the time that it takes decides whether another may start in this turn. */
+  #startNext(): void {
+    if (this.#waiting.length === 0 || !this.#hasRoom()) return;
+    this.#takePlace();
+    this.#waiting.shift()?.();
   }
 }
 
