@@ -52,7 +52,7 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
   await addCors(app, settings);
   addGuards(app, settings, context.guard);
   await addOpenApi(app);
-  addMetrics(app, store);
+  addMetrics(app, store, context.replies);
   for (const add of [addBaskets, addBackup, addProducts, addRules, addWebhooks, addStorefront, addStatus])
     add(app, context);
   await app.register(async (searching: App) => {

@@ -13,6 +13,7 @@ import type { Recommender } from '../shop/recommender.ts';
 import { Shop } from '../shop/shop.ts';
 import type { Store } from '../store/store.ts';
 import { AccessGuard } from './plugins/access.ts';
+import { ReplyCache } from './reply-cache.ts';
 import { SearchQueue } from './search-queue.ts';
 
 /** Fastify, with the types of each route's request and reply inferred from its schema. */
@@ -30,6 +31,7 @@ export interface Context {
   readonly shop: Shop;
   readonly store: Store;
   readonly recommender: Recommender;
+  readonly replies: ReplyCache;
   readonly logs: Logs;
   readonly guard: AccessGuard;
   readonly searches: SearchQueue;
@@ -44,5 +46,6 @@ export function contextFor(settings: Settings, store: Store, logs: Logs): Contex
     : undefined;
   const [guard, searches] = [new AccessGuard(settings), new SearchQueue(settings)];
   const shop = new Shop(settings, store, logs);
-  return { settings, shop, store, recommender: shop.recommender, logs, guard, searches, logReply };
+  const replies = new ReplyCache(store);
+  return { settings, shop, store, recommender: shop.recommender, replies, logs, guard, searches, logReply };
 }

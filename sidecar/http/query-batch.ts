@@ -3,21 +3,20 @@
 import { setImmediate } from 'node:timers/promises';
 import type { FastifyRequest } from 'fastify';
 import type { Query } from '../query/query.ts';
-import { keyOf } from '../settings/table.ts';
-import type { Recommendation } from '../shop/recommender.ts';
+import { keyOf, type Settings } from '../settings/table.ts';
 import { StoreTimeoutError } from '../store/errors.ts';
-import type { Context } from './context.ts';
 
 /** How many of one request's queries wait for the store together. */
 const QUERIES_AT_ONCE = 4;
 
 /** Lets other requests run between one query and the next, and stops if the client has gone. */
-export async function answerAll(
+export async function answerAll<Answer>(
   request: FastifyRequest,
   queries: readonly Query[],
-  { settings, searches, recommender }: Context,
-): Promise<Recommendation[]> {
-  const pending: Promise<Recommendation>[] = [];
+  search: (query: Query) => Promise<Answer>,
+  settings: Settings,
+): Promise<Answer[]> {
+  const pending: Promise<Answer>[] = [];
   let timer: NodeJS.Timeout | undefined;
   const outOfTime = new Promise<never>((_, reject) => {
     const limit = settings.searchTimeoutMs;
@@ -32,7 +31,7 @@ export async function answerAll(
     for (const query of queries) {
       await Promise.race([outOfTime, Promise.all([pending.at(-QUERIES_AT_ONCE), setImmediate()])]);
       if (request.socket.destroyed) break;
-      const answer = searches.run(() => recommender.related(query));
+      const answer = search(query);
       // It is awaited in its turn; until then a failure must not count as unhandled.
       answer.catch(() => {});
       pending.push(answer);

@@ -5,49 +5,65 @@ import type { Rank } from '../query/rankings.ts';
 import type { Context } from './context.ts';
 import { JSON_TYPE, sendPieces } from './send.ts';
 
-export interface AnswerBody {
+interface AnswerBody {
   readonly results: readonly Result[];
   readonly rank?: Rank;
 }
 
+/** An answer, or its JSON. */
+export type Sendable = AnswerBody | string;
+
 const RESULTS_IN_A_PIECE = 20;
 
-export async function sendAnswer(reply: FastifyReply, body: AnswerBody, context: Context): Promise<void> {
-  const { results, rank } = body;
-  context.logReply?.(reply.request, results);
-  // Documents and products may be large enough that writing them all at once would hold other requests up.
-  if (results.length > 50 && results.some(({ source, product }) => source ?? product))
-    return sendPieces(reply, JSON_TYPE, answerPieces(body), context.logs.searching);
-  return reply.type(JSON_TYPE).send(writeStart(results) + writeEnd(rank));
+/** Documents and products may be large enough that writing them all at once would hold other requests up. */
+export function isLong({ results }: AnswerBody): boolean {
+  return results.length > 50 && results.some(({ source, product }) => source ?? product);
 }
 
-export function* answerListPieces(answers: readonly AnswerBody[]): Iterable<string> {
+export function writeAnswer({ results, rank }: AnswerBody): string {
+  return JSON.stringify({ results: results.map(inOrder), rank });
+}
+
+export async function sendAnswer(reply: FastifyReply, answer: Sendable, context: Context): Promise<void> {
+  context.logReply?.(reply.request, resultsOf(answer));
+  if (typeof answer !== 'string' && isLong(answer))
+    return sendPieces(reply, JSON_TYPE, piecesOf(answer), context.logs.searching);
+  return reply.type(JSON_TYPE).send(typeof answer === 'string' ? answer : writeAnswer(answer));
+}
+
+export function sendAnswers(
+  reply: FastifyReply,
+  answers: readonly Sendable[],
+  context: Context,
+): Promise<void> {
+  context.logReply?.(reply.request, answers.map(resultsOf));
+  return sendPieces(reply, JSON_TYPE, listPiecesOf(answers), context.logs.searching);
+}
+
+function* listPiecesOf(answers: readonly Sendable[]): Iterable<string> {
   yield '[';
   for (const [position, answer] of answers.entries()) {
     if (position > 0) yield ',';
-    yield* answerPieces(answer);
+    yield* typeof answer === 'string' ? [answer] : piecesOf(answer);
   }
   yield ']';
 }
 
-function* answerPieces({ results, rank }: AnswerBody): Iterable<string> {
+function* piecesOf({ results, rank }: AnswerBody): Iterable<string> {
   yield '{"results":[';
   for (let from = 0; from < results.length; from += RESULTS_IN_A_PIECE) {
-    const piece = results.slice(from, from + RESULTS_IN_A_PIECE).map(writeResult);
-    yield (from > 0 ? ',' : '') + piece.join(',');
+    const piece = JSON.stringify(results.slice(from, from + RESULTS_IN_A_PIECE).map(inOrder));
+    yield (from > 0 ? ',' : '') + piece.slice(1, -1);
   }
-  yield writeEnd(rank);
+  yield rank === undefined ? ']}' : `],"rank":"${rank}"}`;
 }
 
-function writeStart(results: readonly Result[]): string {
-  return `{"results":[${results.map(writeResult).join(',')}`;
+function resultsOf(answer: Sendable): readonly Result[] {
+  return (typeof answer === 'string' ? JSON.parse(answer) : answer).results;
 }
 
-function writeEnd(rank: Rank | undefined): string {
-  return rank === undefined ? ']}' : `],"rank":"${rank}"}`;
-}
-
-function writeResult({
+/** Every result shows its members in the same order, however it was put together. */
+function inOrder({
   id,
   score,
   frequency,
@@ -57,13 +73,6 @@ function writeResult({
   product,
   pinned,
   fallback,
-}: Result): string {
-  let text = `{"id":${JSON.stringify(id)},"score":${score},"frequency":${frequency}`;
-  if (name !== undefined) text += `,"name":${JSON.stringify(name)}`;
-  if (variants !== undefined) text += `,"variants":${variants}`;
-  if (source !== undefined) text += `,"source":${JSON.stringify(source)}`;
-  if (product !== undefined) text += `,"product":${JSON.stringify(product)}`;
-  if (pinned) text += ',"pinned":true';
-  if (fallback) text += ',"fallback":true';
-  return `${text}}`;
+}: Result): object {
+  return { id, score, frequency, name, variants, source, product, pinned, fallback };
 }

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import { memberOf, type Product, type ProductChange, productAfter } from './product.ts';
+import { type MemberValue, memberOf, type Product, type ProductChange, productAfter } from './product.ts';
 
 /** A catalogue as all but its store see it. */
-export type ReadonlyCatalogue = Pick<
-  Catalogue,
-  'size' | 'version' | 'versionOf' | 'get' | 'variantsOf' | 'products'
->;
+export type ReadonlyCatalogue = Omit<Catalogue, 'apply' | 'set' | 'delete'>;
+
+/** What a search reads of a catalogue. */
+export type ProductLookup = Pick<Catalogue, 'version' | 'versionOf' | 'get' | 'member' | 'variantsOf'>;
 
 const NO_VARIANTS: ReadonlySet<string> = new Set();
 
@@ -16,10 +16,14 @@ let versions = 0;
 
 /** Every product, in memory. A product is never changed in place, so a caller may keep one. */
 export class Catalogue {
+  /** Tells it from the catalogue that a cluster's next reading makes. */
+  readonly generation = ++versions;
   readonly #products = new Map<string, Product>();
   /** By parent, which need not have a product of its own. */
   readonly #variants = new Map<string, Set<string>>();
   #version = ++versions;
+  readonly #productVersions = new Map<string, number>();
+  #lastDeletion = this.#version;
   readonly #memberVersions = new Map<string, number>();
   /** The version of any member that the map lacks. */
   #otherMembersVersion = this.#version;
@@ -38,8 +42,17 @@ export class Catalogue {
     return this.#memberVersions.get(member) ?? this.#otherMembersVersion;
   }
 
+  /** The version at which this product last changed. For one that it lacks, that of the last deletion. */
+  changedAt(id: string): number {
+    return this.#productVersions.get(id) ?? this.#lastDeletion;
+  }
+
   get(id: string): Product | undefined {
     return this.#products.get(id);
+  }
+
+  member(id: string, name: string): MemberValue | undefined {
+    return memberOf(this.get(id), name);
   }
 
   variantsOf(parent: string): ReadonlySet<string> {
@@ -62,7 +75,7 @@ export class Catalogue {
     const { id, parent } = product;
     const before = this.get(id);
     this.#products.set(id, product);
-    this.#noteChanges(before, product);
+    if (this.#raiseVersions(before, product)) this.#productVersions.set(id, this.#version);
     if (before?.parent === parent) return;
     this.#leaveParent(before);
     if (parent !== undefined)
@@ -72,20 +85,24 @@ export class Catalogue {
   delete(id: string): void {
     const before = this.get(id);
     this.#products.delete(id);
-    this.#noteChanges(before, undefined);
+    this.#productVersions.delete(id);
+    if (this.#raiseVersions(before, undefined)) this.#lastDeletion = this.#version;
     this.#leaveParent(before);
   }
 
-  #noteChanges(before: Product | undefined, after: Product | undefined): void {
+  /** Returns whether anything changed. */
+  #raiseVersions(before: Product | undefined, after: Product | undefined): boolean {
     const version = ++versions;
     for (const member of [...Object.keys(before ?? {}), ...Object.keys(after ?? {})]) {
       if (isDeepStrictEqual(memberOf(before, member), memberOf(after, member))) continue;
       this.#memberVersions.set(member, version);
       this.#version = version;
     }
-    if (this.#memberVersions.size <= MOST_MEMBER_VERSIONS) return;
-    this.#memberVersions.clear();
-    this.#otherMembersVersion = version;
+    if (this.#memberVersions.size > MOST_MEMBER_VERSIONS) {
+      this.#memberVersions.clear();
+      this.#otherMembersVersion = version;
+    }
+    return this.#version === version;
   }
 
   #leaveParent(product: Product | undefined): void {

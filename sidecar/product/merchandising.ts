@@ -2,13 +2,13 @@
 // A parent and its variants are one family. Whatever bars a parent, bars the family.
 import type { Eligibility } from '../query/eligibility.ts';
 import type { PopularQuery, Query } from '../query/query.ts';
-import { Catalogue, type ReadonlyCatalogue } from './catalogue.ts';
+import { Catalogue, type ProductLookup } from './catalogue.ts';
 import { isWebAddress, type Product } from './product.ts';
 import { Where } from './where.ts';
 
 type Options = Pick<PopularQuery, 'exclude' | 'where' | 'raw' | 'linkable'> & Pick<Query, 'maxCounted'>;
 
-const NO_PRODUCTS: ReadonlyCatalogue = new Catalogue();
+const NO_PRODUCTS: ProductLookup = new Catalogue();
 
 export class Merchandising implements Eligibility {
   readonly version: number;
@@ -16,9 +16,9 @@ export class Merchandising implements Eligibility {
   readonly counted: readonly string[];
   /** The part of the test that the query's conditions make. */
   readonly where: Where | undefined;
-  readonly #catalogue: ReadonlyCatalogue;
+  readonly #catalogue: ProductLookup;
   /** The products whose stock, parents, pins and bans have an effect: none for a raw query. */
-  readonly #inForce: ReadonlyCatalogue;
+  readonly #inForce: ProductLookup;
   readonly #asked: readonly string[];
   readonly #options: Options;
   readonly #shown: readonly string[];
@@ -29,7 +29,7 @@ export class Merchandising implements Eligibility {
 
   /** @param shown the items that the answer holds already */
   constructor(
-    catalogue: ReadonlyCatalogue,
+    catalogue: ProductLookup,
     asked: readonly string[],
     options: Options,
     shown: readonly string[] = [],
@@ -130,7 +130,7 @@ export class Merchandising implements Eligibility {
  */
 function withVariants(
   asked: readonly string[],
-  catalogue: ReadonlyCatalogue,
+  catalogue: ProductLookup,
   most = Number.POSITIVE_INFINITY,
 ): readonly string[] {
   if (!asked.some((item) => catalogue.variantsOf(item).size > 0)) return asked;

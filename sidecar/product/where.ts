@@ -2,40 +2,35 @@
 // them does, and a missing member has none: it meets only `not` and `same: false`.
 import { COMPARISONS, type Condition, decimalOf } from '../query/conditions.ts';
 import type { Eligibility } from '../query/eligibility.ts';
-import type { ReadonlyCatalogue } from './catalogue.ts';
-import { memberOf, type Product, type Scalar } from './product.ts';
+import type { ProductLookup } from './catalogue.ts';
+import type { Scalar } from './product.ts';
 
-type ProductTest = (product: Product | undefined) => boolean;
+type ItemTest = (item: string) => boolean;
 type FixedCondition = Exclude<Condition, { operator: 'same' }>;
 
 /** Admits the items whose products meet all conditions. Its version changes only with the members that those read. */
 export class Where implements Eligibility {
   readonly key: string = '';
   readonly version: number = 0;
-  readonly #catalogue: ReadonlyCatalogue;
-  readonly #conditions: readonly FixedCondition[];
-  /** Made when first needed, which for a cached answer is never. */
-  #tests: ProductTest[] | undefined;
+  readonly #tests: readonly ItemTest[];
 
   /** @param asked the items asked about, for `same` */
-  constructor(catalogue: ReadonlyCatalogue, conditions: readonly Condition[], asked: readonly string[]) {
-    this.#catalogue = catalogue;
-    this.#conditions = conditions.map((condition) => {
+  constructor(catalogue: ProductLookup, conditions: readonly Condition[], asked: readonly string[]) {
+    const fixed = conditions.map((condition): FixedCondition => {
       if (condition.operator !== 'same') return condition;
       const { member, shares } = condition;
-      const values = asked.flatMap((item) => valuesOf(catalogue.get(item), member).map(String));
+      const values = asked.flatMap((item) => valuesOf(catalogue, item, member).map(String));
       return { member, operator: shares ? 'is' : 'not', values: [...new Set(values)] };
     });
-    for (const condition of this.#conditions) {
+    this.#tests = fixed.map((condition) => testFor(condition, catalogue));
+    for (const condition of fixed) {
       this.key += keyOf(condition);
       this.version = Math.max(this.version, catalogue.versionOf(condition.member));
     }
   }
 
   admits(item: string): boolean {
-    const product = this.#catalogue.get(item);
-    this.#tests ??= this.#conditions.map(testFor);
-    return this.#tests.every((test) => test(product));
+    return this.#tests.every((test) => test(item));
   }
 
   familyOf(item: string): string {
@@ -51,10 +46,10 @@ function keyOf(condition: FixedCondition): string {
   return key;
 }
 
-function testFor(condition: FixedCondition): ProductTest {
+function testFor(condition: FixedCondition, catalogue: ProductLookup): ItemTest {
   const { member, operator } = condition;
   const matches = 'bound' in condition ? comparisonWith(condition) : matcherOf(condition.values);
-  return (product) => valuesOf(product, member).some(matches) !== (operator === 'not');
+  return (item) => valuesOf(catalogue, item, member).some(matches) !== (operator === 'not');
 }
 
 function comparisonWith({
@@ -74,7 +69,7 @@ function matcherOf(texts: readonly string[]): (value: Scalar) => boolean {
   return (value) => (typeof value === 'number' ? asNumbers.has(value) : asTexts.has(String(value)));
 }
 
-function valuesOf(product: Product | undefined, member: string): readonly Scalar[] {
-  const value = memberOf(product, member) ?? [];
+function valuesOf(catalogue: ProductLookup, item: string, member: string): readonly Scalar[] {
+  const value = catalogue.member(item, member) ?? [];
   return typeof value === 'object' ? value : [value];
 }

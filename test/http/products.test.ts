@@ -209,7 +209,7 @@ it('stops a request whose queries together take longer than one search may', asy
   store.related = () => after(60, []).finally(() => asked++);
   const { call } = await serve(settings, store);
   stopClock();
-  const queries = many(100, () => ({ items: ['a'] }));
+  const queries = many(100, (number) => ({ items: [`a${number}`] }));
   const { status, body } = await runClockUntil(call('POST', '/v1/related', queries));
   expect([status, body.message]).toEqual([504, expect.stringMatching(/share the 300 ms .* Send fewer/)]);
   await runClockUntil(after(2000));

@@ -3,6 +3,7 @@ import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import { textReply } from '../../api/json-schema.ts';
 import type { Store, Vitals } from '../../store/store.ts';
 import { Durations } from '../durations.ts';
+import type { ReplyCache } from '../reply-cache.ts';
 import { documentedPath } from './openapi.ts';
 
 const GAUGES: readonly [name: string, help: string, read: (vitals: Vitals) => number][] = [
@@ -47,13 +48,8 @@ const GAUGES: readonly [name: string, help: string, read: (vitals: Vitals) => nu
   ],
 ];
 
-const COUNTERS: typeof GAUGES = [
-  ['cache_hits_total', 'Searches answered from the cache.', (vitals) => vitals.cacheHits],
-  ['cache_misses_total', 'Searches that had to be counted.', (vitals) => vitals.cacheMisses],
-];
-
 /** Times every route that is added after it, and serves `/metrics`. Labels hold only our own words. */
-export function addMetrics(app: FastifyInstance, store: Store): void {
+export function addMetrics(app: FastifyInstance, store: Store, replies: ReplyCache): void {
   const registry = new Registry();
   app.decorate('metrics', registry);
   const registers = [registry];
@@ -91,7 +87,11 @@ export function addMetrics(app: FastifyInstance, store: Store): void {
           learnedScore.set({ query, rank }, score);
     },
   });
-  for (const [name, help, read] of COUNTERS) {
+  const counters: typeof GAUGES = [
+    ['cache_hits_total', 'Searches answered from the cache.', (vitals) => replies.hits + vitals.cacheHits],
+    ['cache_misses_total', 'Searches that had to be counted.', (vitals) => vitals.cacheMisses],
+  ];
+  for (const [name, help, read] of counters) {
     const collect = (): void => {
       counter.reset();
       counter.inc(read(store.vitals()));

@@ -1,6 +1,4 @@
-// Relateit's search route, with its parameters and its reply. It is the busiest route, so the reply is put together
-// from pieces of text that are made once.
-
+// Relateit's search route, with its parameters and its reply.
 import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify';
 import { ANY_OBJECT, listOf, objectOf, TEXT } from '../../api/json-schema.ts';
 import { asStored } from '../../basket/limits.ts';
@@ -9,6 +7,7 @@ import type { Settings } from '../../settings/table.ts';
 import type { App, Context } from '../context.ts';
 import { idInPath, refuseMissingId } from '../path-id.ts';
 import { checkFilterCount } from '../read-query.ts';
+import type { CachedReply } from '../reply-cache.ts';
 import { JSON_TYPE } from '../send.ts';
 import { describeOnly } from '../validation.ts';
 
@@ -19,17 +18,29 @@ const PATH = '/searching/frequentlyrelatedto';
 const SESSION_ID = /;jsessionid=[^/]*$/i;
 const NONE: readonly string[] = [];
 
-export function addClassicSearching(app: App, { settings, recommender, searches, logReply }: Context): void {
-  const write = replyWriter(settings);
+export function addClassicSearching(
+  app: App,
+  { settings, recommender, replies, searches, logReply }: Context,
+): void {
+  const writeStart = replyStartWriter(settings);
+  const [storeTime, totalTime] = [settings.storageTimeKey, settings.responseTimeKey].map((key) =>
+    JSON.stringify(key),
+  );
+
+  const search = async (request: FastifyRequest): Promise<CachedReply> => {
+    const query = queryOf(idInPath(request, SESSION_ID), request.query as Parameters, settings);
+    const answer = await searches.run(() => recommender.related(query));
+    return replies.keep(request.url, answer, writeStart(answer.results));
+  };
 
   const handler = async (request: FastifyRequest, reply: FastifyReply): Promise<string> => {
-    const query = queryOf(idInPath(request, SESSION_ID), request.query as Parameters, settings);
     const asked = performance.now();
-    const { results } = await searches.run(() => recommender.related(query));
+    const { text, hasResults } = replies.get(request.url) ?? (await search(request));
     const now = performance.now();
-    const body = write(results, Math.round(now - asked), Math.round(now - request.arrivedAt));
+    const [storeMs, totalMs] = [Math.round(now - asked), Math.round(now - request.arrivedAt)];
+    const body = `${text},${storeTime}:"${storeMs}",${totalTime}:"${totalMs}"}`;
     logReply?.(request, body);
-    reply.code(results.length > 0 ? settings.foundStatus : settings.notFoundStatus).type(JSON_TYPE);
+    reply.code(hasResults ? settings.foundStatus : settings.notFoundStatus).type(JSON_TYPE);
     return body;
   };
 
@@ -66,31 +77,22 @@ function queryOf(item: string, parameters: Parameters, settings: Settings): Quer
   };
 }
 
-/** Relateit's reply, in which every value is a string and every key can be renamed. */
-function replyWriter(
-  settings: Settings,
-): (results: readonly Result[], storeMs: number, totalMs: number) => string {
+/** Relateit's reply up to its two times. Every value is a string, and every key can be renamed. */
+function replyStartWriter(settings: Settings): (results: readonly Result[]) => string {
   const quote = JSON.stringify;
-  const [id, frequency, source] = [settings.resultIdKey, settings.frequencyKey, settings.sourceKey].map(
+  const { resultIdKey, frequencyKey, sourceKey, sizeKey, resultsKey } = settings;
+  const [id, frequency, source, size, list] = [resultIdKey, frequencyKey, sourceKey, sizeKey, resultsKey].map(
     (key) => quote(key),
   );
-  const [size, list, storeTime, totalTime] = [
-    settings.sizeKey,
-    settings.resultsKey,
-    settings.storageTimeKey,
-    settings.responseTimeKey,
-  ].map((key) => quote(key));
-  const writeResults = (results: readonly Result[]): string => {
-    let members = '';
-    for (const result of results) {
+  return (results) => {
+    const members = results.map((result) => {
       const document = result.source === undefined ? '' : `,${source}:${quote(result.source)}`;
-      members += `${members && ','}{${id}:${quote(result.id)},${frequency}:"${result.frequency}"${document}}`;
-    }
+      return `{${id}:${quote(result.id)},${frequency}:"${result.frequency}"${document}}`;
+    });
     // Relateit's empty reply, and no other, starts with an id of "0".
     const start = results.length === 0 && id !== size && id !== list ? `${id}:"0",` : '';
-    return `{${start}${size}:"${results.length}",${list}:[${members}],${storeTime}:"`;
+    return `{${start}${size}:"${results.length}",${list}:[${members.join(',')}]`;
   };
-  return (results, storeMs, totalMs) => `${writeResults(results)}${storeMs}",${totalTime}:"${totalMs}"}`;
 }
 
 function schemaFor(settings: Settings): FastifySchema {

@@ -1,5 +1,5 @@
 // The searches of the /v1 API.
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyRequest } from 'fastify';
 import { listOf } from '../../api/json-schema.ts';
 import { ANSWER, POPULAR_PARAMETERS, QUERIES, RANKED_ANSWER, RELATED_PARAMETERS } from '../../api/schemas.ts';
 import type { Query } from '../../query/query.ts';
@@ -16,8 +16,7 @@ import {
   queryFromParameters,
   validateQueries,
 } from '../read-query.ts';
-import { JSON_TYPE, sendPieces } from '../send.ts';
-import { answerListPieces, sendAnswer } from '../write-answer.ts';
+import { isLong, type Sendable, sendAnswer, sendAnswers, writeAnswer } from '../write-answer.ts';
 
 const MAX_QUERY_BYTES = 2 ** 20;
 
@@ -26,7 +25,7 @@ const FILTER_NOTE =
   'A condition on the products is where.MEMBER=VALUE, or where.MEMBER.OPERATOR=VALUE with is, not, lt, lte, gt, gte or same.';
 
 export function addQueries(app: App, context: Context): void {
-  const { settings, recommender, logs, searches, logReply } = context;
+  const { settings, recommender, replies, searches } = context;
   const config = { access: 'read' } as const;
   const limits: BodyLimits = {
     maxBytes: MAX_QUERY_BYTES,
@@ -49,12 +48,12 @@ export function addQueries(app: App, context: Context): void {
       request.body = parseQueries(await readBodyText(request, limits));
     },
     validatorCompiler: validateQueries,
-    handler({ body }, reply) {
-      if (!Array.isArray(body)) return sendOne(reply, queryFromBody(body, settings));
-      return sendAll(
-        reply,
-        mapQueries(body, (query) => queryFromBody(query, settings)),
-      );
+    async handler(request, reply) {
+      const { body } = request;
+      if (!Array.isArray(body))
+        return sendAnswer(reply, await answerPosted(queryFromBody(body, settings)), context);
+      const queries = mapQueries(body, (query) => queryFromBody(query, settings));
+      return sendAnswers(reply, await answerAll(request, queries, answerPosted, settings), context);
     },
   });
 
@@ -67,8 +66,13 @@ export function addQueries(app: App, context: Context): void {
       querystring: RELATED_PARAMETERS,
       response: { 200: RANKED_ANSWER },
     },
-    handler: (request, reply) =>
-      sendOne(reply, queryFromParameters(idInPath(request), request.query, settings)),
+    async handler(request, reply) {
+      const { url, query } = request;
+      const answer =
+        replies.get(url)?.text ??
+        (await search(queryFromParameters(idInPath(request), query, settings), url));
+      return sendAnswer(reply, answer, context);
+    },
   });
 
   app.get('/v1/popular', {
@@ -86,17 +90,13 @@ export function addQueries(app: App, context: Context): void {
     },
   });
 
-  async function sendOne(reply: FastifyReply, query: Query): Promise<void> {
+  async function search(query: Query, key: string): Promise<Sendable> {
     const answer = await searches.run(() => recommender.related(query));
-    return sendAnswer(reply, answer, context);
+    return isLong(answer) ? answer : replies.keep(key, answer, writeAnswer(answer)).text;
   }
 
-  async function sendAll(reply: FastifyReply, queries: readonly Query[]): Promise<void> {
-    const answers = await answerAll(reply.request, queries, context);
-    logReply?.(
-      reply.request,
-      answers.map(({ results }) => results),
-    );
-    return sendPieces(reply, JSON_TYPE, answerListPieces(answers), logs.searching);
+  async function answerPosted(query: Query): Promise<Sendable> {
+    const key = JSON.stringify(query);
+    return replies.get(key)?.text ?? search(query, key);
   }
 }

@@ -5,15 +5,21 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { listOf, objectOf, textReply } from '../../api/json-schema.ts';
 import { PUBLIC_PRODUCTS } from '../../api/schemas.ts';
 import { fittedId } from '../../basket/limits.ts';
+import { isWebAddress, type Product } from '../../product/product.ts';
 import { ITEM_ID } from '../../query/options.ts';
-import type { Query } from '../../query/query.ts';
+import type { Query, Result } from '../../query/query.ts';
 import { ServiceError, serviceErrorOf } from '../../shop/errors.ts';
 import type { App, Context } from '../context.ts';
 import { JSON_TYPE } from '../send.ts';
 import { fileSender } from '../static-file.ts';
-import { DEFAULT_SIZE, MAX_COUNTED, MAX_NAMED, MAX_SIZE } from '../storefront/protocol.ts';
+import {
+  DEFAULT_SIZE,
+  MAX_COUNTED,
+  MAX_NAMED,
+  MAX_SIZE,
+  type PublicProduct,
+} from '../storefront/protocol.ts';
 import { Throttle } from '../storefront/throttle.ts';
-import { writeProducts } from '../storefront/write-products.ts';
 
 const ANY_ORIGIN = { 'access-control-allow-origin': '*' };
 
@@ -23,7 +29,7 @@ const SCRIPT_HEADERS = {
   'cache-control': 'public, max-age=3600',
 };
 
-export function addStorefront(app: App, { settings, recommender, logReply }: Context): void {
+export function addStorefront(app: App, { settings, recommender, replies, logReply }: Context): void {
   if (!settings.storefrontEnabled) return;
   // The list of origins is for the other routes. Here it would add `Vary: Origin`, and turn other pages away.
   const config = { access: 'open', cors: false } as const;
@@ -59,13 +65,15 @@ export function addStorefront(app: App, { settings, recommender, logReply }: Con
     },
     errorHandler: failInPublic,
     async handler(request, reply) {
+      const cached = replies.get(request.url);
+      if (cached !== undefined) return send(reply, cached.text);
       const { item, size = DEFAULT_SIZE } = request.query;
       const query = queryOf(
         item.map((id) => fittedId(id, settings)),
         size,
       );
-      const { results } = await throttle.run(() => recommender.related(query));
-      return send(reply, writeProducts(results));
+      const answer = await throttle.run(() => recommender.related(query));
+      return send(reply, replies.keep(request.url, answer, writeProducts(answer.results)).text);
     },
   });
 
@@ -99,4 +107,16 @@ function queryOf(items: readonly string[], size: number): Query {
     products: true,
     maxCounted: MAX_COUNTED,
   };
+}
+
+/** The members are picked by name, so that none of the shop's own can reach the public. */
+function writeProducts(results: readonly Result[]): string {
+  return JSON.stringify({ products: results.flatMap(({ product }) => publicPartOf(product)) });
+}
+
+/** A product was fit to show when it was chosen, but may have changed while a long search went on. */
+function publicPartOf(product: Product | undefined): PublicProduct[] {
+  if (product?.name === undefined || !isWebAddress(product.url)) return [];
+  const { id, name, url, image, price, currency } = product;
+  return [{ id, name, url, image: isWebAddress(image) ? image : undefined, price, currency }];
 }
