@@ -2,7 +2,7 @@
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { PopularQuery } from '../api/client.ts';
-import { hasOperator } from '../http/operators.ts';
+import { hasOperator } from '../http/requests/operators.ts';
 import { decimalOf, OPERATORS } from '../query/conditions.ts';
 import type { OptionSchema } from '../query/options.ts';
 import { excerpt } from '../text/excerpt.ts';

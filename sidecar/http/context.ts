@@ -12,7 +12,6 @@ import type { Settings } from '../settings/table.ts';
 import type { Recommender } from '../shop/recommender.ts';
 import { Shop } from '../shop/shop.ts';
 import type { Store } from '../store/store.ts';
-import { AccessGuard } from './plugins/access.ts';
 import { ReplyCache } from './reply-cache.ts';
 import { SearchQueue } from './search-queue.ts';
 
@@ -29,11 +28,9 @@ export type App = FastifyInstance<
 export interface Context {
   readonly settings: Settings;
   readonly shop: Shop;
-  readonly store: Store;
   readonly recommender: Recommender;
   readonly replies: ReplyCache;
   readonly logs: Logs;
-  readonly guard: AccessGuard;
   readonly searches: SearchQueue;
   /** Present only where the settings ask for replies to be logged. */
   readonly logReply: ((request: FastifyRequest, reply: unknown) => void) | undefined;
@@ -44,8 +41,8 @@ export function contextFor(settings: Settings, store: Store, logs: Logs): Contex
   const logReply: Context['logReply'] = settings.logReplies
     ? ({ url }, reply) => log.debug({ url, reply }, 'A search was answered')
     : undefined;
-  const [guard, searches] = [new AccessGuard(settings), new SearchQueue(settings)];
+  const searches = new SearchQueue(settings);
   const shop = new Shop(settings, store, logs);
   const replies = new ReplyCache(store);
-  return { settings, shop, store, recommender: shop.recommender, replies, logs, guard, searches, logReply };
+  return { settings, shop, recommender: shop.recommender, replies, logs, searches, logReply };
 }

@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify';
 import type { Result } from '../query/query.ts';
 import type { Rank } from '../query/rankings.ts';
 import type { Context } from './context.ts';
-import { JSON_TYPE, sendPieces } from './send.ts';
+import { JSON_TYPE, sendPieces } from './replies/send.ts';
 
 interface AnswerBody {
   readonly results: readonly Result[];

@@ -1,5 +1,6 @@
 // What the service does, whoever asks. An operation that writes resolves once the change is on disk, and one that fails
 // throws an error that `serviceErrorOf` can word for the caller.
+
 import type { Restored, Stats, WebhookReceipt } from '../api/types.ts';
 import { backupLines } from '../backup/file.ts';
 import { InvalidBackupError, readRow } from '../backup/rows.ts';
@@ -12,6 +13,7 @@ import type { SetAside, Store } from '../store/store.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { Baskets } from './baskets.ts';
 import { ServiceError, type SizeLimit, serviceErrorOf } from './errors.ts';
+import { ItemFinder } from './item-finder.ts';
 import { Products } from './products.ts';
 import { Recommender } from './recommender.ts';
 import { Rules } from './rules.ts';
@@ -25,6 +27,7 @@ export class Shop {
   readonly products: Products;
   readonly rules: Rules;
   readonly recommender: Recommender;
+  readonly items: ItemFinder;
   /** For the rows of one call of `restore`. */
   readonly restoreLimit: SizeLimit;
   readonly #settings: Settings;
@@ -39,6 +42,7 @@ export class Shop {
     this.products = new Products(settings, store);
     this.rules = new Rules(store);
     this.recommender = new Recommender(store);
+    this.items = new ItemFinder(store, settings);
     const maxBytes = Math.max(16 * 2 ** 20, maxExportedBytes(settings.maxBodyBytes));
     const message = `These rows are larger than ${maxBytes} bytes. Send fewer, or raise ${keyOf('maxBodyBytes')}.`;
     this.restoreLimit = { maxBytes, tooLarge: () => new ServiceError('body_too_large', message) };

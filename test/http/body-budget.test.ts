@@ -1,7 +1,7 @@
 import { connect } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { BodyBudget } from '../../sidecar/http/body-budget.ts';
+import { BodyBudget } from '../../sidecar/http/requests/body-budget.ts';
 import { embedded, openService } from '../support/backend.ts';
 import { requestOf, SECRETS } from '../webhooks/shop.ts';
 

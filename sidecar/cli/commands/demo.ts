@@ -64,8 +64,8 @@ Press Ctrl-C to stop. Nothing is kept.`);
 }
 
 async function openShop(settings: Settings): Promise<FastifyInstance> {
-  const { buildApp } = await import('../../http/app.ts');
-  const { builtFiles, fileSender, PAGE_HEADERS } = await import('../../http/static-file.ts');
+  const { buildApp } = await import('../../http/server/app.ts');
+  const { builtFiles, fileSender, PAGE_HEADERS } = await import('../../http/replies/static-file.ts');
   const { openLogs } = await import('../../log/logs.ts');
   const { openEmbeddedStore } = await import('../../store/embedded/store.ts');
   const logs = await openLogs(settings);

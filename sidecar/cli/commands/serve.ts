@@ -17,7 +17,7 @@ export function serveCommand(): Command {
 async function runSidecar(definitions: readonly string[]): Promise<void> {
   keepTicksFast();
   const { default: closeWithGrace } = await import('close-with-grace');
-  const { buildApp } = await import('../../http/app.ts');
+  const { buildApp } = await import('../../http/server/app.ts');
   const { isLoopback } = await import('../../http/plugins/access.ts');
   const { openLogs } = await import('../../log/logs.ts');
   const { loadSettings } = await import('../../settings/load.ts');

@@ -8,8 +8,8 @@ import type { Logs } from '../../log/logs.ts';
 import { keyOf, type Settings } from '../../settings/table.ts';
 import { ServiceError, serviceErrorOf, WITHHELD_CAUSE } from '../../shop/errors.ts';
 import { excerpt } from '../../text/excerpt.ts';
-import { discardBody } from '../body.ts';
-import { JSON_TYPE } from '../send.ts';
+import { JSON_TYPE } from '../replies/send.ts';
+import { discardBody } from '../requests/body.ts';
 import type { AccessGuard } from './access.ts';
 
 /** Room for a search with ten filters at their full length, percent-encoded. */

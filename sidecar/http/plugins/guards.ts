@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { shuttingDown } from '../../journal/errors.ts';
 import type { Settings } from '../../settings/table.ts';
-import { BodyBudget, bodyBudgetBytes } from '../body-budget.ts';
+import { BodyBudget, bodyBudgetBytes } from '../requests/body-budget.ts';
 import type { Access, AccessGuard } from './access.ts';
 
 /**
@@ -16,6 +16,7 @@ export function addGuards(app: FastifyInstance, settings: Settings, guard: Acces
   const bodyBudget = new BodyBudget(bodyBudgetBytes(settings));
   // The read key proves nothing, as a shop may have put it in its pages.
   app.decorate('bodyBudgetFor', (request) => (guard.hasWriteKey(request) ? undefined : bodyBudget));
+  app.decorate('guard', guard);
   app.decorateRequest('arrivedAt', 0);
   // A hook for each route, because asking a request for its route's options builds them anew each time.
   app.addHook('onRoute', (route) => {
@@ -28,6 +29,10 @@ export function addGuards(app: FastifyInstance, settings: Settings, guard: Acces
 }
 
 declare module 'fastify' {
+  interface FastifyInstance {
+    /** For a route whose reply depends on who asks. */
+    guard: AccessGuard;
+  }
   interface FastifyRequest {
     /** By `performance.now`. */
     arrivedAt: number;

@@ -1,8 +1,8 @@
 // Everything that the sidecar keeps, out and in again. `relateit backup` and `relateit restore` call these.
 import { LINES, RESTORED } from '../../api/schemas.ts';
-import { readBodyText } from '../body.ts';
 import type { App, Context } from '../context.ts';
-import { NDJSON_TYPE, sendPieces } from '../send.ts';
+import { NDJSON_TYPE, sendPieces } from '../replies/send.ts';
+import { readBodyText } from '../requests/body.ts';
 
 export function addBackup(app: App, { settings, shop, logs }: Context): void {
   app.get('/v1/backup', {

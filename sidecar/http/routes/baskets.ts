@@ -1,11 +1,11 @@
 // Baskets in and out, and the deletes of baskets, items and products.
 import { listOf } from '../../api/json-schema.ts';
 import { basketSchema, FORMAT, LINES, LOAD_OUTCOME, ON_DISK, RESENT } from '../../api/schemas.ts';
-import { readBodyText, streamBodyText } from '../body.ts';
 import type { App, Context } from '../context.ts';
-import { idInPath, refuseMissingId } from '../path-id.ts';
-import { NDJSON_TYPE, sendPieces } from '../send.ts';
-import { describeOnly } from '../validation.ts';
+import { NDJSON_TYPE, sendPieces } from '../replies/send.ts';
+import { readBodyText, streamBodyText } from '../requests/body.ts';
+import { idInPath, refuseMissingId } from '../requests/path-id.ts';
+import { describeOnly } from '../requests/validation.ts';
 
 const ACCEPTED: object = {
   description: 'On disk. There is no body unless something could not be kept; then it is {"warnings": […]}.',

@@ -5,11 +5,11 @@ import { asStored } from '../../basket/limits.ts';
 import { type Filter, MAX_RESULTS, type Query, type Result } from '../../query/query.ts';
 import type { Settings } from '../../settings/table.ts';
 import type { App, Context } from '../context.ts';
-import { idInPath, refuseMissingId } from '../path-id.ts';
-import { checkFilterCount } from '../read-query.ts';
+import { JSON_TYPE } from '../replies/send.ts';
 import type { CachedReply } from '../reply-cache.ts';
-import { JSON_TYPE } from '../send.ts';
-import { describeOnly } from '../validation.ts';
+import { idInPath, refuseMissingId } from '../requests/path-id.ts';
+import { checkFilterCount } from '../requests/read-query.ts';
+import { describeOnly } from '../requests/validation.ts';
 
 type Parameters = Readonly<Record<string, string | string[]>>;
 

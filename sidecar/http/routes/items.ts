@@ -5,14 +5,13 @@ import { ANSWER, FEES, ITEM_PARAMETERS } from '../../api/schemas.ts';
 import { POPULAR_OPTIONS } from '../../query/options.ts';
 import type { Result } from '../../query/query.ts';
 import { invalidQuery } from '../../shop/errors.ts';
-import { ItemFinder } from '../../shop/item-finder.ts';
 import type { App, Context } from '../context.ts';
-import { readWhere } from '../read-where.ts';
+import { readWhere } from '../requests/read-where.ts';
 import { sendAnswer } from '../write-answer.ts';
 
 export function addItems(app: App, context: Context): void {
-  const { store, settings, searches } = context;
-  const finder = new ItemFinder(store, settings);
+  const { shop, searches } = context;
+  const finder = shop.items;
   const config = { access: 'read' } as const;
 
   app.get('/v1/items', {

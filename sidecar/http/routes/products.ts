@@ -1,12 +1,12 @@
 import { listOf } from '../../api/json-schema.ts';
 import { ACCEPTED, LINES, LIST_EDIT, LOAD_OUTCOME, ON_DISK, PRODUCT } from '../../api/schemas.ts';
 import { MAX_LIST_EDITS } from '../../product/read.ts';
-import { readBodyText, streamBodyText } from '../body.ts';
 import type { App, Context } from '../context.ts';
-import { idInPath, refuseMissingId } from '../path-id.ts';
 import { productWriteAccess } from '../plugins/access.ts';
-import { NDJSON_TYPE, sendPieces } from '../send.ts';
-import { describeOnly } from '../validation.ts';
+import { NDJSON_TYPE, sendPieces } from '../replies/send.ts';
+import { readBodyText, streamBodyText } from '../requests/body.ts';
+import { idInPath, refuseMissingId } from '../requests/path-id.ts';
+import { describeOnly } from '../requests/validation.ts';
 
 const PATH = '/v1/products';
 

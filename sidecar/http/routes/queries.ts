@@ -4,10 +4,10 @@ import { listOf } from '../../api/json-schema.ts';
 import { ANSWER, POPULAR_PARAMETERS, QUERIES, RANKED_ANSWER, RELATED_PARAMETERS } from '../../api/schemas.ts';
 import type { Query } from '../../query/query.ts';
 import { ServiceError } from '../../shop/errors.ts';
-import { type BodyLimits, readBodyText } from '../body.ts';
 import type { App, Context } from '../context.ts';
-import { idInPath, refuseMissingId } from '../path-id.ts';
 import { answerAll } from '../query-batch.ts';
+import { type BodyLimits, readBodyText } from '../requests/body.ts';
+import { idInPath, refuseMissingId } from '../requests/path-id.ts';
 import {
   mapQueries,
   parseQueries,
@@ -15,7 +15,7 @@ import {
   queryFromBody,
   queryFromParameters,
   validateQueries,
-} from '../read-query.ts';
+} from '../requests/read-query.ts';
 import { isLong, type Sendable, sendAnswer, sendAnswers, writeAnswer } from '../write-answer.ts';
 
 const MAX_QUERY_BYTES = 2 ** 20;

@@ -1,7 +1,7 @@
 import { objectOf, TEXT } from '../../api/json-schema.ts';
 import { RULE_COUNT_HEADER, RULE_OPTIONS } from '../../api/rules.ts';
 import type { App, Context } from '../context.ts';
-import { NDJSON_TYPE, sendPieces } from '../send.ts';
+import { NDJSON_TYPE, sendPieces } from '../replies/send.ts';
 
 const RULES: object = {
   description: `One rule a line. The header ${RULE_COUNT_HEADER} says how many there are.`,

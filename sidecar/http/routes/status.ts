@@ -5,13 +5,13 @@ import type { Stats } from '../../api/types.ts';
 import { ServiceError, WITHHELD_CAUSE } from '../../shop/errors.ts';
 import type { App, Context } from '../context.ts';
 
-export function addStatus(app: App, { shop, guard }: Context): void {
+export function addStatus(app: App, { shop }: Context): void {
   app.get('/v1/stats', {
     config: { access: 'read' },
     schema: { summary: "The store's state", response: { 200: STATS } },
     async handler(request) {
       const stats = await shop.stats();
-      return stats.store === 'embedded' || guard.maySeeCluster(request) ? stats : withoutAddresses(stats);
+      return stats.store === 'embedded' || app.guard.maySeeCluster(request) ? stats : withoutAddresses(stats);
     },
   });
 
@@ -29,7 +29,7 @@ export function addStatus(app: App, { shop, guard }: Context): void {
       if (reason === undefined) return { status: 'ready' };
       const failure = new ServiceError('not_ready', reason);
       // A probe is often open to the world through a load balancer, even where the sidecar has no keys.
-      if (!guard.hasKey(request))
+      if (!app.guard.hasKey(request))
         failure.publicMessage = "Searches can't be answered yet. /v1/stats and the sidecar's log say why.";
       throw failure;
     },

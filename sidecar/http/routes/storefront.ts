@@ -10,8 +10,8 @@ import { ITEM_ID } from '../../query/options.ts';
 import type { Query, Result } from '../../query/query.ts';
 import { ServiceError, serviceErrorOf } from '../../shop/errors.ts';
 import type { App, Context } from '../context.ts';
-import { JSON_TYPE } from '../send.ts';
-import { fileSender } from '../static-file.ts';
+import { JSON_TYPE } from '../replies/send.ts';
+import { fileSender } from '../replies/static-file.ts';
 import {
   DEFAULT_SIZE,
   MAX_COUNTED,

@@ -11,9 +11,9 @@ import { SHOPIFY } from '../../platforms/shopify/changes.ts';
 import { WOOCOMMERCE } from '../../platforms/woocommerce/changes.ts';
 import { keyOf, type Settings } from '../../settings/table.ts';
 import { ServiceError } from '../../shop/errors.ts';
-import { readBodyBytes } from '../body.ts';
 import type { App, Context } from '../context.ts';
-import { describeOnly } from '../validation.ts';
+import { readBodyBytes } from '../requests/body.ts';
+import { describeOnly } from '../requests/validation.ts';
 
 /** An unsigned request can only be a ping, so no more of it is read. */
 const MAX_PING_BYTES = 64;

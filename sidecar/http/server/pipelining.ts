@@ -7,8 +7,8 @@ import type { Socket } from 'node:net';
 import { ERROR_STATUSES } from '../../api/errors.ts';
 import type { ErrorReply } from '../../api/types.ts';
 import { onceATurn } from '../../once-a-turn.ts';
-import { JSON_TYPE } from '../send.ts';
-import { holdReading, resumeReading } from './read-pacing.ts';
+import { JSON_TYPE } from '../replies/send.ts';
+import { holdReading, resumeReading } from '../requests/read-pacing.ts';
 
 /** What all pipelined requests get of one turn. The count bounds the work that they leave for later in the turn. */
 const MS_A_TURN = 2;

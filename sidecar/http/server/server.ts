@@ -2,8 +2,8 @@ import { createServer, type RequestListener, type Server, type ServerOptions } f
 import { createServer as createSecureServer } from 'node:https';
 import type { Socket } from 'node:net';
 import type { Settings } from '../../settings/table.ts';
-import { discardBody } from '../body.ts';
 import { MAX_HEADER_BYTES } from '../plugins/errors.ts';
+import { discardBody } from '../requests/body.ts';
 import { PipelineScheduler } from './pipelining.ts';
 import { readTls } from './tls.ts';
 

@@ -1,7 +1,7 @@
 // A route takes an id as a final `*`, since an id may hold slashes.
 
 import type { FastifyRequest } from 'fastify';
-import { ServiceError } from '../shop/errors.ts';
+import { ServiceError } from '../../shop/errors.ts';
 
 /**
  * The id, percent-decoded. A slash after it is the URL's, so an id's own last slash is written `%2F`.

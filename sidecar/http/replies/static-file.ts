@@ -4,7 +4,7 @@ import { extname, join, sep } from 'node:path';
 import type { RouteHandlerMethod } from 'fastify';
 
 /** Through the package's root, so that the source finds the built files as the compiled code does. */
-const BUILT = join(import.meta.dirname, '../../dist');
+const BUILT = join(import.meta.dirname, '../../../dist');
 
 const TYPES: Readonly<Record<string, string>> = {
   '.html': 'text/html; charset=utf-8',

@@ -3,9 +3,9 @@
 
 import { Ajv, type ErrorObject } from 'ajv';
 import type { FastifySchemaCompiler } from 'fastify';
-import { invalidQuery, type ServiceError } from '../shop/errors.ts';
-import { excerpt } from '../text/excerpt.ts';
-import { nearest } from '../text/nearest.ts';
+import { invalidQuery, type ServiceError } from '../../shop/errors.ts';
+import { excerpt } from '../../text/excerpt.ts';
+import { nearest } from '../../text/nearest.ts';
 import { FILTER_FORMS } from './operators.ts';
 
 interface ObjectSchema {

@@ -3,35 +3,37 @@
 
 import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox';
 import Fastify, { type FastifyInstance } from 'fastify';
-import type { Logs } from '../log/logs.ts';
-import type { Settings } from '../settings/table.ts';
-import type { Store } from '../store/store.ts';
-import { leaveBodiesToRoutes } from './body.ts';
-import { type App, contextFor } from './context.ts';
-import { lagHeader } from './lag.ts';
-import { addCors } from './plugins/cors.ts';
-import { failureHandler, MAX_HEADER_BYTES, refuseConnection, refuseUnknownRoute } from './plugins/errors.ts';
-import { addGuards } from './plugins/guards.ts';
-import { addMetrics } from './plugins/metrics.ts';
-import { addOpenApi } from './plugins/openapi.ts';
-import { addBackup } from './routes/backup.ts';
-import { addBaskets } from './routes/baskets.ts';
-import { addClassicSearching } from './routes/classic-searching.ts';
-import { addExplorer } from './routes/explorer.ts';
-import { addItems } from './routes/items.ts';
-import { addProducts } from './routes/products.ts';
-import { addQueries } from './routes/queries.ts';
-import { addRules } from './routes/rules.ts';
-import { addStatus } from './routes/status.ts';
-import { addStorefront } from './routes/storefront.ts';
-import { addWebhooks } from './routes/webhooks.ts';
-import { serverFor } from './server/server.ts';
-import { validateBySchema } from './validation.ts';
+import type { Logs } from '../../log/logs.ts';
+import type { Settings } from '../../settings/table.ts';
+import type { Store } from '../../store/store.ts';
+import { type App, contextFor } from '../context.ts';
+import { lagHeader } from '../lag.ts';
+import { AccessGuard } from '../plugins/access.ts';
+import { addCors } from '../plugins/cors.ts';
+import { failureHandler, MAX_HEADER_BYTES, refuseConnection, refuseUnknownRoute } from '../plugins/errors.ts';
+import { addGuards } from '../plugins/guards.ts';
+import { addMetrics } from '../plugins/metrics.ts';
+import { addOpenApi } from '../plugins/openapi.ts';
+import { leaveBodiesToRoutes } from '../requests/body.ts';
+import { validateBySchema } from '../requests/validation.ts';
+import { addBackup } from '../routes/backup.ts';
+import { addBaskets } from '../routes/baskets.ts';
+import { addClassicSearching } from '../routes/classic-searching.ts';
+import { addExplorer } from '../routes/explorer.ts';
+import { addItems } from '../routes/items.ts';
+import { addProducts } from '../routes/products.ts';
+import { addQueries } from '../routes/queries.ts';
+import { addRules } from '../routes/rules.ts';
+import { addStatus } from '../routes/status.ts';
+import { addStorefront } from '../routes/storefront.ts';
+import { addWebhooks } from '../routes/webhooks.ts';
+import { serverFor } from './server.ts';
 
 /** The whole HTTP interface, not yet listening. */
 export async function buildApp(settings: Settings, store: Store, logs: Logs): Promise<FastifyInstance> {
   const context = contextFor(settings, store, logs);
-  const fail = failureHandler(settings, logs, context.guard);
+  const guard = new AccessGuard(settings);
+  const fail = failureHandler(settings, logs, guard);
   const app = Fastify({
     serverFactory: (handler) => serverFor(settings, handler),
     routerOptions: { maxParamLength: MAX_HEADER_BYTES },
@@ -50,7 +52,7 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
   app.setNotFoundHandler(refuseUnknownRoute);
 
   await addCors(app, settings);
-  addGuards(app, settings, context.guard);
+  addGuards(app, settings, guard);
   await addOpenApi(app);
   addMetrics(app, store, context.replies);
   for (const add of [addBaskets, addBackup, addProducts, addRules, addWebhooks, addStorefront, addStatus])

@@ -1,6 +1,6 @@
 // Recognises the operators of other query languages. In `filter.type!=x` the key is `type!`, which no order line has,
 // so without this the answer would be empty and nobody would know why.
-import { OPERATORS } from '../query/conditions.ts';
+import { OPERATORS } from '../../query/conditions.ts';
 
 export const WHERE_FORMS =
   'Write where.brand=a, where.type.not=x or where.price.lt=20, or in a body "where": {"price": {"lt": 20}}. ' +

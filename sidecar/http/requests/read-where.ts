@@ -8,10 +8,10 @@ import {
   decimalOf,
   MAX_CONDITIONS,
   OPERATORS,
-} from '../query/conditions.ts';
-import { MAX_LISTED } from '../query/options.ts';
-import { invalidQuery } from '../shop/errors.ts';
-import { excerpt } from '../text/excerpt.ts';
+} from '../../query/conditions.ts';
+import { MAX_LISTED } from '../../query/options.ts';
+import { invalidQuery } from '../../shop/errors.ts';
+import { excerpt } from '../../text/excerpt.ts';
 import { hasOperator, WHERE_FORMS } from './operators.ts';
 
 export const WHERE_PREFIX = 'where.';

@@ -2,8 +2,8 @@
 // signature can be checked only at its end. Refusing newcomers would let a few stalled uploads lock real deliveries
 // out. So a full budget gives up the body that has been there longest, since a real one is complete in a moment.
 
-import type { Settings } from '../settings/table.ts';
-import { ServiceError } from '../shop/errors.ts';
+import type { Settings } from '../../settings/table.ts';
+import { ServiceError } from '../../shop/errors.ts';
 
 const MB = 2 ** 20;
 const LEAST_BUDGET_BYTES = 64 * MB;

@@ -5,11 +5,11 @@ import type { IncomingMessage } from 'node:http';
 import { PassThrough, type Transform } from 'node:stream';
 import { brotliDecompressSync, createBrotliDecompress, createUnzip, unzipSync } from 'node:zlib';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { ServiceError, type SizeLimit, tooSlow } from '../shop/errors.ts';
-import { decodeText, TextReader } from '../text/decoder.ts';
-import { excerpt } from '../text/excerpt.ts';
+import { ServiceError, type SizeLimit, tooSlow } from '../../shop/errors.ts';
+import { decodeText, TextReader } from '../../text/decoder.ts';
+import { excerpt } from '../../text/excerpt.ts';
 import type { BodyBudget, BudgetedBody } from './body-budget.ts';
-import { paceBody } from './server/read-pacing.ts';
+import { paceBody } from './read-pacing.ts';
 
 const NO_BYTES = Buffer.alloc(0);
 

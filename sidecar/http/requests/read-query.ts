@@ -2,21 +2,21 @@
 // and the rules that a schema can't state. The options themselves are declared in query/options.ts.
 
 import type { FastifySchemaCompiler } from 'fastify';
-import { MAX_QUERIES, QUERY } from '../api/schemas.ts';
-import type { QueryBody } from '../api/types.ts';
-import { parseDate } from '../basket/date.ts';
+import { MAX_QUERIES, QUERY } from '../../api/schemas.ts';
+import type { QueryBody } from '../../api/types.ts';
+import { parseDate } from '../../basket/date.ts';
 import {
   POPULAR_OPTIONS,
   type PopularOptions,
   RELATED_OPTIONS,
   type RelatedOptions,
-} from '../query/options.ts';
-import type { Filter, PopularQuery, Query } from '../query/query.ts';
-import { DEFAULT_RANK, defaultMinFrequency, whyRankIsUnfit } from '../query/rankings.ts';
-import { keyOf, type Settings } from '../settings/table.ts';
-import { invalidQuery, ServiceError } from '../shop/errors.ts';
-import { excerpt } from '../text/excerpt.ts';
-import { type JsonValue, parseJson } from '../text/json.ts';
+} from '../../query/options.ts';
+import type { Filter, PopularQuery, Query } from '../../query/query.ts';
+import { DEFAULT_RANK, defaultMinFrequency, whyRankIsUnfit } from '../../query/rankings.ts';
+import { keyOf, type Settings } from '../../settings/table.ts';
+import { invalidQuery, ServiceError } from '../../shop/errors.ts';
+import { excerpt } from '../../text/excerpt.ts';
+import { type JsonValue, parseJson } from '../../text/json.ts';
 import { FILTER_FORMS, hasOperator } from './operators.ts';
 import { readWhere } from './read-where.ts';
 import { FILTER_PREFIX, faultFinder } from './validation.ts';
