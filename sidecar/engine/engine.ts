@@ -4,6 +4,7 @@
 import type { Basket } from '../basket/basket.ts';
 import type { ItemSearch, PopularQuery, Query, Result } from '../query/query.ts';
 import { type Rank, withoutModel } from '../query/rankings.ts';
+import { Slicer } from '../slicer.ts';
 import { collectSoon } from './allocation.ts';
 import { BasketIndex, type Gaps } from './basket-index.ts';
 import { wholeBaskets } from './basket-total.ts';
@@ -11,7 +12,7 @@ import { type ItemSources, searchItems } from './item-search.ts';
 import { Learner } from './learned/learner.ts';
 import type { TrainedModel } from './learned/trained-model.ts';
 import { IndexRebuild, needsRebuild } from './rebuild.ts';
-import { type SchedulerOptions, SearchScheduler, SLICE_MS } from './scheduler.ts';
+import { type SchedulerOptions, SearchScheduler } from './scheduler.ts';
 import { IndexSearcher } from './searcher.ts';
 
 export type { Gaps, ItemSources };
@@ -68,7 +69,7 @@ export class Engine {
   #cutoff = Number.NEGATIVE_INFINITY;
   /** The next basket to check against the cutoff, while that has not been done for all. */
   #expiring: number | undefined;
-  #upkeep: NodeJS.Immediate | undefined;
+  #upkeep: Promise<void> | undefined;
   #closed = false;
 
   constructor(options: EngineOptions) {
@@ -223,7 +224,6 @@ export class Engine {
     this.learner.close();
     collectSoon(this.byteSize);
     this.#rebuild = undefined;
-    clearImmediate(this.#upkeep);
   }
 
   #modelFor({ rank }: Query): TrainedModel | undefined {
@@ -246,19 +246,21 @@ export class Engine {
     // An expiry goes first, so that nothing is copied only to be removed.
     if (this.#expiring === undefined && needsRebuild(this.#index))
       this.#rebuild ??= new IndexRebuild(this.#index);
-    if (this.#isBusy()) this.#upkeep ??= setImmediate(() => this.#runUpkeep());
+    if (this.#isBusy()) this.#upkeep ??= this.#runUpkeep();
   }
 
   #isBusy(): boolean {
-    return this.#expiring !== undefined || this.#rebuild !== undefined;
+    return !this.#closed && (this.#expiring !== undefined || this.#rebuild !== undefined);
   }
 
-  #runUpkeep(): void {
-    const until = performance.now() + SLICE_MS;
-    do {
+  async #runUpkeep(): Promise<void> {
+    const slicer = new Slicer();
+    await slicer.pause();
+    while (this.#isBusy()) {
       if (this.#expiring !== undefined) this.#continueExpiry();
       else this.#continueRebuild(REBUILD_STEP_BYTES);
-    } while (this.#isBusy() && performance.now() < until);
+      if (slicer.isDue) await slicer.pause();
+    }
     this.#upkeep = undefined;
     this.#planUpkeep();
   }

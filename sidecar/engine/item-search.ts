@@ -4,8 +4,8 @@ import { NAME_KEYS, NameVote, namesIn } from '../basket/names.ts';
 import { BestResults } from '../query/best-results.ts';
 import type { ItemSearch, ItemSelection, PrefixSearch, TextTest } from '../query/item-search.ts';
 import type { Result } from '../query/query.ts';
+import type { PausableWork } from '../slicer.ts';
 import type { BasketIndex } from './basket-index.ts';
-import type { PausableWork } from './scheduler.ts';
 
 /** What a store knows of items besides their baskets. */
 export interface ItemSources {

@@ -1,14 +1,12 @@
 // Keeps long searches from holding up the event loop, by cooperative multitasking. A search is a generator. It runs
 // at once for one time slice, which is enough for nearly all. The others take turns, a few at a time, until they are
 // done or time out.
-import { setImmediate } from 'node:timers/promises';
+
 import { Scoreboard } from '../query/scoreboard.ts';
+import { type PausableWork, Slicer } from '../slicer.ts';
 import { FrequencyCounter } from './frequency-counter.ts';
 import { Scorer } from './learned/scorer.ts';
 import { PairCounter } from './pair-counter.ts';
-
-/** Work that may be paused wherever it yields. */
-export type PausableWork<T> = Generator<void, T, void>;
 
 /** Scratch space, as large as the catalogue. Work that runs to its end leaves it empty. */
 export interface Workspace {
@@ -24,9 +22,6 @@ export interface SchedulerOptions {
   /** Makes the error with which a search that took too long fails. */
   readonly timedOut: () => Error;
 }
-
-/** How long a new count, or all the long ones together, may keep the event loop before others get a turn. */
-export const SLICE_MS = 4;
 
 interface Attempt<T> {
   readonly workspace: Workspace;
@@ -58,16 +53,13 @@ export class SearchScheduler {
 
   /** @param start may be called again, so the work must have no effect that can't be repeated */
   run<T>(start: (workspace: Workspace) => PausableWork<T>): T | Promise<T> {
-    const began = performance.now();
+    const deadline = performance.now() + this.#options.searchTimeoutMs;
+    const slicer = new Slicer();
     const attempt = this.#begin(start);
-    const step = this.#slice(attempt, began + SLICE_MS);
+    const step = this.#advance(attempt, slicer);
     if (step.done) return step.value;
     // Work that has to wait gives its workspace up, or a long queue would hold one each.
-    return this.#finish(
-      start,
-      this.#hasFreeTurn() ? attempt : undefined,
-      began + this.#options.searchTimeoutMs,
-    );
+    return this.#finish(start, this.#hasFreeTurn() ? attempt : undefined, deadline);
   }
 
   async #finish<T>(
@@ -78,12 +70,12 @@ export class SearchScheduler {
     if (this.#hasFreeTurn()) this.#running++;
     else await new Promise<void>((resolve) => this.#waiting.push(resolve));
     try {
+      const slicer = new Slicer();
       for (let attempt = begun; ; ) {
-        await setImmediate();
-        const now = performance.now();
-        if (now > deadline) throw this.#options.timedOut();
+        await slicer.pause(this.#running);
+        if (performance.now() > deadline) throw this.#options.timedOut();
         if (attempt?.restarts !== this.#restarts) attempt = this.#begin(start);
-        const step = this.#slice(attempt, now + SLICE_MS / this.#running);
+        const step = this.#advance(attempt, slicer);
         if (step.done) return step.value;
       }
     } finally {
@@ -107,9 +99,8 @@ export class SearchScheduler {
     return { workspace, steps: start(workspace), restarts: this.#restarts };
   }
 
-  #slice<T>({ steps, workspace }: Attempt<T>, until: number): IteratorResult<void, T> {
-    let step = steps.next();
-    while (!step.done && performance.now() < until) step = steps.next();
+  #advance<T>({ steps, workspace }: Attempt<T>, slicer: Slicer): IteratorResult<void, T> {
+    const step = slicer.advance(steps);
     if (step.done) this.#idle.push(workspace);
     return step;
   }

@@ -4,12 +4,13 @@
 import { type PopularQuery, type Query, type Result, scopeKey, variantKey } from '../query/query.ts';
 import { RANKINGS } from '../query/rankings.ts';
 import type { Scoreboard, Tally, Totals } from '../query/scoreboard.ts';
+import type { PausableWork } from '../slicer.ts';
 import type { BasketIndex } from './basket-index.ts';
 import { wholeBaskets } from './basket-total.ts';
 import { searchLearned } from './learned/search.ts';
 import type { TrainedModel } from './learned/trained-model.ts';
 import { type CountScope, EVERY_BASKET, type PairCounter } from './pair-counter.ts';
-import type { PausableWork, Workspace } from './scheduler.ts';
+import type { Workspace } from './scheduler.ts';
 import { MAX_SHORT_ANSWER, MAX_SHORT_CART, Shortlist } from './shortlist.ts';
 import { TallyCache } from './tally-cache.ts';
 import { type TopK, TopKCache } from './top-k.ts';

@@ -3,8 +3,8 @@
 
 import type { RuleOptions } from '../api/rules.ts';
 import { compareUtf8 } from '../query/order.ts';
+import type { Slicer } from '../slicer.ts';
 import type { BasketList } from './basket-list.ts';
-import { type Pacer, sortedNumbers } from './pacer.ts';
 
 /** The rules that start from one item, the most confident first. Items are numbered as in the list of baskets. */
 export interface ItemRules {
@@ -23,7 +23,7 @@ export class RuleTable {
   /** By item, the number of baskets that hold it. */
   readonly popularity: Uint32Array;
   readonly #options: RuleOptions;
-  readonly #pacer: Pacer;
+  readonly #slicer: Slicer;
   /** The items in the order of their ids, and by item its place in that order. */
   #inOrder: Uint32Array = new Uint32Array(0);
   readonly #places: Uint32Array;
@@ -35,13 +35,13 @@ export class RuleTable {
   readonly #others: Uint32Array;
   #otherCount = 0;
 
-  private constructor(baskets: BasketList, options: RuleOptions, pacer: Pacer) {
+  private constructor(baskets: BasketList, options: RuleOptions, slicer: Slicer) {
     const items = baskets.itemIds.length;
     this.baskets = baskets;
     this.basketCount = baskets.length - baskets.replaced.size;
     this.popularity = new Uint32Array(items);
     this.#options = options;
-    this.#pacer = pacer;
+    this.#slicer = slicer;
     this.#places = new Uint32Array(items);
     this.#postings = new Uint32Array(baskets.lines.length);
     this.#postingEnds = new Uint32Array(items);
@@ -49,8 +49,8 @@ export class RuleTable {
     this.#others = new Uint32Array(items);
   }
 
-  static async of(baskets: BasketList, options: RuleOptions, pacer: Pacer): Promise<RuleTable> {
-    const table = new RuleTable(baskets, options, pacer);
+  static async of(baskets: BasketList, options: RuleOptions, slicer: Slicer): Promise<RuleTable> {
+    const table = new RuleTable(baskets, options, slicer);
     await table.#index();
     return table;
   }
@@ -95,14 +95,14 @@ export class RuleTable {
       postings[(ends[item] as number)++] = basket;
     });
     const byId = (a: number, b: number): number => compareUtf8(itemIds[a] as string, itemIds[b] as string);
-    this.#inOrder = await sortedNumbers(itemIds.length, byId, this.#pacer);
+    this.#inOrder = await sortedNumbers(itemIds.length, byId, this.#slicer);
     for (let place = 0; place < itemIds.length; place++) this.#places[this.#inOrder[place] as number] = place;
   }
 
   async #eachLine(visit: (item: number, basket: number) => void): Promise<void> {
     const { starts, lines, replaced, length } = this.baskets;
     for (let basket = 0; basket < length; basket++) {
-      if (this.#pacer.isDue) await this.#pacer.pause();
+      if (this.#slicer.isDue) await this.#slicer.pause();
       if (replaced.has(basket)) continue;
       for (let line = starts.at(basket), end = starts.at(basket + 1); line < end; line++)
         visit(lines.at(line), basket);
@@ -115,7 +115,7 @@ export class RuleTable {
     const holding = this.popularity[item] as number;
     const end = this.#postingEnds[item] as number;
     for (let next = holding < minFrequency ? end : end - holding; ; next = this.#tally(next, end)) {
-      if (this.#pacer.isDue) await this.#pacer.pause();
+      if (this.#slicer.isDue) await this.#slicer.pause();
       if (next === end) break;
     }
     const keys = new Float64Array(this.#otherCount);
@@ -150,4 +150,28 @@ export class RuleTable {
     this.#otherCount = count;
     return next;
   }
+}
+
+/** How many cheap steps go between two looks at the clock. */
+const STEP = 1024;
+
+/** The numbers below `length` in the given order, by a merge sort, which unlike the built-in sort can pause. */
+async function sortedNumbers(
+  length: number,
+  compare: (a: number, b: number) => number,
+  slicer: Slicer,
+): Promise<Uint32Array> {
+  let [from, to] = [new Uint32Array(length).map((_, at) => at), new Uint32Array(length)];
+  for (let width = 1; width < length; width *= 2, [from, to] = [to, from]) {
+    for (let start = 0; start < length; start += 2 * width) {
+      const [middle, end] = [Math.min(start + width, length), Math.min(start + 2 * width, length)];
+      for (let at = start, left = start, right = middle; at < end; at++) {
+        if (at % STEP === 0 && slicer.isDue) await slicer.pause();
+        const takesLeft =
+          right === end || (left < middle && compare(from[left] as number, from[right] as number) <= 0);
+        to[at] = from[takesLeft ? left++ : right++] as number;
+      }
+    }
+  }
+  return from;
 }

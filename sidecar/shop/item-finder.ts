@@ -2,7 +2,7 @@
 // have sold and the catalogue those that have a product, so this asks both. Hidden products are found like any other.
 import { distance } from 'fastest-levenshtein';
 import { namesInSource } from '../basket/names.ts';
-import { type PausableWork, SearchScheduler } from '../engine/scheduler.ts';
+import { SearchScheduler } from '../engine/scheduler.ts';
 import type { ReadonlyCatalogue } from '../product/catalogue.ts';
 import { looksLikeFee } from '../product/fees.ts';
 import type { Product } from '../product/product.ts';
@@ -13,6 +13,7 @@ import type { ItemSearch, ItemSelection, TextTest } from '../query/item-search.t
 import { MAX_RESULTS, type Result } from '../query/query.ts';
 import { wordsTest } from '../query/words.ts';
 import type { Settings } from '../settings/table.ts';
+import type { PausableWork } from '../slicer.ts';
 import { searchTimedOut } from '../store/errors.ts';
 import type { Store } from '../store/store.ts';
 import { withProducts } from './recommender.ts';

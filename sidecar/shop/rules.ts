@@ -2,9 +2,9 @@
 
 import type { RuleOptions } from '../api/rules.ts';
 import { BasketList } from '../rules/basket-list.ts';
-import { Pacer } from '../rules/pacer.ts';
 import { RuleTable } from '../rules/rule-table.ts';
 import { type RuleText, writeRules } from '../rules/write.ts';
+import { Slicer } from '../slicer.ts';
 import { memoryBudget } from '../store/opensearch/mirror/memory.ts';
 import type { Store } from '../store/store.ts';
 import { ServiceError } from './errors.ts';
@@ -33,18 +33,18 @@ export class Rules {
     ended.throwIfAborted();
     this.#exports++;
     ended.addEventListener('abort', () => this.#exports--);
-    const pacer = new Pacer(ended);
+    const slicer = new Slicer(ended);
     const catalogue = await this.#store.catalogue();
-    const table = await RuleTable.of(await this.#readBaskets(pacer), options, pacer);
+    const table = await RuleTable.of(await this.#readBaskets(slicer), options, slicer);
     const count = await table.count();
     return { count, texts: textsOf(writeRules(table, options.format, (id) => catalogue.get(id)?.name)) };
   }
 
-  async #readBaskets(pacer: Pacer): Promise<BasketList> {
+  async #readBaskets(slicer: Slicer): Promise<BasketList> {
     const budget = memoryBudget({ mirrorMaxMb: undefined }) / MAX_EXPORTS;
     const baskets = new BasketList();
     for await (const basket of this.#store.baskets()) {
-      if (pacer.isDue) await pacer.pause();
+      if (slicer.isDue) await slicer.pause();
       baskets.add(basket);
       if (baskets.byteSize <= budget) continue;
       throw new ServiceError(

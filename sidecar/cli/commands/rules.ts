@@ -77,7 +77,7 @@ async function fromFiles(
   const { readOrderFile } = await import('../../import/orders/read.ts');
   const { Spool } = await import('../../import/spool.ts');
   const { BasketList } = await import('../../rules/basket-list.ts');
-  const { Pacer } = await import('../../rules/pacer.ts');
+  const { Slicer } = await import('../../slicer.ts');
   const { RuleTable } = await import('../../rules/rule-table.ts');
   const { writeRules } = await import('../../rules/write.ts');
 
@@ -104,7 +104,7 @@ async function fromFiles(
   }
   spool.close();
   if (baskets.length === 0) throw new Error('no basket was found.');
-  const table = await RuleTable.of(baskets, options, new Pacer());
+  const table = await RuleTable.of(baskets, options, new Slicer());
   return { total: await table.count(), pieces: writeRules(table, options.format), refused };
 }
 

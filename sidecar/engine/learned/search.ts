@@ -3,8 +3,9 @@
 import { onlyItems } from '../../query/eligibility.ts';
 import type { Query, Result } from '../../query/query.ts';
 import { toTwelveDigits } from '../../query/scoreboard.ts';
+import type { PausableWork } from '../../slicer.ts';
 import type { BasketIndex } from '../basket-index.ts';
-import type { PausableWork, Workspace } from '../scheduler.ts';
+import type { Workspace } from '../scheduler.ts';
 import { FEW, type Scored } from './candidates.ts';
 import type { Scoring, TrainedModel } from './trained-model.ts';
 import { FIRST_PLACES } from './trials.ts';

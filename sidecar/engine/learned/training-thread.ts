@@ -2,17 +2,16 @@
 // ends with the training, so it holds no memory in between.
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
-import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
+import { Slicer } from '../../slicer.ts';
 import type { BasketIndex } from '../basket-index.ts';
 import type { BasketCopy } from './history.ts';
 import type { Model } from './model.ts';
 import { packedRows } from './rows.ts';
 import { buffersIn } from './transfer.ts';
 
-// How much is done between two turns of the event loop: a millisecond or two each.
-const STEP_LINES = 100_000;
-const STEP_IDS = 5000;
+/** How many ids go in one message. */
+const IDS_AT_ONCE = 5000;
 
 export interface ThreadOptions {
   readonly signal: AbortSignal;
@@ -24,7 +23,8 @@ export async function trainOnThread(
   index: BasketIndex,
   { signal, keepsProcessAlive }: ThreadOptions,
 ): Promise<Model> {
-  const copy = await copyBaskets(index, signal);
+  const slicer = new Slicer(signal);
+  const copy = await copyBaskets(index, slicer);
   // Named in package.json, because the thread needs the compiled file even when this one runs as source.
   const worker = new Worker(createRequire(import.meta.url).resolve('#training-worker'), {
     execArgv: [],
@@ -33,19 +33,19 @@ export async function trainOnThread(
   try {
     const reply = once(worker, 'message', { signal });
     if (!keepsProcessAlive) worker.unref();
-    const [[model]] = await Promise.all([reply, send(worker, index.itemIds, copy)]);
+    const [[model]] = await Promise.all([reply, send(worker, index.itemIds, copy, slicer)]);
     return model;
   } finally {
     await worker.terminate();
   }
 }
 
-async function copyBaskets(index: BasketIndex, signal: AbortSignal): Promise<BasketCopy> {
+async function copyBaskets(index: BasketIndex, slicer: Slicer): Promise<BasketCopy> {
   const snapshot = index.snapshot();
   const bounds = new Uint32Array(snapshot.baskets + 1);
   const dates = new Float64Array(snapshot.baskets);
   const items = new Uint32Array(index.lineItems.length);
-  let [baskets, lines, effort] = [0, 0, 0];
+  let [baskets, lines] = [0, 0];
   for (let basket = 0; basket < snapshot.baskets; basket++) {
     const size = index.wasLive(basket, snapshot) ? index.sizes.at(basket) : 0;
     if (size > 0) {
@@ -54,10 +54,7 @@ async function copyBaskets(index: BasketIndex, signal: AbortSignal): Promise<Bas
       dates[baskets] = index.dates.at(basket);
       bounds[++baskets] = lines;
     }
-    effort += 20 + size;
-    if (effort < STEP_LINES) continue;
-    effort = 0;
-    await setImmediate(undefined, { signal });
+    if (slicer.isDue) await slicer.pause();
   }
   return {
     baskets: packedRows(bounds.subarray(0, baskets + 1), items.subarray(0, lines)),
@@ -65,10 +62,10 @@ async function copyBaskets(index: BasketIndex, signal: AbortSignal): Promise<Bas
   };
 }
 
-async function send(worker: Worker, ids: readonly string[], copy: BasketCopy): Promise<void> {
-  for (let from = 0, end = ids.length; from < end; from += STEP_IDS) {
-    worker.postMessage(ids.slice(from, from + STEP_IDS));
-    await setImmediate();
+async function send(worker: Worker, ids: readonly string[], copy: BasketCopy, slicer: Slicer): Promise<void> {
+  for (let from = 0, end = ids.length; from < end; from += IDS_AT_ONCE) {
+    worker.postMessage(ids.slice(from, from + IDS_AT_ONCE));
+    if (slicer.isDue) await slicer.pause();
   }
   worker.postMessage(copy, buffersIn(copy));
 }
