@@ -1,12 +1,10 @@
 // Changes are collected while they are read from the cluster, and then made together. So a search sees a replaced
 // basket or a swapped alias before the change or after it, and never half of each.
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type PausableWork, Slicer } from '../../../slicer.ts';
 
 /** Changes to the mirror, which may be paused wherever they yield. */
-export type Steps = Generator<void, void, void>;
+export type Steps = PausableWork<void>;
 
-/** How long changes may keep the event loop before other requests get a turn. */
-const SLICE_MS = 8;
 /** More than this is not kept waiting in memory. */
 const MAX_WAITING_BYTES = 16 * 2 ** 20;
 
@@ -39,13 +37,11 @@ export class ChangeRunner {
   }
 
   async #runInSlices(changes: readonly Steps[]): Promise<void> {
-    let until = performance.now() + SLICE_MS;
+    const slicer = new Slicer();
     for (const steps of changes) {
-      for (const _ of steps) {
-        if (performance.now() < until) continue;
+      while (!slicer.advance(steps).done) {
         this.#afterSlice();
-        await nextTurn();
-        until = performance.now() + SLICE_MS;
+        await slicer.pause();
       }
     }
     this.#afterSlice();
