@@ -1,6 +1,6 @@
 // The index with one document for each item: merging baskets' properties into it, erasing from it, and reading it.
 // All that a batch says of one item goes in one scripted update, so a popular item costs no more than a rare one.
-import { setImmediate as nextTurn } from 'node:timers/promises';
+
 import type { Logger } from 'pino';
 import type { Basket } from '../../../basket/basket.ts';
 import { documentOf, type ItemDocument } from '../../../basket/document.ts';
@@ -8,6 +8,7 @@ import { NAME_KEYS, namesInSource } from '../../../basket/names.ts';
 import type { TextTest } from '../../../query/item-search.ts';
 import type { Result } from '../../../query/query.ts';
 import { keyOf, type Settings } from '../../../settings/table.ts';
+import { Slicer } from '../../../slicer.ts';
 import { excerpt } from '../../../text/excerpt.ts';
 import { StoreFailedError, searchTimedOut } from '../../errors.ts';
 import type { Retention } from '../../retention.ts';
@@ -229,14 +230,14 @@ export class ItemDocuments {
   async #incoming(baskets: readonly Basket[]): Promise<Map<string, ItemDocument[]>> {
     const { removeDocumentDate, dateKey } = this.#settings;
     const incoming = new Map<string, ItemDocument[]>();
-    let paused = performance.now();
+    const slicer = new Slicer();
     for (const basket of baskets) {
       for (const item of basket.items) {
         const document = documentOf(basket, item, removeDocumentDate ? undefined : dateKey);
         const earlier = incoming.get(item.id);
         if (earlier === undefined) incoming.set(item.id, [document]);
         else if (earlier.at(-1)?.hash !== document.hash) earlier.push(document);
-        if (performance.now() - paused > 10) paused = await nextTurn().then(() => performance.now());
+        if (slicer.isDue) await slicer.pause();
       }
     }
     return incoming;
