@@ -6,7 +6,7 @@ import { sample, seededRandom } from '../engine/random.ts';
 import { mean } from '../engine/statistics.ts';
 import { MAX_CART } from '../query/query.ts';
 import { defaultMinFrequency, RANKS } from '../query/rankings.ts';
-import { type Contender, judge, type Verdict } from './verdict.ts';
+import { type ComparedRank, judge, type Verdict } from './verdict.ts';
 
 export interface PastBasket {
   readonly id: string;
@@ -17,7 +17,7 @@ export interface PastBasket {
 export interface Evaluation {
   readonly learned: number;
   readonly tested: number;
-  readonly rankings: readonly { rank: Contender; precisionAt4: number; cartHitRateAt10: number }[];
+  readonly rankings: readonly { rank: ComparedRank; precisionAt4: number; cartHitRateAt10: number }[];
   readonly item: Verdict;
   readonly cart: Verdict;
 }
@@ -28,7 +28,7 @@ interface Trial {
   readonly cart: readonly string[];
 }
 
-const CONTENDERS: readonly Contender[] = ['popular', ...RANKS];
+const COMPARED_RANKS: readonly ComparedRank[] = ['popular', ...RANKS];
 const MAX_TESTED = 3000;
 /** A small file's baskets are each asked about several times, which takes out the luck of the draw. */
 const TRIALS = MAX_TESTED;
@@ -70,23 +70,23 @@ export async function evaluate(
   // The engine holds nothing of the later baskets, so the model is both tuned and trained without them.
   await engine.learner.trainNow();
 
-  const scoresOf = (): Map<Contender, number[]> => new Map(CONTENDERS.map((contender) => [contender, []]));
+  const scoresOf = (): Map<ComparedRank, number[]> => new Map(COMPARED_RANKS.map((rank) => [rank, []]));
   const [precisions, hitRates] = [scoresOf(), scoresOf()];
   for (const [done, { items }] of tests.entries()) {
     const trials = trialsOf(items, Math.floor(TRIALS / tests.length), random);
-    for (const contender of CONTENDERS) {
+    for (const rank of COMPARED_RANKS) {
       const [precise, hits]: [number[], number[]] = [[], []];
       for (const { item, cart } of trials) {
-        precise.push((await ask(engine, contender, [item], 4)).filter((id) => items.includes(id)).length / 4);
-        hits.push(Number((await ask(engine, contender, cart, 10)).includes(item)));
+        precise.push((await ask(engine, rank, [item], 4)).filter((id) => items.includes(id)).length / 4);
+        hits.push(Number((await ask(engine, rank, cart, 10)).includes(item)));
       }
-      precisions.get(contender)?.push(mean(precise));
-      hitRates.get(contender)?.push(mean(hits));
+      precisions.get(rank)?.push(mean(precise));
+      hitRates.get(rank)?.push(mean(hits));
     }
     onProgress?.((done + 1) / tests.length);
   }
 
-  const rankings = CONTENDERS.map((rank) => ({
+  const rankings = COMPARED_RANKS.map((rank) => ({
     rank,
     precisionAt4: mean(precisions.get(rank) ?? []),
     cartHitRateAt10: mean(hitRates.get(rank) ?? []),
@@ -109,7 +109,7 @@ function trialsOf(items: readonly string[], count: number, random: () => number)
 
 async function ask(
   engine: Engine,
-  rank: Contender,
+  rank: ComparedRank,
   items: readonly string[],
   size: number,
 ): Promise<string[]> {

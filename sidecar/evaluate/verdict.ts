@@ -3,13 +3,13 @@ import { FEWEST_FOR_CERTAINTY, mean, pairedLead } from '../engine/statistics.ts'
 import { DEFAULT_RANK, type Rank } from '../query/rankings.ts';
 
 /** Plain popularity competes too: a ranking that can't beat it has learned nothing. */
-export type Contender = Rank | 'popular';
+export type ComparedRank = Rank | 'popular';
 
 export interface Verdict {
   /** The best, unless it is not clearly better than the default. */
-  readonly use: Contender;
-  readonly best: Contender;
-  readonly runnerUp: Contender;
+  readonly use: ComparedRank;
+  readonly best: ComparedRank;
+  readonly runnerUp: ComparedRank;
   readonly lead: number;
   /** Half the width of the lead's 95% interval. */
   readonly margin: number;
@@ -17,12 +17,12 @@ export interface Verdict {
   readonly clear: boolean;
 }
 
-/** @param scores each contender's score on each test basket, the baskets in one order */
-export function judge(scores: ReadonlyMap<Contender, readonly number[]>): Verdict {
-  const of = (contender: Contender): readonly number[] => scores.get(contender) ?? [];
+/** @param scores each ranking's score on each test basket, the baskets in one order */
+export function judge(scores: ReadonlyMap<ComparedRank, readonly number[]>): Verdict {
+  const of = (rank: ComparedRank): readonly number[] => scores.get(rank) ?? [];
   const [best, ...others] = [...scores.keys()].sort(
     (a, b) => mean(of(b)) - mean(of(a)) || Number(b === DEFAULT_RANK) - Number(a === DEFAULT_RANK),
-  ) as [Contender, Contender, ...Contender[]];
+  ) as [ComparedRank, ComparedRank, ...ComparedRank[]];
   // For one item, frequency and confidence give the same order: neither is the other's rival.
   const runnerUp = others.find((other) => of(other).some((score, at) => score !== of(best)[at])) ?? others[0];
   const use = compare(of(best), of(DEFAULT_RANK)).clear ? best : DEFAULT_RANK;

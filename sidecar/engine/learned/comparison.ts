@@ -4,37 +4,45 @@ import { leadsByStandardError, mean } from '../statistics.ts';
 import { Accumulator } from './accumulator.ts';
 import { Candidates } from './candidates.ts';
 import type { History } from './history.ts';
-import { CONTENDERS, type Comparison, type Contender, type Occasion, type Predictor } from './model.ts';
+import {
+  COMPARED_RANKS,
+  type ComparedRank,
+  type Comparison,
+  type Predictor,
+  type QueryKind,
+} from './model.ts';
 import { rowLength } from './rows.ts';
 import { Scorer } from './scorer.ts';
 import { DEPTH, figureOf, gainOf, type Trial } from './trials.ts';
 
-/** What a contender made of each basket. The trials of one basket are not independent, so they count as one. */
+/** What a ranking made of each basket. The trials of one basket are not independent, so they count as one. */
 interface Marks {
   readonly gains: number[];
   readonly figures: number[];
 }
 
 /** The model answers only if its figure is the best, and its gain leads the better rival's by a standard error. */
-export function compare(predictor: Predictor, occasion: Occasion, trials: readonly Trial[]): Comparison {
+export function compare(predictor: Predictor, kind: QueryKind, trials: readonly Trial[]): Comparison {
   const [scorer, rivalScorer] = [new Scorer(), new RivalScorer(predictor.history)];
   const byBasket = new Map<number, Trial[]>();
   for (const trial of trials) byBasket.set(trial.basket, [...(byBasket.get(trial.basket) ?? []), trial]);
-  const marks: Record<Contender, Marks> = { learned: noMarks(), weighted: noMarks(), frequency: noMarks() };
+  const marks: Record<ComparedRank, Marks> = {
+    learned: noMarks(),
+    weighted: noMarks(),
+    frequency: noMarks(),
+  };
   for (const ofBasket of byBasket.values()) {
     const answers = ofBasket.map((trial) => {
       const counted = rivalScorer.score(trial.asked);
       const learned = scorer.score(predictor, trial.asked).best(predictor.constants.mix, DEPTH);
       return { trial, learned, weighted: counted.best(0, DEPTH), frequency: counted.best(1, DEPTH) };
     });
-    for (const contender of CONTENDERS) {
-      marks[contender].gains.push(mean(answers.map((one) => gainOf(one.trial, one[contender]))));
-      marks[contender].figures.push(
-        mean(answers.map((one) => figureOf(occasion, one.trial, one[contender]))),
-      );
+    for (const rank of COMPARED_RANKS) {
+      marks[rank].gains.push(mean(answers.map((one) => gainOf(one.trial, one[rank]))));
+      marks[rank].figures.push(mean(answers.map((one) => figureOf(kind, one.trial, one[rank]))));
     }
   }
-  const figure = (contender: Contender): number => mean(marks[contender].figures);
+  const figure = (rank: ComparedRank): number => mean(marks[rank].figures);
   const scores = { learned: figure('learned'), weighted: figure('weighted'), frequency: figure('frequency') };
   const rival = scores.frequency > scores.weighted ? 'frequency' : 'weighted';
   const wins =

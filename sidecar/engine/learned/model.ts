@@ -3,11 +3,11 @@ import type { History, Weighting } from './history.ts';
 import type { Rows } from './rows.ts';
 
 /** One item and a cart are tuned apart. */
-export type Occasion = 'item' | 'cart';
+export type QueryKind = 'item' | 'cart';
 
 /** The model, and its two rivals: the rankings that it has to beat, or else leaves the answer to. */
-export const CONTENDERS = ['learned', 'weighted', 'frequency'] as const;
-export type Contender = (typeof CONTENDERS)[number];
+export const COMPARED_RANKS = ['learned', 'weighted', 'frequency'] as const;
+export type ComparedRank = (typeof COMPARED_RANKS)[number];
 
 /** How past baskets are compared with a cart. */
 export interface Similarity extends Weighting {
@@ -37,17 +37,17 @@ export interface Predictor {
 
 /** How the model did beside its rivals on the latest baskets. */
 export interface Comparison {
-  readonly uses: Contender;
+  readonly uses: ComparedRank;
   /** How many baskets it was tested on. */
   readonly tested: number;
   /** Precision at 4 for one item, and the hit rate at 10 for a cart. Absent if there were too few baskets to test. */
-  readonly scores?: Readonly<Record<Contender, number>>;
+  readonly scores?: Readonly<Record<ComparedRank, number>>;
 }
 
 export interface Model {
   /** For each of the model's items, its number in the index that was copied. They are in the order of their ids. */
   readonly originals: Uint32Array;
-  readonly comparisons: Readonly<Record<Occasion, Comparison>>;
-  /** There is none for an occasion that is left to a rival. */
-  readonly predictors: Readonly<Partial<Record<Occasion, Predictor>>>;
+  readonly comparisons: Readonly<Record<QueryKind, Comparison>>;
+  /** There is none for a kind of query that is left to a rival. */
+  readonly predictors: Readonly<Partial<Record<QueryKind, Predictor>>>;
 }

@@ -3,7 +3,7 @@
 import { FEWEST_FOR_CERTAINTY } from '../statistics.ts';
 import { compare } from './comparison.ts';
 import { type BasketCopy, earlierPart, type History, historyOf } from './history.ts';
-import type { Comparison, Constants, Model, Occasion, Predictor } from './model.ts';
+import type { Comparison, Constants, Model, Predictor, QueryKind } from './model.ts';
 import { drawTrials } from './trials.ts';
 import { Fitter, tune } from './tuning.ts';
 
@@ -35,7 +35,7 @@ export function train(copy: BasketCopy, ids: readonly string[]): Model {
   };
 }
 
-function choose(history: History): Record<Occasion, Choice> {
+function choose(history: History): Record<QueryKind, Choice> {
   const baskets = history.times.length;
   const earlier = earlierPart(
     history,
@@ -44,13 +44,13 @@ function choose(history: History): Record<Occasion, Choice> {
   const fitter = new Fitter(earlier);
   const countOf = ({ timesLines, least, most }: typeof TRIALS): number =>
     Math.min(Math.max(Math.floor(timesLines / history.baskets.values.length), least), most);
-  const choiceFor = (occasion: Occasion): Choice => {
-    const trials = drawTrials(history, earlier, occasion, countOf(TRIALS));
+  const choiceFor = (kind: QueryKind): Choice => {
+    const trials = drawTrials(history, earlier, kind, countOf(TRIALS));
     if (new Set(trials.map(({ basket }) => basket)).size < FEWEST_FOR_CERTAINTY)
       return { comparison: { uses: 'weighted', tested: 0 } };
-    const predictor = tune(fitter, occasion, trials);
-    const compared = occasion === 'cart' ? trials.slice(0, countOf(CART_COMPARISON)) : trials;
-    return { comparison: compare(predictor, occasion, compared), constants: predictor.constants };
+    const predictor = tune(fitter, kind, trials);
+    const compared = kind === 'cart' ? trials.slice(0, countOf(CART_COMPARISON)) : trials;
+    return { comparison: compare(predictor, kind, compared), constants: predictor.constants };
   };
   return { item: choiceFor('item'), cart: choiceFor('cart') };
 }

@@ -1,18 +1,18 @@
 import { compareUtf8 } from '../../query/order.ts';
 import type { BasketIndex } from '../basket-index.ts';
-import type { Contender, Model, Predictor } from './model.ts';
+import type { ComparedRank, Model, Predictor } from './model.ts';
 
 export interface Scoring {
   /** The model's numbers for the asked items that it knows, in rising order. */
   readonly known: readonly number[];
   readonly predictor: Predictor;
   /** What fills the first places before that, if anything does: another predictor, or a rival. */
-  readonly first?: Predictor | Contender;
+  readonly first?: Predictor | ComparedRank;
 }
 
 /** How a query is to be answered. A rival answers where it did as well, and `weighted` if all the items are new. */
 export interface Plan {
-  readonly rank: Contender;
+  readonly rank: ComparedRank;
   /** Absent if a rival answers alone. */
   readonly scoring?: Scoring;
 }

@@ -4,7 +4,7 @@ import { MAX_CART } from '../../query/query.ts';
 import { sample, seededRandom } from '../random.ts';
 import type { Scored } from './candidates.ts';
 import type { History } from './history.ts';
-import type { Occasion } from './model.ts';
+import type { QueryKind } from './model.ts';
 import { rowLength, rowOf } from './rows.ts';
 
 export interface Trial {
@@ -23,7 +23,7 @@ const MAX_PER_BASKET = 4;
  * Up to `count` trials from the baskets that `earlier` lacks, and no more from a basket than it has items.
  * Each basket has one before any has a second, so the first few are a fair sample too.
  */
-export function drawTrials(history: History, earlier: History, occasion: Occasion, count: number): Trial[] {
+export function drawTrials(history: History, earlier: History, kind: QueryKind, count: number): Trial[] {
   const random = seededRandom(SEED);
   const from = earlier.times.length;
   const later = Array.from({ length: history.times.length - from }, (_, at) => from + at);
@@ -39,7 +39,7 @@ export function drawTrials(history: History, earlier: History, occasion: Occasio
       const item = drawn[round];
       if (item === undefined) continue;
       const others = items.filter((other) => other !== item);
-      const [asked, wanted] = occasion === 'item' ? [[item], others] : [others, [item]];
+      const [asked, wanted] = kind === 'item' ? [[item], others] : [others, [item]];
       const known = sample(asked, MAX_CART, random).filter((one) => rowLength(earlier.postings, one) > 0);
       trials.push({ basket, asked: known.sort((a, b) => a - b), wanted: new Set(wanted) });
     }
@@ -53,13 +53,13 @@ export const FIRST_PLACES = 4;
 export const DEPTH = 10;
 
 /** The figure that is reported: precision at 4 for one item, and the hit rate at 10 for a cart. */
-export function figureOf(occasion: Occasion, { wanted }: Trial, best: readonly Scored[]): number {
+export function figureOf(kind: QueryKind, { wanted }: Trial, best: readonly Scored[]): number {
   const hitsIn = (count: number): number =>
     best.slice(0, count).filter(({ item }) => wanted.has(item)).length;
-  return occasion === 'item' ? hitsIn(FIRST_PLACES) / FIRST_PLACES : hitsIn(DEPTH);
+  return kind === 'item' ? hitsIn(FIRST_PLACES) / FIRST_PLACES : hitsIn(DEPTH);
 }
 
-/** Discounted cumulative gain. It tells close contenders apart better than a hit or a miss does. */
+/** Discounted cumulative gain. It tells close rankings apart better than a hit or a miss does. */
 export function gainOf({ wanted }: Trial, best: readonly Scored[]): number {
   return best.reduce(
     (gain, { item }, place) => (wanted.has(item) ? gain + 1 / Math.log2(place + 2) : gain),

@@ -1,7 +1,7 @@
 // Chooses a shop's constants by coordinate search: one at a time, each by how well it predicts the latest baskets.
 import { leadsByStandardError, mean } from '../statistics.ts';
 import { basketWeights, type History } from './history.ts';
-import type { Constants, Occasion, Predictor, Similarity } from './model.ts';
+import type { Constants, Predictor, QueryKind, Similarity } from './model.ts';
 import { fitWeights, nearestNeighbours } from './regression.ts';
 import type { Rows } from './rows.ts';
 import { Scorer } from './scorer.ts';
@@ -17,7 +17,7 @@ interface Grid {
   readonly changes: readonly Partial<Similarity>[];
 }
 
-const GRIDS: Record<Occasion, Grid> = {
+const GRIDS: Record<QueryKind, Grid> = {
   item: { mixes: [0.5, 0.75, 0.95], sharpnesses: [0], changes: [{ sizePenalty: 0.5 }, { halfLife: 0.2 }] },
   cart: {
     mixes: [0.2, 0.35, 0.5, 0.75],
@@ -52,7 +52,7 @@ export class Fitter {
   }
 }
 
-export function tune(fitter: Fitter, occasion: Occasion, trials: readonly Trial[]): Predictor {
+export function tune(fitter: Fitter, kind: QueryKind, trials: readonly Trial[]): Predictor {
   const scorer = new Scorer();
   /** The outcome with the best of the mixes, which all need the same parts and so are tried together. */
   const attempt = (constants: Omit<Constants, 'mix'>, mixes: readonly number[]): Outcome => {
@@ -68,7 +68,7 @@ export function tune(fitter: Fitter, occasion: Occasion, trials: readonly Trial[
     return outcomes.reduce(better);
   };
 
-  const { mixes, sharpnesses, changes } = GRIDS[occasion];
+  const { mixes, sharpnesses, changes } = GRIDS[kind];
   const { constants } = RATES.map((rate) => attempt({ ...START, rate }, [0])).reduce(better).predictor;
   let best = sharpnesses.map((sharpness) => attempt({ ...constants, sharpness }, mixes)).reduce(better);
   for (const change of changes) {
