@@ -2,9 +2,8 @@
 // A removed basket is only marked with the version that removed it, so a paused search or export still reads the
 // moment at which it began (multi-version concurrency control). `rebuild.ts` gives the removed baskets' memory back.
 import type { Basket, Item } from '../basket/basket.ts';
-import { BasketTotal } from './basket-total.ts';
-import { floats, integers, totalByteSize } from './column.ts';
 import { Dictionary } from './dictionary.ts';
+import { floats, integers, totalByteSize } from './off-heap.ts';
 import { Postings } from './postings.ts';
 import { PropertySets } from './property-sets.ts';
 
@@ -315,4 +314,30 @@ export class BasketIndex {
     this.liveBytes -= freed;
     this.deadBytes += freed;
   }
+}
+
+/** Shares such as thirds add up to a little more than a whole number, which must not count as one basket more. */
+const ROUNDING = 1e-6;
+
+/** A number of baskets, where a partial one counts for its share. */
+export class BasketTotal {
+  // The fraction is kept apart, so that rounding errors don't grow with the total.
+  #whole = 0;
+  #fraction = 0;
+
+  add(share: number): void {
+    const sum = this.#fraction + share;
+    const whole = Math.floor(sum);
+    this.#whole += whole;
+    this.#fraction = sum - whole;
+  }
+
+  get value(): number {
+    return this.#whole + this.#fraction;
+  }
+}
+
+/** The number of baskets that a sum of shares stands for. */
+export function wholeBaskets(shares: number): number {
+  return Math.max(0, Math.ceil(shares - ROUNDING));
 }

@@ -1,6 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { allocate, residentBytes } from './allocation.ts';
-import { integers, totalByteSize } from './column.ts';
+import { allocate, integers, residentBytes, totalByteSize } from './off-heap.ts';
 
 /**
  * Interns texts: it numbers them from 0 in order of arrival. It is a hash table with linear probing, over one buffer

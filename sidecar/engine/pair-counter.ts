@@ -5,8 +5,7 @@
 import type { DateRange } from '../query/query.ts';
 import { pairWeight } from '../query/rankings.ts';
 import type { Tally } from '../query/scoreboard.ts';
-import type { BasketIndex, Snapshot } from './basket-index.ts';
-import { BasketTotal } from './basket-total.ts';
+import { type BasketIndex, BasketTotal, type Snapshot } from './basket-index.ts';
 import type { FilterMatcher } from './property-sets.ts';
 
 /** Which lines count, and how. */

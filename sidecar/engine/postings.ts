@@ -1,5 +1,4 @@
-import { allocate, residentBytes } from './allocation.ts';
-import { integers, totalByteSize } from './column.ts';
+import { allocate, integers, residentBytes, totalByteSize } from './off-heap.ts';
 
 /** Each slab has twice the entries of the one before, up to this many. */
 const MAX_SLAB = 2 ** 24;

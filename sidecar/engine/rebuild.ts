@@ -2,7 +2,7 @@
 // few at a time, while the old one goes on taking writes and answering. Ids, items and sets of properties that no
 // live basket uses are never copied, so they go with the old index.
 import { BasketIndex } from './basket-index.ts';
-import { type Integers, integers } from './column.ts';
+import { type Integers, integers } from './off-heap.ts';
 
 /** Below this, what a rebuild would free is not worth starting the caches over. */
 const MIN_DEAD_BYTES = 2 ** 19;

@@ -5,10 +5,9 @@ import { type PopularQuery, type Query, type Result, scopeKey, variantKey } from
 import { RANKINGS } from '../query/rankings.ts';
 import type { Scoreboard, Tally, Totals } from '../query/scoreboard.ts';
 import type { PausableWork } from '../slicer.ts';
-import type { BasketIndex } from './basket-index.ts';
-import { wholeBaskets } from './basket-total.ts';
+import { type BasketIndex, wholeBaskets } from './basket-index.ts';
+import type { TrainedModel } from './learned/model.ts';
 import { searchLearned } from './learned/search.ts';
-import type { TrainedModel } from './learned/trained-model.ts';
 import { type CountScope, EVERY_BASKET, type PairCounter } from './pair-counter.ts';
 import type { Workspace } from './scheduler.ts';
 import { MAX_SHORT_ANSWER, MAX_SHORT_CART, Shortlist } from './shortlist.ts';

@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { BasketIndex } from '../../sidecar/engine/basket-index.ts';
-import { keepHeaviest } from '../../sidecar/engine/learned/heaviest.ts';
+import { keepHeaviest } from '../../sidecar/engine/learned/sparse.ts';
 import { query, seeded } from '../support/baskets.ts';
 import { seasonalOrders } from './seasons.ts';
 import { bareEngine, basketOf, pauseAtEveryStep } from './shop.ts';

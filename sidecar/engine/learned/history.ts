@@ -2,7 +2,7 @@
 // store held them, training then sees the very same numbers, and so makes the very same model.
 import { compareUtf8 } from '../../query/order.ts';
 import { sample, seededRandom } from '../random.ts';
-import { packedRows, type Rows, rowLength, rowOf, transposed } from './rows.ts';
+import { packedRows, type Rows, rowLength, rowOf, transposed } from './sparse.ts';
 
 /** The live baskets of an index, in its order and with its item numbers. */
 export interface BasketCopy {

@@ -1,11 +1,9 @@
 // Decides when to train, and holds the latest model.
-import { collectSoon } from '../allocation.ts';
-import type { BasketIndex } from '../basket-index.ts';
-import { wholeBaskets } from '../basket-total.ts';
-import type { Comparison } from './model.ts';
-import { TrainedModel } from './trained-model.ts';
+
+import { type BasketIndex, wholeBaskets } from '../basket-index.ts';
+import { collectSoon } from '../off-heap.ts';
+import { buffersIn, type Comparison, TrainedModel } from './model.ts';
 import { trainOnThread } from './training-thread.ts';
-import { buffersIn } from './transfer.ts';
 
 export interface TrainingReport {
   /** When it ended, in ISO 8601. */

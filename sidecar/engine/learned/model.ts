@@ -1,6 +1,9 @@
-// What a training makes. It is plain data, so that it can be moved from one thread to another.
+// What a training makes, which is plain data so that it can move from one thread to another, and how searches use it.
+
+import { compareUtf8 } from '../../query/order.ts';
+import type { BasketIndex } from '../basket-index.ts';
 import type { History, Weighting } from './history.ts';
-import type { Rows } from './rows.ts';
+import type { Rows } from './sparse.ts';
 
 /** One item and a cart are tuned apart. */
 export type QueryKind = 'item' | 'cart';
@@ -50,4 +53,89 @@ export interface Model {
   readonly comparisons: Readonly<Record<QueryKind, Comparison>>;
   /** There is none for a kind of query that is left to a rival. */
   readonly predictors: Readonly<Partial<Record<QueryKind, Predictor>>>;
+}
+
+/** The memory of every typed array in a value. Naming it in `postMessage` moves it to the other thread, with no copy. */
+export function buffersIn(value: unknown): ArrayBuffer[] {
+  if (ArrayBuffer.isView(value)) return [value.buffer as ArrayBuffer];
+  if (typeof value !== 'object' || value === null) return [];
+  return [...new Set(Object.values(value).flatMap(buffersIn))];
+}
+
+export interface Scoring {
+  /** The model's numbers for the asked items that it knows, in rising order. */
+  readonly known: readonly number[];
+  readonly predictor: Predictor;
+  /** What fills the first places before that, if anything does: another predictor, or a rival. */
+  readonly first?: Predictor | ComparedRank;
+}
+
+/** How a query is to be answered. A rival answers where it did as well, and `weighted` if all the items are new. */
+export interface Plan {
+  readonly rank: ComparedRank;
+  /** Absent if a rival answers alone. */
+  readonly scoring?: Scoring;
+}
+
+let models = 0;
+
+/** A model as searches use it. It knows items by their ids, so it outlives a rebuild of the index. */
+export class TrainedModel {
+  /** Tells it from other models, without keeping it in memory. */
+  readonly number = ++models;
+  readonly #model: Model;
+  readonly #ids: readonly string[];
+  /** By an item's number in the index of that generation: its number in the model plus 1, once it was searched for. */
+  #found = { generation: 0, numbers: new Uint32Array(0) };
+
+  /** @param ids by the item numbers of the index that was copied for the training */
+  constructor(model: Model, ids: readonly string[]) {
+    this.#model = model;
+    this.#ids = ids;
+  }
+
+  plan(items: readonly string[], index: BasketIndex): Plan {
+    const { comparisons, predictors } = this.#model;
+    const known = items.map((id) => this.#numberOf(id, index)).filter((item) => item !== undefined);
+    if (known.length === 0) return { rank: 'weighted' };
+    known.sort((a, b) => a - b);
+    const { item, cart } = predictors;
+    if (known.length > 1)
+      return cart === undefined
+        ? { rank: comparisons.cart.uses }
+        : { rank: 'learned', scoring: { known, predictor: cart } };
+    // One item is asked about by a product page, which shows the first few results, and by a cart of one.
+    if (cart !== undefined)
+      return { rank: 'learned', scoring: { known, predictor: cart, first: item ?? comparisons.item.uses } };
+    return item === undefined
+      ? { rank: comparisons.item.uses }
+      : { rank: 'learned', scoring: { known, predictor: item } };
+  }
+
+  idOf(item: number): string {
+    return this.#ids[this.#model.originals[item] as number] as string;
+  }
+
+  /** An item that has since left every basket is unknown. */
+  #numberOf(id: string, index: BasketIndex): number | undefined {
+    const live = index.findItem(id);
+    if (live === undefined || index.popularity.at(live) === 0) return undefined;
+    if (this.#found.generation !== index.generation)
+      this.#found = { generation: index.generation, numbers: new Uint32Array(index.itemIds.length) };
+    const { numbers } = this.#found;
+    if (live >= numbers.length) return this.#search(id);
+    numbers[live] ||= (this.#search(id) ?? -1) + 1;
+    return numbers[live] === 0 ? undefined : (numbers[live] as number) - 1;
+  }
+
+  #search(id: string): number | undefined {
+    for (let low = 0, high = this.#model.originals.length; low < high; ) {
+      const middle = (low + high) >>> 1;
+      const order = compareUtf8(this.idOf(middle), id);
+      if (order === 0) return middle;
+      if (order < 0) low = middle + 1;
+      else high = middle;
+    }
+    return undefined;
+  }
 }

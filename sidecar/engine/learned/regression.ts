@@ -2,10 +2,9 @@
 // and Karypis, 2011) and EASE (Steck, 2019) do. Adding up a cart's pair counts takes the same evidence many times
 // over, and a regression doesn't. Each item has weights for its nearest neighbours only, and they are fitted in one
 // pass over the baskets, so no matrix of all pairs is ever held.
-import { Accumulator } from './accumulator.ts';
-import { keepHeaviest } from './heaviest.ts';
+
 import { basketWeights, type History, type Weighting } from './history.ts';
-import { packedRows, type Rows, rowLength, rowOf } from './rows.ts';
+import { Accumulator, keepHeaviest, packedRows, type Rows, rowLength, rowOf } from './sparse.ts';
 
 const MAX_NEIGHBOURS = 64;
 /** A rare item has too few baskets to fit many weights. This also keeps the model's size in step with the data's. */

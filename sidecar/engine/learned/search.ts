@@ -6,8 +6,8 @@ import { toTwelveDigits } from '../../query/scoreboard.ts';
 import type { PausableWork } from '../../slicer.ts';
 import type { BasketIndex } from '../basket-index.ts';
 import type { Workspace } from '../scheduler.ts';
-import { FEW, type Scored } from './candidates.ts';
-import type { Scoring, TrainedModel } from './trained-model.ts';
+import type { Scoring, TrainedModel } from './model.ts';
+import { FEW, type Scored } from './scorer.ts';
 import { FIRST_PLACES } from './trials.ts';
 
 export interface LearnedSearch {

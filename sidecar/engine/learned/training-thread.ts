@@ -6,9 +6,8 @@ import { Worker } from 'node:worker_threads';
 import { Slicer } from '../../slicer.ts';
 import type { BasketIndex } from '../basket-index.ts';
 import type { BasketCopy } from './history.ts';
-import type { Model } from './model.ts';
-import { packedRows } from './rows.ts';
-import { buffersIn } from './transfer.ts';
+import { buffersIn, type Model } from './model.ts';
+import { packedRows } from './sparse.ts';
 
 /** How many ids go in one message. */
 const IDS_AT_ONCE = 5000;

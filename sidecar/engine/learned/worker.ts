@@ -1,8 +1,8 @@
 // The thread of one training. It is sent the items' ids in pieces, then the baskets, and it replies with the model.
 import { type MessagePort, parentPort } from 'node:worker_threads';
 import type { BasketCopy } from './history.ts';
+import { buffersIn } from './model.ts';
 import { train } from './train.ts';
-import { buffersIn } from './transfer.ts';
 
 const port = parentPort as MessagePort;
 const ids: string[] = [];
