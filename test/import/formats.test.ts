@@ -92,12 +92,13 @@ test.each(['biff8', 'biff5'])(
       ['Order', 'Date', 'SKU'],
       [1001, { t: 'n', v: 45293.34375, z: 'm/d/yy h:mm' }, 'Café'],
       [1001, null, 4006381333931],
+      [1001, null, { t: 'n', v: 7, z: '000' }],
     ];
     const book = utils.book_new(utils.aoa_to_sheet(rows), 'Orders');
     // The writer puts "_" for what is not ASCII in Excel 95's format, where Excel uses the Windows code page.
     const written = write(book, { type: 'buffer', bookType }).toString('latin1').replace('Caf_', 'Café');
     expect((await read(Buffer.from(written, 'latin1'))).baskets).toEqual([
-      { id: '1001', date: '2024-01-02T08:15:00.000Z', items: ['Café', '4006381333931'] },
+      { id: '1001', date: '2024-01-02T08:15:00.000Z', items: ['Café', '4006381333931', '007'] },
     ]);
   },
 );

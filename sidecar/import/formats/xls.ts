@@ -1,4 +1,7 @@
 // Excel's binary workbook of 1995 to 2003, read by SheetJS. It can't be streamed, so it is held in memory.
+// SheetJS is a large package for one format, but the small readers lack Excel 95's format and the cells' number
+// formats, which make the id `007` of the number 7. It is loaded only for such a file. It does not read .xlsx here,
+// because it would hold that in memory too.
 import { createRequire } from 'node:module';
 import type { CellObject } from '@e965/xlsx';
 import { wholeContent } from '../bytes/input.ts';
