@@ -114,9 +114,11 @@ export const RESTORED = objectOf(
   {
     accepted: COUNT,
     documentsLeftOut: { ...COUNT, description: 'Item documents, which this cluster is not set to keep.' },
+    expired: { ...COUNT, description: 'Baskets that are past the retention, and so do not count.' },
   },
   'accepted',
   'documentsLeftOut',
+  'expired',
 );
 
 export const ACCEPTED = objectOf({ accepted: COUNT }, 'accepted');

@@ -63,7 +63,7 @@ function checkHeader(text: string): void {
   const { format = FORMAT } = objectIn(text) ?? {};
   if (format !== FORMAT)
     throw new InvalidBackupError(
-      `it has format ${Number(format)}, and this release reads ${FORMAT}. Restore it with the release that wrote it.`,
+      `it has format ${JSON.stringify(format).slice(0, 20)}, and this release reads ${FORMAT}. Restore it with the release that wrote it.`,
     );
 }
 

@@ -1,5 +1,6 @@
 // Decides what a restore sends. A sidecar may hold data already, which it accepted after the backup was taken or lost.
 // That stays, unless the shop's own times say that the backup has a newer state. The backup adds the rest.
+import type { ItemDocument } from '../basket/document.ts';
 import type { Change } from '../journal/change.ts';
 import { type Members, memberOf, type Patch, type Product } from '../product/product.ts';
 import { recordKey } from '../records/record.ts';
@@ -14,16 +15,18 @@ import {
 export class Inventory {
   readonly baskets = new Set<string>();
   readonly products = new Map<string, Members>();
-  readonly documents = new Map<string, Change>();
+  readonly documents = new Map<string, ItemDocument>();
   readonly basketWatermarks = new Map<string, Watermark>();
   readonly productWatermarks = new Map<string, ProductWatermarks>();
+  readonly records: Change[] = [];
   rows = 0;
 
   add(change: Change): void {
     this.rows++;
+    if (change.kind === 'record') this.records.push(change);
     if (change.kind === 'put') this.baskets.add(change.basket.id);
     else if (change.kind === 'put-product') this.products.set(change.id, change.members);
-    else if (change.kind === 'document') this.documents.set(change.id, change);
+    else if (change.kind === 'document') this.documents.set(change.id, change.document);
     else if (change.kind !== 'record') return;
     else if (change.of === BASKET_WATERMARKS.name)
       this.basketWatermarks.set(change.id, change.value as Watermark);
@@ -54,14 +57,17 @@ export async function* restoringChanges(
         yield { ...change, asOf: Number.isInteger(own) ? own : undefined };
     } else if ('members' in change) {
       const members = winningMembers(change.id, change.members as Patch, backup, held);
-      if (members !== undefined) yield { kind: 'merge-product', id: change.id, members };
-    } else {
-      yield change;
-      // The restored baskets have laid their older values over the sidecar's.
-      if (change.kind === 'document' && held.documents.has(change.id))
-        yield held.documents.get(change.id) as Change;
-    }
+      const addsNothing = held.products.has(change.id) && Object.keys(members ?? {}).length === 0;
+      if (members !== undefined && !addsNothing) yield { kind: 'merge-product', id: change.id, members };
+    } else if (change.kind === 'document') {
+      // The restored baskets have laid their older values over the sidecar's, so those are laid on top again.
+      const own = held.documents.get(change.id);
+      const properties = new Map([...change.document.properties, ...(own?.properties ?? [])]);
+      yield { ...change, document: { properties, hash: (own ?? change.document).hash } };
+    } else if (change.kind !== 'record') yield change;
   }
+  // They come last, so that a delete which the sidecar has taken finds what it is about.
+  yield* backup.records;
 }
 
 /** Nothing if the sidecar has deleted the product since. */

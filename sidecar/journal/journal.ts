@@ -18,8 +18,9 @@ import {
 import { JournalClock } from './clock.ts';
 import { JournalUnavailableError, shuttingDown } from './errors.ts';
 import type { JournalTable, StoreKind } from './schema.ts';
-import type { JournalRow, JournalState, RowRange, Run } from './tables.ts';
+import type { JournalRow, JournalState, RowRange } from './tables.ts';
 import { JournalThread } from './thread.ts';
+import type { KnownTime, Run } from './times.ts';
 
 export interface Entry {
   /** Rises with each change. A folder that is restored from a copy gives the same numbers again, in another run. */
@@ -74,7 +75,7 @@ const MAX_QUEUED_LENGTH = 32 * 2 ** 20;
 export class Journal {
   readonly clock: JournalClock;
   /** As of the start: the time that `keepTime` last kept, or else that of the last change. */
-  readonly lastKnownTime: number | undefined;
+  readonly lastKnown: KnownTime | undefined;
   readonly #runs: readonly Run[];
   readonly #thread: JournalThread;
   readonly #settings: JournalSettings;
@@ -88,8 +89,6 @@ export class Journal {
   #size: number;
   #lastSeq: number;
   #setAsideSize: number;
-  /** The first change whose time is provisional. */
-  #firstProvisional: number | undefined;
   #isRetiming = false;
 
   private constructor(thread: JournalThread, settings: JournalSettings, state: JournalState) {
@@ -99,8 +98,8 @@ export class Journal {
     this.#size = state.size;
     this.#lastSeq = (state.runs.at(-1) as Run).firstSeq - 1;
     this.#setAsideSize = state.setAside;
-    this.clock = new JournalClock(state.lastKnownTime);
-    this.lastKnownTime = state.lastKnownTime;
+    this.clock = new JournalClock(state.lastKnown?.time);
+    this.lastKnown = state.lastKnown;
   }
 
   /** @throws JournalRefusedError for a folder that is in use, damaged, newer, or filled by the other store */
@@ -192,8 +191,8 @@ export class Journal {
     while (!(await this.#thread.call('scrubSome')));
   }
 
-  /** Keeps the time for the next start's `lastKnownTime`. */
-  keepTime(time: number): Promise<void> {
+  /** Keeps the time for the next start's `lastKnown`. */
+  keepTime(time: KnownTime): Promise<void> {
     return this.#thread.call('keepTime', time);
   }
 
@@ -203,22 +202,12 @@ export class Journal {
    */
   async setClock(offset: number, maxSkewMs: number): Promise<void> {
     const { clock } = this;
-    const byMs = Math.round(offset - clock.offset);
-    if (clock.isChecked && byMs > -maxSkewMs) return clock.set(offset);
+    if (clock.isChecked && offset > clock.offset - maxSkewMs) return clock.set(offset);
     // No commit may begin under the old time once the rows have been corrected.
     this.#isRetiming = true;
     try {
       await Promise.all(this.#commits);
-      const now = clock.now() + byMs;
-      const firstSeq = this.#firstProvisional ?? Number.MAX_SAFE_INTEGER;
-      // Two readings of one clock differ by a millisecond or two.
-      await this.#thread.call('retime', {
-        firstSeq,
-        byMs: Math.abs(byMs) > 2 ? byMs : 0,
-        now,
-        horizon: now + maxSkewMs,
-      });
-      this.#firstProvisional = undefined;
+      await this.#thread.call('correctTimes', clock.read(offset), maxSkewMs);
       clock.set(offset);
     } finally {
       this.#isRetiming = false;
@@ -305,11 +294,9 @@ export class Journal {
   async #commit(appends: readonly Append[]): Promise<void> {
     const bodies = appends.flatMap((append) => append.bodies);
     const format = appends.reduce((newest, append) => Math.max(newest, append.format), 1);
-    const isProvisional = !this.clock.isChecked;
     try {
       const keys = appends.flatMap((append) => append.recordKeys);
-      let [records, seq] = await this.#thread.call('readAndAppend', keys, bodies, this.clock.now(), format);
-      if (isProvisional) this.#firstProvisional ??= seq;
+      let [records, seq] = await this.#thread.call('readAndAppend', keys, bodies, this.clock.read(), format);
       this.#size += bodies.length;
       this.#lastSeq = seq + bodies.length - 1;
       for (const append of appends) {

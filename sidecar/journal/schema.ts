@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 
 /**
  * The newest format. Format 2 adds the rows of products, rows with an `asOf`, and the table of records, `watermarks`. Format 3
- * adds the table of runs and further kinds of row. A journal stays in its format until it first needs a newer one, so
+ * adds the tables of runs and of provisional times, and further kinds of row. A journal stays in its format until it first needs a newer one, so
  * that until then an older release can still open it.
  */
 export const FORMAT_VERSION = 3;
@@ -31,13 +31,16 @@ export const SCHEMA = `
 export const MIGRATIONS: Readonly<Record<number, string>> = {
   2: `CREATE TABLE watermarks (
     seq INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, crc INTEGER NOT NULL, body TEXT NOT NULL)`,
-  3: 'CREATE TABLE runs (first_seq INTEGER PRIMARY KEY, id TEXT NOT NULL)',
+  3: `CREATE TABLE runs (first_seq INTEGER PRIMARY KEY, id TEXT NOT NULL);
+    CREATE TABLE provisional (first_seq INTEGER PRIMARY KEY, boot TEXT NOT NULL, boot_time INTEGER NOT NULL)`,
 };
 
 /** It belongs to no format, since a release that does not know it loses nothing by leaving it alone. */
-export const CLOCK_TABLE = 'CREATE TABLE IF NOT EXISTS clock (time INTEGER NOT NULL)';
+export const CLOCK_TABLE =
+  'CREATE TABLE IF NOT EXISTS clock (time INTEGER NOT NULL, proven INTEGER NOT NULL)';
 
-export const RETURN_TO_1 = 'PRAGMA user_version = 1; DROP TABLE watermarks; DROP TABLE IF EXISTS runs';
+export const RETURN_TO_1 =
+  'PRAGMA user_version = 1; DROP TABLE watermarks; DROP TABLE IF EXISTS runs; DROP TABLE IF EXISTS provisional';
 
 export type JournalTable = 'changes' | 'set_aside' | 'documents' | 'watermarks';
 

@@ -1,16 +1,9 @@
-import { randomUUID } from 'node:crypto';
 import type { Database, Statement } from 'better-sqlite3';
+import type { ClockReading } from './clock.ts';
 import { JournalCopy, removeDraft } from './copy.ts';
 import { connect, draftOf, openFolder, replaceByDraft } from './folder.ts';
-import {
-  CLOCK_TABLE,
-  checksum,
-  type JournalTable,
-  MIGRATIONS,
-  RETURN_TO_1,
-  type StoreKind,
-  tablesOf,
-} from './schema.ts';
+import { checksum, type JournalTable, MIGRATIONS, RETURN_TO_1, type StoreKind, tablesOf } from './schema.ts';
+import { type KnownTime, RowTimes, type Run } from './times.ts';
 
 export interface JournalRow {
   readonly seq: number;
@@ -19,19 +12,11 @@ export interface JournalRow {
   readonly reason: string;
 }
 
-/** One start of a sidecar, with the first sequence number that it gives. */
-export interface Run {
-  readonly firstSeq: number;
-  readonly id: string;
-}
-
 export interface JournalState {
-  /** In order, with this start last. The rows from before format 3 count as one run, under the journal's own id. */
   readonly runs: readonly Run[];
   readonly size: number;
   readonly setAside: number;
-  /** The time that was last kept, or else that of the last change. */
-  readonly lastKnownTime: number | undefined;
+  readonly lastKnown: KnownTime | undefined;
 }
 
 export interface RowRange {
@@ -54,49 +39,47 @@ export interface RowRevision {
   readonly format: number;
 }
 
-interface Retiming {
-  readonly firstSeq: number;
-  readonly byMs: number;
-  readonly now: number;
-  readonly horizon: number;
-}
-
 /** A change is a JSON array that starts with its kind. */
 const IS_OF_KINDS = `substr(body, 3, instr(body, '",') - 3) IN (SELECT value FROM json_each(@kinds))`;
 
 /** The journal's SQL. Every call blocks on the disk, so only the journal's thread makes one. */
 export class Tables {
-  #database: Database;
+  readonly #file: string;
+  /** Absent from when a scrub has replaced the file until the next use. */
+  #connection: Database | undefined;
   readonly #lock: Database;
   readonly #statements = new Map<string, Statement>();
-  readonly #run: Run;
-  /** Only a cluster compares the changes of different runs. It is saved with the run's first row. */
-  #mustSaveRun: boolean;
+  readonly #times: RowTimes;
+  readonly #isOutbox: boolean;
+  /** What this start has written already, each with the first row that needed it. */
+  #saved = { run: false, provisional: false };
   /** The scrub that is under way. What is erased during it may already be in its copy. */
   #scrub: { readonly copy: JournalCopy; erasedSince: boolean } | undefined;
 
   constructor(folder: string, store: StoreKind) {
     const { database, lock } = openFolder(folder, store);
-    this.#database = database;
+    this.#connection = database;
+    this.#file = database.name;
     this.#lock = lock;
     this.#sql('UPDATE identity SET store = @store WHERE store != @store').run({ store });
-    const lastSeq = this.#sql("SELECT seq FROM sqlite_sequence WHERE name = 'changes'").pluck().get() ?? 0;
-    this.#run = { firstSeq: Number(lastSeq) + 1, id: randomUUID() };
-    this.#mustSaveRun = store === 'opensearch';
+    this.#times = new RowTimes((text) => this.#sql(text));
+    this.#isOutbox = store === 'opensearch';
+  }
+
+  /** If opening fails, as on a full disk, the next call tries again. */
+  get #database(): Database {
+    this.#connection ??= connect(this.#file);
+    return this.#connection;
   }
 
   describe(): JournalState {
-    const one = <Value>(query: string): Value => this.#sql(query).pluck().get() as Value;
-    const saved =
-      this.#format() < 3 ? [] : this.#sql('SELECT first_seq AS firstSeq, id FROM runs ORDER BY 1').all();
-    const hasClock = one("SELECT 1 FROM sqlite_schema WHERE name = 'clock'");
+    const count = (table: string): number =>
+      this.#sql(`SELECT count(*) FROM ${table}`).pluck().get() as number;
     return {
-      runs: [{ firstSeq: 0, id: one('SELECT id FROM identity') }, ...(saved as Run[]), this.#run],
-      size: one('SELECT count(*) FROM changes'),
-      setAside: one('SELECT count(*) FROM set_aside'),
-      lastKnownTime: one(
-        hasClock ? 'SELECT time FROM clock' : 'SELECT at FROM changes ORDER BY seq DESC LIMIT 1',
-      ),
+      runs: this.#times.runs(),
+      size: count('changes'),
+      setAside: count('set_aside'),
+      lastKnown: this.#times.lastKnown(),
     };
   }
 
@@ -104,17 +87,20 @@ export class Tables {
    * One commit. The rows get consecutive sequence numbers; this returns the first.
    * @param format the oldest format that can hold them
    */
-  append(bodies: readonly string[], at: number, format: number): number {
+  append(bodies: readonly string[], clock: ClockReading, format: number): number {
     const insert = this.#sql('INSERT INTO changes (at, crc, body) VALUES (?, ?, ?)');
-    const first = this.#commit(() => {
-      this.#migrateTo(format);
+    const firstSeq = this.#commit(() => {
+      this.#migrateTo(this.#isOutbox ? 3 : format);
       let last = 0;
-      for (const body of bodies) last = Number(insert.run(at, checksum(body), body).lastInsertRowid);
-      if (this.#mustSaveRun) this.#saveRun();
-      return last - bodies.length + 1;
+      for (const body of bodies) last = Number(insert.run(clock.time, checksum(body), body).lastInsertRowid);
+      const first = last - bodies.length + 1;
+      if (this.#isOutbox && !this.#saved.run) this.#times.saveRun();
+      if (this.#isOutbox && clock.isProvisional && !this.#saved.provisional)
+        this.#times.markProvisional(first, clock);
+      return first;
     });
-    this.#mustSaveRun = false;
-    return first;
+    this.#saved = { run: true, provisional: clock.isProvisional };
+    return firstSeq;
   }
 
   /** An `append` that reads records too. A failure then leaves nothing written. */
@@ -173,14 +159,14 @@ export class Tables {
   scrubSome(): boolean {
     if (this.#sql('SELECT unscrubbed FROM identity').pluck().get() === 0) return true;
     if (this.#scrub?.copy.isOutdated) this.#abandonScrub();
-    const file = this.#database.name;
-    this.#scrub ??= { copy: new JournalCopy(this.#database, draftOf(file)), erasedSince: false };
+    this.#scrub ??= { copy: new JournalCopy(this.#database, draftOf(this.#file)), erasedSince: false };
     const { copy, erasedSince } = this.#scrub;
     try {
       if (!copy.step()) return false;
       this.#database.exec(`UPDATE copy.identity SET unscrubbed = ${Number(erasedSince)}`);
       copy.detach();
-      this.#whileClosed(() => replaceByDraft(file));
+      this.#disconnect();
+      replaceByDraft(this.#file);
     } catch (error) {
       this.#abandonScrub();
       throw error;
@@ -189,24 +175,13 @@ export class Tables {
     return true;
   }
 
-  /**
-   * Moves the times of the changes from `firstSeq` on. An earlier change whose time is past `horizon` was accepted
-   * under a wrong clock, and gets the latest time that it can have had.
-   */
-  retime({ firstSeq, byMs, now, horizon }: Retiming): void {
-    this.#commit(() => {
-      if (byMs !== 0) this.#sql('UPDATE changes SET at = at + ? WHERE seq >= ?').run(byMs, firstSeq);
-      const latest = this.#sql('SELECT at FROM changes WHERE seq = ?').pluck().get(firstSeq) ?? now;
-      for (const table of ['changes', 'set_aside'])
-        this.#sql(`UPDATE ${table} SET at = ? WHERE seq < ? AND at > ?`).run(latest, firstSeq, horizon);
-    });
+  correctTimes(clock: ClockReading, maxSkewMs: number): void {
+    this.#commit(() => this.#times.correct(clock, maxSkewMs));
+    this.#saved.provisional = false;
   }
 
-  keepTime(time: number): void {
-    this.#commit(() => {
-      this.#database.exec(CLOCK_TABLE);
-      this.#sql('REPLACE INTO clock (rowid, time) VALUES (1, ?)').run(time);
-    });
+  keepTime(known: KnownTime): void {
+    this.#commit(() => this.#times.keep(known));
   }
 
   setAside(seq: number, reason: string): number {
@@ -236,7 +211,7 @@ export class Tables {
 
   close(): void {
     this.#abandonScrub();
-    this.#database.close();
+    this.#disconnect();
     this.#lock.close();
   }
 
@@ -244,19 +219,14 @@ export class Tables {
     const copy = this.#scrub?.copy;
     if (copy === undefined) return;
     this.#scrub = undefined;
-    copy.detach();
+    if (this.#connection) copy.detach();
     removeDraft(copy.file);
   }
 
-  #whileClosed(work: () => void): void {
-    const file = this.#database.name;
+  #disconnect(): void {
     this.#statements.clear();
-    this.#database.close();
-    try {
-      work();
-    } finally {
-      this.#database = connect(file);
-    }
+    this.#connection?.close();
+    this.#connection = undefined;
   }
 
   /** Sets the body of the row with this key. Without a body, the row is removed. */
@@ -279,15 +249,6 @@ export class Tables {
     if (format === 1) return;
     for (let next = this.#format() + 1; next <= format; next++)
       this.#database.exec(`${MIGRATIONS[next]}; PRAGMA user_version = ${next}`);
-  }
-
-  /** It also forgets the runs from before that of the oldest row. */
-  #saveRun(): void {
-    this.#migrateTo(3);
-    this.#sql('REPLACE INTO runs VALUES (@firstSeq, @id)').run(this.#run);
-    this.#database.exec(`
-      DELETE FROM runs WHERE first_seq < (SELECT max(first_seq) FROM runs WHERE first_seq <= (
-        SELECT min(seq) FROM (SELECT min(seq) AS seq FROM changes UNION SELECT min(seq) FROM set_aside)))`);
   }
 
   #commit<T>(work: () => T): T {

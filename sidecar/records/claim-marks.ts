@@ -24,6 +24,16 @@ export function isMark(id: string): boolean {
   return id.startsWith(MARK);
 }
 
+/**
+ * When an id counts as claimed. A delete that is known already, yet dated long after a restore, was timed by a clock
+ * that was ahead. The restore then takes its time, so as to undo it.
+ */
+export function claimedAt(entries: readonly ClaimEntry[], id: string, asOf: number): number {
+  if (!id.startsWith(MARKS.restored('')) || entries.some(([known]) => known === id)) return asOf;
+  const [earliest = 0] = standingDeletes(entries);
+  return earliest > asOf + LATEST_DELETE_MS ? earliest : asOf;
+}
+
 /** Each restore undoes one delete, whichever of the two came first. This gives the arrivals of the other deletes. */
 export function standingDeletes(entries: readonly ClaimEntry[]): number[] {
   const deletes = timesOf(entries, MARKS.deleted(''));

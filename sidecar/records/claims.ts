@@ -2,7 +2,7 @@
 // state of an order or a product also claims the ids that it stands for, and a delete claims none. An id that a later
 // state no longer claims has lapsed. The result is the same in whatever order, and however often, the claims come.
 import type { Change, Claim } from '../journal/change.ts';
-import { type ClaimEntry, isMark, removedVariations, standingDeletes } from './claim-marks.ts';
+import { type ClaimEntry, claimedAt, isMark, removedVariations, standingDeletes } from './claim-marks.ts';
 import { latestOfEach, type RecordKind } from './record.ts';
 
 /** Older than any state. A change of this time affects only what was imported, and never came by a webhook. */
@@ -16,7 +16,8 @@ export function historyAfter(
   { ids, asOf }: Pick<Claim, 'ids' | 'asOf'>,
 ): ClaimHistory {
   const claimed = new Map(history?.[1]);
-  for (const id of ids) claimed.set(id, Math.max(claimed.get(id) ?? 0, asOf));
+  for (const id of ids)
+    claimed.set(id, Math.max(claimed.get(id) ?? 0, claimedAt(history?.[1] ?? [], id, asOf)));
   const isState = ids.length === 0 || !ids.every(isMark);
   return [Math.max(history?.[0] ?? 0, isState ? asOf : 0), [...claimed]];
 }

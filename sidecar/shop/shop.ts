@@ -9,6 +9,7 @@ import { maxExportedBytes, writeBasket } from '../basket/write.ts';
 import type { Logs } from '../log/logs.ts';
 import type { Delivery, Platform } from '../platforms/delivery.ts';
 import { keyOf, type Settings } from '../settings/table.ts';
+import { cutoffAt } from '../store/retention.ts';
 import type { SetAside, Store } from '../store/store.ts';
 import { excerpt } from '../text/excerpt.ts';
 import { Baskets } from './baskets.ts';
@@ -87,7 +88,9 @@ export class Shop {
     const keepsDocuments = this.#settings.clientType !== 'http' || this.#settings.documentsEnabled;
     const kept = rows.filter(({ kind }) => keepsDocuments || kind !== 'document');
     if (kept.length > 0) await this.#store.write(kept);
-    return { accepted: kept.length, documentsLeftOut: rows.length - kept.length };
+    const cutoff = cutoffAt(this.#store.now(), this.#settings.retentionDays ?? Number.POSITIVE_INFINITY);
+    const expired = kept.filter((row) => row.kind === 'put' && row.basket.date < cutoff).length;
+    return { accepted: kept.length, documentsLeftOut: rows.length - kept.length, expired };
   }
 
   /** The changes that the cluster refused for good, as NDJSON. */

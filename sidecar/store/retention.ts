@@ -2,6 +2,7 @@
 // undone, so that goes by the time at the start. Removing it can't, so that goes by the time that the sidecar has seen
 // pass, which the journal keeps across restarts. To a sidecar, a long stop looks the same as a clock that has jumped.
 import type { Logger } from 'pino';
+import type { KnownTime } from '../journal/times.ts';
 import type { DateRange } from '../query/query.ts';
 import { keyOf, type Settings } from '../settings/table.ts';
 
@@ -14,17 +15,23 @@ export const KEEP_TIME_MS = 300_000;
 /** A step of the clock up to this is followed at once. It covers a restart, also after a crash. */
 const MAX_STEP_MS = 3 * KEEP_TIME_MS;
 
+/** It moves a whole UTC day at a time, as dated indices do. */
+export function cutoffAt(time: number, days: number): number {
+  return (Math.floor(time / DAY_MS) - days) * DAY_MS;
+}
+
 interface RetentionParts {
   readonly settings: Pick<Settings, 'retentionDays' | 'retentionTrustsClock'>;
   readonly log: Logger;
   /** Nothing is removed until it has been checked. */
   readonly clock: { now(): number; readonly hasBeenChecked: boolean };
-  readonly lastKnownTime: number | undefined;
+  readonly lastKnown: KnownTime | undefined;
 }
 
 export class Retention {
   readonly #parts: RetentionParts;
-  #times: { readonly counting: SteadyTime; readonly removing: SteadyTime } | undefined;
+  #times: { readonly counting: SteadyTime; removing: SteadyTime } | undefined;
+  readonly #startedAt = performance.now();
   #doubts = false;
 
   constructor(parts: RetentionParts) {
@@ -32,7 +39,7 @@ export class Retention {
     this.#read();
   }
 
-  /** Baskets dated before this don't count. It moves a whole UTC day at a time, as dated indices do. */
+  /** Baskets dated before this don't count. */
   get countsFrom(): number | undefined {
     return this.#cutoff('counting');
   }
@@ -43,14 +50,13 @@ export class Retention {
   }
 
   /** What to keep for the next start. */
-  get timeSeen(): number {
-    return Math.round(this.#read().removing);
+  get timeSeen(): KnownTime {
+    return { time: Math.round(this.#read().removing), isProven: this.#isProven };
   }
 
   /** The date for a basket that has none. If a clock that is behind gave it, the basket would expire too early. */
   now(): number {
-    const { clock, removing } = this.#read();
-    return Math.round(Math.max(clock, removing));
+    return Math.round(Math.max(...Object.values(this.#read())));
   }
 
   /** Narrows a search to the baskets that count. */
@@ -68,16 +74,21 @@ export class Retention {
     );
   }
 
+  /** Until the sidecar has run for an hour, its own time may come from a clock that was ahead at its first start. */
+  get #isProven(): boolean {
+    return this.#parts.lastKnown?.isProven === true || performance.now() - this.#startedAt > HOUR_MS;
+  }
+
   #cutoff(purpose: 'counting' | 'removing'): number | undefined {
     const days = this.#parts.settings.retentionDays;
     if (days === undefined) return undefined;
     const { clock, counting, removing } = this.#read();
     const time = Math.min(clock, purpose === 'removing' ? removing : Math.max(counting, removing));
-    return (Math.floor(time / DAY_MS) - days) * DAY_MS;
+    return cutoffAt(time, days);
   }
 
   #read(): { clock: number; counting: number; removing: number } {
-    const { settings, lastKnownTime, log } = this.#parts;
+    const { settings, lastKnown, log } = this.#parts;
     const clock = this.#parts.clock.now();
     if (
       settings.retentionDays === undefined ||
@@ -85,10 +96,13 @@ export class Retention {
       !this.#parts.clock.hasBeenChecked
     )
       return { clock, counting: clock, removing: clock };
-    this.#times ??= { counting: new SteadyTime(clock), removing: new SteadyTime(lastKnownTime ?? clock) };
+    this.#times ??= { counting: new SteadyTime(clock), removing: new SteadyTime(lastKnown?.time ?? clock) };
+    if (!this.#isProven && this.#times.removing.beside(clock) > clock)
+      this.#times.removing = new SteadyTime(clock);
     const [counting, removing] = [this.#times.counting.beside(clock), this.#times.removing.beside(clock)];
-    const doubts = removing !== clock;
-    if (doubts && !this.#doubts) log.warn(doubtOf(clock, removing));
+    const expected = removing === clock ? Math.max(clock, counting) : removing;
+    const doubts = expected !== clock;
+    if (doubts && !this.#doubts) log.warn(doubtOf(clock, expected));
     if (!doubts && this.#doubts) log.info('The retention agrees with the clock again.');
     this.#doubts = doubts;
     return { clock, counting, removing };

@@ -93,7 +93,7 @@ export interface Store {
 
   /**
    * All that it keeps, as the changes that make an empty store hold the same. Whatever was accepted before the call is
-   * in it. Baskets come before the documents of their items, and records come last. It throws rather than end short.
+   * in it. Records come first, so no watermark is newer than its basket or product. Documents follow the baskets. It throws rather than end short.
    */
   contents(): AsyncIterable<Change>;
 

@@ -2,10 +2,12 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, it, vi } from 'vitest';
-import { readBackup } from '../../sidecar/backup/file.ts';
+import { backupLines, readBackup } from '../../sidecar/backup/file.ts';
 import { backUp, describeBackup, HISTORY, rowsOf } from '../suites/backup.ts';
+import { ordersOf } from '../suites/late-changes.ts';
 import { embedded, openService } from '../support/backend.ts';
-import { collect, put } from '../support/baskets.ts';
+import { collect, deleteBasket, put } from '../support/baskets.ts';
+import { asOf } from '../support/product-changes.ts';
 import { runCli } from '../support/sidecar.ts';
 
 describeBackup('of the embedded store', embedded);
@@ -103,4 +105,24 @@ it('finishes a restore that broke off when it is run again with --merge', async 
   expect((await runCli(['restore', file, '--url', target.url])).stderr).toContain('Stopped after 1,000 rows');
   expect((await runCli(['restore', file, '--url', target.url, '--merge'])).code).toBe(0);
   expect(await rowsOf(target)).toEqual(await rowsOf(source));
+});
+
+it('is brought up to date by a later backup, though orders changed while it was taken', async () => {
+  const [source, target] = [await openService(embedded), await openService(embedded)];
+  const order = (id, item) => put({ id, items: [item] });
+  await source.place.write(asOf(1, order('edited', 'old')), asOf(1, order('cancelled', 'old')));
+  const rows = [];
+  for await (const change of source.place.store.contents()) {
+    if (rows.push(change) === 1)
+      await source.place.write(asOf(2, order('edited', 'new')), asOf(2, deleteBasket('cancelled')));
+  }
+  const input = (await collect(backupLines(rows, 0))).join('');
+  expect((await runCli(['restore', '-', '--url', target.url], { input })).code).toBe(0);
+  expect((await runCli(['restore', await backUp(source), '--url', target.url, '--merge'])).code).toBe(0);
+  expect(await ordersOf(target.place)).toEqual({ edited: 'new' });
+});
+
+it('warns of the baskets that are past the retention', async () => {
+  const [{ file }, { url }] = [await takenBackup(), await openService(embedded, { retentionDays: 30 })];
+  expect((await runCli(['restore', file, '--url', url])).stderr).toMatch(/3 baskets.*retention\.days/);
 });

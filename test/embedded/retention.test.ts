@@ -69,20 +69,55 @@ it('stops counting at once after a long stop, and removes when it has caught up 
   expect(logged(info)).toMatch(/Removed 2 baskets dated before \d{4}-\d\d-\d\d, as .*retention\.days is 30/);
 });
 
+it.each([true, false])(
+  'does not believe a second jump to where the clock was at the first start (restarted: %s)',
+  async (restarts) => {
+    const clock = machineClock();
+    const right = order('o');
+    clock.jump(400 * DAY);
+    const place = await openPlace(embedded, { retentionDays: 30 });
+    await place.write(order('ahead'));
+    if (restarts) await place.store.close();
+    clock.jump(0);
+    if (restarts) await place.restart();
+    await place.write(right);
+    clock.jump(400 * DAY);
+    await place.restart();
+    expect(Object.keys(await ordersOf(place))).toEqual(['ahead', 'o']);
+  },
+);
+
+it('goes on removing on time after a clock that it has long trusted was behind for a while', () => {
+  const clock = machineClock();
+  const parts = {
+    settings: { retentionDays: 30 },
+    log: NO_LOGS.service,
+    clock: { now: () => Date.now(), hasBeenChecked: true },
+  };
+  const first = new Retention(parts);
+  clock.pass(2 * HOUR);
+  const [lastKnown, cutoff] = [first.timeSeen, first.removesBefore];
+  clock.jump(-9000 * DAY);
+  const second = new Retention({ ...parts, lastKnown });
+  expect(second.now()).toBeGreaterThanOrEqual(lastKnown.time);
+  clock.jump(0);
+  expect(second.removesBefore).toBeGreaterThanOrEqual(cutoff);
+});
+
 it('catches up with a clock that stays ahead, at twice the speed after an hour', () => {
   const clock = machineClock();
   const retention = new Retention({
     settings: { retentionDays: 30, retentionTrustsClock: false },
     log: NO_LOGS.service,
     clock: { now: () => Date.now(), hasBeenChecked: true },
-    lastKnownTime: Date.now() - 10 * HOUR,
+    lastKnown: { time: Date.now() - 10 * HOUR, isProven: true },
   });
   const hoursBehindAfter = (hours) => {
     for (let step = 0; step < 60 * hours; step++) {
       clock.pass(60_000);
       retention.now();
     }
-    return Math.round((Date.now() - retention.timeSeen) / HOUR);
+    return Math.round((Date.now() - retention.timeSeen.time) / HOUR);
   };
   expect([1, 4, 6, 1].map(hoursBehindAfter)).toEqual([10, 6, 0, 0]);
   expect(retention.removesBefore).toBe(retention.countsFrom);

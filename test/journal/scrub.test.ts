@@ -1,4 +1,13 @@
-import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import {
+  chmodSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmdirSync,
+  statSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { Tables } from '../../sidecar/journal/tables.ts';
@@ -21,7 +30,7 @@ function erasedFrom(folder) {
   const tables = new Tables(folder, 'embedded');
   tables.append(
     Array.from({ length: 5000 }, (_, n) => body(`row-${n + 1}.`)),
-    1,
+    { time: 1 },
     1,
   );
   tables.revise({ ...NOTHING, remove: [7], erases: true });
@@ -46,7 +55,7 @@ it('keeps every change that is made between the slices of a scrub, wherever a cr
     };
     const refused = anyRow();
     for (const one of [tables, plain]) {
-      one.append([body(text), body(text)], 2, 1);
+      one.append([body(text), body(text)], { time: 2 }, 1);
       one.revise(revision);
       one.setAside(refused, 'refused');
     }
@@ -72,7 +81,7 @@ it('gives no sequence number twice, though the last row has gone', () => {
   const tables = erasedFrom(scratchFolder());
   tables.revise({ ...NOTHING, remove: [5000] });
   while (!tables.scrubSome());
-  expect(tables.append([body('next')], 1, 1)).toBe(5001);
+  expect(tables.append([body('next')], { time: 1 }, 1)).toBe(5001);
   tables.close();
 });
 
@@ -86,5 +95,17 @@ it('scrubs again for what was erased after it had been copied', () => {
   while (!tables.scrubSome());
   expect([filesHold(folder, 'row-1.'), filesHold(folder, 'row-2.')]).toEqual([false, true]);
   expect(tables.scrubSome()).toBe(true);
+  tables.close();
+});
+
+it('takes writes again after the new file could not be opened at first', () => {
+  const folder = scratchFolder();
+  const tables = erasedFrom(folder);
+  while (!tables.scrubSome());
+  // A folder in the place of the write-ahead log fails the opening, as a full disk does.
+  mkdirSync(join(folder, 'journal.sqlite-wal'));
+  expect(() => tables.append([body('refused')], { time: 1 }, 1)).toThrow();
+  rmdirSync(join(folder, 'journal.sqlite-wal'));
+  expect(tables.append([body('taken')], { time: 1 }, 1)).toBe(5001);
   tables.close();
 });

@@ -63,7 +63,7 @@ class EmbeddedStore implements Store {
       settings,
       log: logs.service,
       clock,
-      lastKnownTime: journal.lastKnownTime,
+      lastKnown: journal.lastKnown,
     });
   }
 
@@ -142,11 +142,11 @@ class EmbeddedStore implements Store {
   async *contents(): AsyncIterable<Change> {
     const { engine, products, documents, records } = this.#state;
     await this.#settleRecords();
+    yield* records.all();
     for (const { id, ...members } of products.catalogue.products())
       yield { kind: 'put-product', id, members };
     for (const basket of engine.baskets()) yield { kind: 'put', basket };
     for (const [id, document] of documents.all()) yield { kind: 'document', id, document };
-    yield* records.all();
   }
 
   async count(): Promise<{ baskets: number; items: number }> {

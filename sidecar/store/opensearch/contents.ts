@@ -32,6 +32,12 @@ export async function* clusterContents(parts: ContentsParts): AsyncIterable<Chan
   // Those changes may have had effects, which came into the journal behind them.
   await shipped(parts);
 
+  for (const index of ['inMemory', 'byKey'] as const) {
+    for await (const [id, document] of scan(parts, index)) {
+      const record = recordIn(index, id, document);
+      if (record !== undefined) yield record;
+    }
+  }
   // What the cluster has taken overrules a write that it has refused, but a refused delete still holds.
   const deletes: Change[] = [];
   for await (const { change } of journal.setAsideEntries()) {
@@ -46,12 +52,6 @@ export async function* clusterContents(parts: ContentsParts): AsyncIterable<Chan
   for await (const basket of layout.everyBasket()) yield { kind: 'put', basket };
   for await (const [id, document] of documents?.all() ?? []) yield { kind: 'document', id, document };
   yield* deletes;
-  for (const index of ['inMemory', 'byKey'] as const) {
-    for await (const [id, document] of scan(parts, index)) {
-      const record = recordIn(index, id, document);
-      if (record !== undefined) yield record;
-    }
-  }
 }
 
 /** Resolves once all that has been accepted so far has left the journal. */

@@ -66,13 +66,13 @@ class ClusterStore implements Store {
   constructor(settings: Settings, logs: Logs, cluster: Cluster, journal: Journal) {
     this.#cluster = cluster;
     this.#journal = journal;
-    const { clock, lastKnownTime } = journal;
+    const { clock, lastKnown } = journal;
     const log = logs.service;
     const rest = new Rest(cluster.client, settings, clock);
     this.#rest = rest;
     const clockCheck = new ClockCheck({ rest, journal, log });
     this.#clockCheck = clockCheck;
-    const retention = new Retention({ settings, log, clock, lastKnownTime });
+    const retention = new Retention({ settings, log, clock, lastKnown });
     this.#retention = retention;
     const inspection = new Inspection(rest);
     this.#layout = createLayout(rest, settings, inspection);

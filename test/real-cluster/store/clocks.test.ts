@@ -109,6 +109,26 @@ describe.each(LAYOUTS)('in the %s layout', (layout) => {
     expect(await productsOf(place)).toEqual([{ id: 'a', hidden: true }]);
   });
 
+  it.each([-DAY, DAY])(
+    'what was accepted in an outage, under a clock off by %d ms, keeps its place after a restart',
+    async (wrongBy) => {
+      const clock = machineClock();
+      const right = await openPlace(clusterBackend(layout));
+      await right.write(order('before', 'right'));
+      await setTimeout(50);
+      clock.jump(wrongBy);
+      const wrong = await openRival(right, { hosts: UNREACHABLE });
+      await wrong.store.write([order('before', 'wrong'), order('after', 'wrong')]);
+      await wrong.store.close();
+      clock.jump(0);
+      await setTimeout(50);
+      await right.write(order('after', 'right'));
+      await wrong.restart({ hosts: [URL] });
+      await wrong.settle();
+      expect(await ordersOf(right)).toEqual({ before: 'wrong', after: 'right' });
+    },
+  );
+
   it('what a release stored or left in its outbox under a clock a day ahead keeps no later change out', async () => {
     const [clock, backend] = [machineClock(), clusterBackend(layout)];
     const [shared, dataFolder] = [await backend.isolate(), scratchFolder()];
