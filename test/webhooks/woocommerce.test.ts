@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { MARKS } from '../../sidecar/records/claim-marks.ts';
 import { historyAfter, lapsedIn } from '../../sidecar/records/claims.ts';
 import { readProducts } from '../import/product-reading.ts';
+import { DAY, machineClock } from '../support/clock.ts';
 import { testEveryOrder } from './every-order.ts';
 import { shopifyOrder, wooOrder } from './payloads.ts';
 import { openShop } from './shop.ts';
@@ -76,6 +77,19 @@ test('an order whose restore is overtaken by both a later edit and the delete is
   await shop.deliver('order.restored', wooOrder(17, 5, ['tent']));
   await shop.deliver('order.updated', wooOrder(17, 12, ['tent', 'gas']));
   expect(await shop.items()).toEqual({ 17: ['gas', 'tent'] });
+});
+
+test('a restore undoes a delete that came while the clock was far ahead, and a later delete holds', async () => {
+  const [clock, shop] = [machineClock(), await openShop()];
+  const trash = (id) => shop.deliver('order.deleted', { id: 17 }, { 'x-wc-webhook-delivery-id': id });
+  await shop.deliver('order.created', wooOrder(17, 0, ['tent']));
+  clock.jump(400 * DAY);
+  await trash('first');
+  clock.jump(0);
+  await shop.deliver('order.restored', wooOrder(17, 5, ['tent']));
+  expect(await shop.items()).toEqual({ 17: ['tent'] });
+  await trash('second');
+  expect(await shop.items()).toEqual({});
 });
 
 test.each([

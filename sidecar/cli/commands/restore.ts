@@ -79,10 +79,12 @@ async function send(changes: AsyncIterable<Change>, client: RelateitClient): Pro
   const { encodeChange } = await import('../../journal/change.ts');
   const { keyOf } = await import('../../settings/table.ts');
   const [tally, onWait] = [new Tally(), waitNotice()];
-  let [batch, rows, sent, leftOut] = ['', 0, 0, 0];
+  let [batch, rows, sent, leftOut, expired] = ['', 0, 0, 0, 0];
   const flush = async (): Promise<void> => {
     const receipt = await patiently(() => client.restore(batch), onWait);
-    [batch, rows, sent, leftOut] = ['', 0, sent + rows, leftOut + receipt.documentsLeftOut];
+    leftOut += receipt.documentsLeftOut;
+    expired += receipt.expired;
+    [batch, rows, sent] = ['', 0, sent + rows];
   };
   try {
     for await (const change of changes) {
@@ -97,6 +99,10 @@ async function send(changes: AsyncIterable<Change>, client: RelateitClient): Pro
     throw error;
   }
   console.log(`Restored ${tally} to ${client.url}.`);
+  if (expired > 0)
+    console.error(
+      `Warning: the sidecar will not keep ${counted(expired, 'basket')} older than ${keyOf('retentionDays')} allows.`,
+    );
   if (leftOut > 0)
     console.error(
       `Warning: the sidecar left out ${counted(leftOut, 'item document')}, since ${keyOf('documentsEnabled')} is off.`,
