@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { RETIRED } from '../sidecar/settings/retired.ts';
-import type { Setting } from '../sidecar/settings/setting.ts';
+import type { Setting } from '../sidecar/settings/sections/setting.ts';
 import { SECTIONS } from '../sidecar/settings/table.ts';
 
 const MARK = '<!-- The rest of this page is written by "npm run docs". -->';

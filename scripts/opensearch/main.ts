@@ -3,7 +3,7 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { integer } from '../../sidecar/settings/types.ts';
+import { integer } from '../../sidecar/settings/sections/setting.ts';
 import { archive, assemble } from './assemble.ts';
 import { type ClusterOptions, clusterFolder, startCluster } from './cluster.ts';
 import { DISTRIBUTIONS } from './distributions.ts';

@@ -1,6 +1,7 @@
 // Works out the settings of one run. Each source gives a list of assignments, as text. They are applied in rising
 // order of precedence, each parsed by its entry in the table of settings, and the result is checked as a whole.
 import { excerpt } from '../text/excerpt.ts';
+import { isNear, nearest } from '../text/nearest.ts';
 import { SettingsError } from './errors.ts';
 import { RETIRED, TRANSPORT_HOSTS } from './retired.ts';
 import { isProtective, isSecret } from './sensitive-keys.ts';
@@ -13,7 +14,6 @@ import {
   readSettingsFile,
 } from './sources.ts';
 import { DEFAULTS, keyOf, PREFIX, SETTINGS, type SettingName, type Settings } from './table.ts';
-import { isForJava, unknownKeyWarning } from './unknown-keys.ts';
 
 export interface LoadedSettings {
   /** Its `clientType` is `embedded` or `http`. */
@@ -152,4 +152,29 @@ function checkTogether(settings: Settings): void {
 
 function noEffectNotice(subject: string, keys: readonly string[]): string[] {
   return keys.length === 0 ? [] : [`${subject} have no effect here: ${keys.join(', ')}`];
+}
+
+// Decides what to say about a key that names no setting. Relateit was started with Java's -D arguments, so a command
+// line that is carried over also holds keys for the JVM, Tomcat and Log4j, which are no mistake and need no hint.
+
+const JAVA_PROPERTY =
+  /^((javax?|jdk|sun|com|org|io|file|user|networkaddress|https?|catalina|tomcat|jetty|es|logback|disruptor)\.|log4j|asynclogger)/i;
+
+/** @param known every key, since one of ours that lacks its prefix, such as `es.client.type`, can look like Java's */
+export function isForJava(key: string, known: readonly string[]): boolean {
+  return JAVA_PROPERTY.test(key) && !known.includes(PREFIX + key);
+}
+
+/** @param known every key, spelled as it would be in the assignment's source */
+export function unknownKeyWarning({ key, source }: Assignment, known: readonly string[]): string {
+  const warning = `The setting ${key} in ${source} is not known, and was ignored.`;
+  if (/^related/i.test(key)) return `${warning} Did you mean ${nearest(key, known)}?`;
+  // The prefix may be missing or mistyped. If the key is still like none of ours, a hint would only mislead.
+  const unprefixed = known.map((one) => one.slice(PREFIX.length));
+  const meant = [PREFIX + nearest(key, unprefixed), nearest(key, known)].find(
+    (one) => isNear(key, one) || isNear(key, one.slice(PREFIX.length)),
+  );
+  return meant === undefined
+    ? `${warning} Every setting starts with "${PREFIX}".`
+    : `${warning} Did you mean ${meant}?`;
 }

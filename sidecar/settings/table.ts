@@ -4,15 +4,14 @@ import { CLUSTER_CONNECTIONS_SETTINGS } from './sections/cluster-connections.ts'
 import { CLUSTER_STORAGE_SETTINGS } from './sections/cluster-storage.ts';
 import { INDEXING_SETTINGS } from './sections/indexing.ts';
 import { ITEM_DOCUMENTS_SETTINGS } from './sections/item-documents.ts';
-import { LEARNING_SETTINGS } from './sections/learning.ts';
 import { LIMITS_SETTINGS } from './sections/limits.ts';
 import { LOGS_SETTINGS } from './sections/logs.ts';
-import { SEARCHING_SETTINGS } from './sections/searching.ts';
+import { LEARNING_SETTINGS, SEARCHING_SETTINGS } from './sections/searching.ts';
 import { SECURITY_SETTINGS } from './sections/security.ts';
 import { SERVICE_SETTINGS } from './sections/service.ts';
+import type { Setting } from './sections/setting.ts';
 import { STOREFRONT_SETTINGS } from './sections/storefront.ts';
 import { WEBHOOKS_SETTINGS } from './sections/webhooks.ts';
-import type { Setting } from './setting.ts';
 
 export const PREFIX = 'related-item.';
 

@@ -1,5 +1,4 @@
-import { setting } from '../setting.ts';
-import { count, flag, integer, list, matching, oneOf, text } from '../types.ts';
+import { count, flag, integer, list, matching, oneOf, setting, text } from './setting.ts';
 
 const path = matching(/^\/\S*$/, 'a path that starts with /');
 const timeUnit = oneOf(['millis', 'secs', 'mins', 'hours', 'days'], {

@@ -1,5 +1,4 @@
-import { setting } from '../setting.ts';
-import { count, indexName, integer, matching, oneOf, text } from '../types.ts';
+import { count, indexName, integer, matching, oneOf, setting, text } from './setting.ts';
 
 export const CLUSTER_STORAGE_SETTINGS = {
   layout: setting(

@@ -1,5 +1,4 @@
-import { setting } from '../setting.ts';
-import { count, integer, name, oneOf } from '../types.ts';
+import { count, integer, name, oneOf, setting } from './setting.ts';
 
 export const INDEXING_SETTINGS = {
   writeQueueSize: setting(

@@ -1,5 +1,4 @@
-import { setting } from '../setting.ts';
-import { count, flag, indexName, name } from '../types.ts';
+import { count, flag, indexName, name, setting } from './setting.ts';
 
 export const ITEM_DOCUMENTS_SETTINGS = {
   documentsEnabled: setting(

@@ -1,5 +1,4 @@
-import { setting } from '../setting.ts';
-import { count, flag, integer, oneOf } from '../types.ts';
+import { count, flag, integer, oneOf, setting } from './setting.ts';
 
 export const LIMITS_SETTINGS = {
   overLimit: setting(

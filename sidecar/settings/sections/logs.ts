@@ -1,5 +1,4 @@
-import { setting } from '../setting.ts';
-import { flag, oneOf, text } from '../types.ts';
+import { flag, oneOf, setting, text } from './setting.ts';
 
 const level = oneOf(['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'], {
   all: 'trace',

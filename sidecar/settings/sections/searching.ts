@@ -1,5 +1,4 @@
-import { setting } from '../setting.ts';
-import { count, integer, name } from '../types.ts';
+import { count, flag, integer, name, setting } from './setting.ts';
 
 const status = integer(200, 599);
 
@@ -106,5 +105,14 @@ export const SEARCHING_SETTINGS = {
     status,
     500,
     "The status when the store's reply was unreadable.",
+  ),
+};
+
+export const LEARNING_SETTINGS = {
+  learningEnabled: setting(
+    'learning.enabled',
+    flag,
+    true,
+    'Train the model of the `learned` ranking. With `false` it costs no memory or CPU, and `weighted` answers for it.',
   ),
 };

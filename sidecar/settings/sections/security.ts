@@ -1,6 +1,5 @@
 import { isIPv6 } from 'node:net';
-import { setting } from '../setting.ts';
-import { list, matching, origins, type SettingType, text } from '../types.ts';
+import { list, matching, origins, type SettingType, setting, text } from './setting.ts';
 
 const key = matching(/^[!-~]*$/, 'printable ASCII without spaces');
 

@@ -1,5 +1,4 @@
-import { setting } from '../setting.ts';
-import { count, flag, integer, name, oneOf } from '../types.ts';
+import { count, flag, integer, name, oneOf, setting } from './setting.ts';
 
 export const SERVICE_SETTINGS = {
   host: setting('server.host', name, '127.0.0.1', 'The address to listen on (`--host`).'),

@@ -1,5 +1,4 @@
-import { setting } from '../setting.ts';
-import { flag, integer } from '../types.ts';
+import { flag, integer, setting } from './setting.ts';
 
 export const STOREFRONT_SETTINGS = {
   storefrontEnabled: setting(

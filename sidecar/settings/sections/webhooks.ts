@@ -1,5 +1,4 @@
-import { setting } from '../setting.ts';
-import { flag, integer, text } from '../types.ts';
+import { flag, integer, setting, text } from './setting.ts';
 
 export const WEBHOOKS_SETTINGS = {
   shopifySecret: setting(
