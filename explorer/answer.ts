@@ -1,28 +1,32 @@
-import { type Answer, send } from './api.ts';
+import type { Answer, Fee, RankedAnswer } from '../sidecar/api/client.ts';
+import { queryString } from '../sidecar/api/transport.ts';
+import { MAX_RESULTS } from '../sidecar/query/options.ts';
+import { RANKINGS } from '../sidecar/query/rankings.ts';
+import { counted } from '../sidecar/text/counted.ts';
 import { showBars } from './bars.ts';
-import { answerCall, MAX_RESULTS } from './calls.ts';
 import { showCart } from './cart.ts';
 import { idsOf, lookUp, lookUpUnseen, parentsOf, productOf, rememberAnswer } from './catalogue.ts';
-import { curlFor, showCommand } from './commands.ts';
+import { curlFor, showCommand, showSnippet } from './commands.ts';
+import { client, currentKey } from './connection.ts';
 import { byId, say } from './dom.ts';
-import { type Fee, showFeeNotice, shownFees } from './fees.ts';
+import { showFeeNotice, shownFees } from './fees.ts';
 import { showGraph } from './graph.ts';
 import { showHeading } from './heading.ts';
-import { currentKey } from './key.ts';
 import { whyStandIn } from './model.ts';
-import { counted } from './numbers.ts';
 import { showOptions } from './options.ts';
 import { showPinsAndBans, steeredBy } from './pins-and-bans.ts';
-import { LEARNED, labelOf, RANKINGS } from './rankings.ts';
-import { showSnippet } from './snippet.ts';
-import { isNarrowed, subjectOf, type View } from './view.ts';
+import { isNarrowed, popularQuery, relatedQuery, subjectOf, type View } from './view.ts';
 
 export async function showAnswer(view: View, signal: AbortSignal): Promise<void> {
-  const call = answerCall(view);
+  const isPopular = subjectOf(view).length === 0;
+  const [popular, related] = [popularQuery(view), relatedQuery(view)];
+  const call = isPopular
+    ? { path: `v1/popular?${queryString(popular)}` }
+    : { path: 'v1/related', body: related };
   showOptions(view);
   showCommand(byId('curl'), curlFor(call, currentKey() !== ''), 'the curl command');
   const [answer, baskets, fees] = await Promise.all([
-    send<Answer>(call, signal),
+    isPopular ? client().popular(popular, { signal }) : client().related(related, { signal }),
     showSubject(view, signal),
     // They are only a hint here. The steering page says so if they can't be had.
     shownFees().catch(() => []),
@@ -33,7 +37,7 @@ export async function showAnswer(view: View, signal: AbortSignal): Promise<void>
   byId('answer').hidden = results.length === 0;
   say(byId('nothing'), results.length === 0 ? whyNothing(view, baskets) : undefined);
   say(byId('announcement'), counted(results.length, 'result'));
-  showFeeNotice(subjectOf(view).length === 0 ? fees : []);
+  showFeeNotice(isPopular ? fees : []);
   showPinsAndBans(view.item);
   showSnippet(view, results);
   if (results.length === 0) return;
@@ -54,13 +58,17 @@ async function showSubject(view: View, signal: AbortSignal): Promise<number | un
   return baskets;
 }
 
-function showResults(view: View, { results, rank }: Answer, fees: readonly Fee[]): void {
+function showResults(
+  view: View,
+  { results, rank }: Answer & Partial<RankedAnswer>,
+  fees: readonly Fee[],
+): void {
   say(byId('bars-title'), rank === undefined ? 'Popular items' : 'Related items');
   say(
     byId('meaning'),
     rank === undefined
       ? 'The items that are in the most baskets.'
-      : `Ranked by ${labelOf(rank)}. ${RANKINGS.get(rank)?.meaning}`,
+      : `Ranked by ${RANKINGS[rank].label}. ${RANKINGS[rank].meaning}`,
   );
   say(byId('stand-in'), rank === undefined || rank === view.rank ? undefined : whyStandIn(view, rank));
   showBars(view, results, new Set(idsOf(fees)));
@@ -73,7 +81,7 @@ function whyNothing(view: View, baskets: number | undefined): string {
   if (isNarrowed(view))
     return 'Nothing matches these dates and filters. A filter’s value must match exactly.';
   if (subjectOf(view).length === 0) return 'No item can be shown yet.';
-  if (view.rank !== LEARNED && view.rank !== 'weighted')
+  if (view.rank !== 'learned' && view.rank !== 'weighted')
     return 'No pair is frequent enough for this ranking. Try another.';
   return 'Nothing that may be shown has been bought with this yet.';
 }

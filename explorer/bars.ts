@@ -1,14 +1,12 @@
-import { addTo, hide, removeFrom } from './actions.ts';
-import type { Result } from './api.ts';
+import type { Result } from '../sidecar/api/client.ts';
 import { cartToggle } from './cart.ts';
 import { idsOf, productOf } from './catalogue.ts';
 import { byId, type Child, element, fill } from './dom.ts';
-import { highlightOn } from './highlight.ts';
-import { itemLabel, itemLink, priceTag, tag } from './item-label.ts';
+import { highlightOn } from './graph.ts';
+import { itemLabel, itemLink, picturesFor, priceTag, tag } from './item-label.ts';
 import { partOfBest, scoreFormat, whole } from './numbers.ts';
-import { picturesFor } from './picture.ts';
 import { maySteer } from './setup.ts';
-import { actionButton } from './steer.ts';
+import { actionButton, addTo, hide, removeFrom } from './steer.ts';
 import { subjectOf, type View } from './view.ts';
 
 /** The rows on show, so that those which a change brings in can stand out. */

@@ -1,6 +1,5 @@
 import { nameOf } from './catalogue.ts';
-import { removableChip } from './chip.ts';
-import { button, byId, element, fill } from './dom.ts';
+import { button, byId, element, fill, removableChip } from './dom.ts';
 import { itemLink } from './item-label.ts';
 import { currentView, go, linkTo, type View } from './view.ts';
 

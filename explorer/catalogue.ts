@@ -1,12 +1,9 @@
 // What the page knows of the items that it has seen: their products, and what their order lines say.
-import { type Answer, type Product, type Result, send } from './api.ts';
-import { lookUpCall } from './calls.ts';
+import type { Product, Result } from '../sidecar/api/client.ts';
+import { client } from './connection.ts';
 
 /** Properties that are no use as filters. */
 const UNFIT_KEYS = ['sha256', 'name', 'title', 'description'];
-
-/** Few enough that their URL passes a proxy. */
-const IDS_AT_ONCE = 25;
 
 const names = new Map<string, string | undefined>();
 
@@ -33,14 +30,8 @@ export async function rememberAnswer(results: readonly Result[], signal: AbortSi
 
 /** Fetches the items as they are now. One that the sidecar doesn't know is in no basket. */
 export async function lookUp(ids: readonly string[], signal?: AbortSignal): Promise<Result[]> {
-  const items: Result[] = [];
-  for (let start = 0; start < ids.length; start += IDS_AT_ONCE) {
-    const some = ids.slice(start, start + IDS_AT_ONCE);
-    const { results } = await send<Answer>(lookUpCall(some), signal);
-    items.push(
-      ...some.map((id) => results.find((found) => found.id === id) ?? { id, score: 0, frequency: 0 }),
-    );
-  }
+  const known = await client().lookUpItems(ids, { signal });
+  const items = ids.map((id) => known.get(id) ?? { id, score: 0, frequency: 0 });
   rememberItems(items);
   return items;
 }

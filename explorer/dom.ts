@@ -46,3 +46,12 @@ export function say(target: HTMLElement, text: string | undefined): void {
   target.hidden = !text;
   if (target.textContent !== (text ?? '')) target.textContent = text ?? '';
 }
+
+/** A small label, with whatever follows it, such as a button. */
+export function chip(label: Child, ...rest: Child[]): HTMLElement {
+  return element('span', { class: 'chip' }, element('bdi', {}, label), ...rest);
+}
+
+export function removableChip(label: Child, removal: string, remove: () => void): HTMLElement {
+  return chip(label, button({ 'aria-label': removal, 'data-place': removal }, remove, '×'));
+}

@@ -1,17 +1,11 @@
 // The items that look like postage, fees or discounts. The page offers to hide them, and hides none by itself.
-import { hide, hideAll } from './actions.ts';
-import { send } from './api.ts';
-import { idsOf, lookUpUnseen, nameOf } from './catalogue.ts';
-import { chip } from './chip.ts';
-import { button, byId, type Child, element, fill } from './dom.ts';
-import { itemLink } from './item-label.ts';
-import { actionButton } from './steer.ts';
 
-export interface Fee {
-  readonly id: string;
-  readonly frequency: number;
-  readonly hidden: boolean;
-}
+import type { Fee } from '../sidecar/api/client.ts';
+import { idsOf, lookUpUnseen, nameOf } from './catalogue.ts';
+import { client } from './connection.ts';
+import { button, byId, type Child, chip, element, fill } from './dom.ts';
+import { itemLink } from './item-label.ts';
+import { actionButton, hide, hideAll } from './steer.ts';
 
 const KEPT_AS = `relateit-kept-fees ${location.pathname}`;
 
@@ -19,11 +13,13 @@ let asked: Promise<readonly Fee[]> | undefined;
 
 /** Those that are not hidden. Finding them reads every name, so it is done once and not for each view. */
 export function shownFees(): Promise<readonly Fee[]> {
-  asked ??= send<{ results: Fee[] }>({ path: 'v1/fees' }).then(async ({ results }) => {
-    const fees = results.filter(({ hidden }) => !hidden);
-    await lookUpUnseen(idsOf(fees));
-    return fees;
-  });
+  asked ??= client()
+    .fees()
+    .then(async ({ results }) => {
+      const fees = results.filter(({ hidden }) => !hidden);
+      await lookUpUnseen(idsOf(fees));
+      return fees;
+    });
   return asked;
 }
 

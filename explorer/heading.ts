@@ -1,11 +1,9 @@
-import { hide, unhide } from './actions.ts';
+import { counted } from '../sidecar/text/counted.ts';
 import { cartButton } from './cart.ts';
 import { nameOf, productOf } from './catalogue.ts';
 import { byId, type Child, element, fill } from './dom.ts';
-import { itemLink, priceTag, stateTag } from './item-label.ts';
-import { counted } from './numbers.ts';
-import { picturesFor } from './picture.ts';
-import { actionButton } from './steer.ts';
+import { itemLink, picturesFor, priceTag, stateTag } from './item-label.ts';
+import { actionButton, hide, unhide } from './steer.ts';
 import type { View } from './view.ts';
 
 /** @param baskets how many hold the item on show, once that is known */

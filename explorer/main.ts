@@ -1,8 +1,9 @@
-import { KeyNeededError, type Stats, send } from './api.ts';
-import { MAX_RESULTS } from './calls.ts';
+import type { Stats } from '../sidecar/api/client.ts';
+import { MAX_RESULTS } from '../sidecar/query/options.ts';
+import { showWelcome } from './commands.ts';
+import { client, currentKey, keepKey, needsKey, takeKey } from './connection.ts';
 import { byId, say } from './dom.ts';
 import { forgetFees } from './fees.ts';
-import { currentKey, keepKey, takeKey } from './key.ts';
 import { showModel, trainedAt } from './model.ts';
 import { startOptions } from './options.ts';
 import { hasFailed, showView } from './page.ts';
@@ -11,7 +12,6 @@ import { loadSetup, startKeyForm } from './setup.ts';
 import { startSteering } from './steer.ts';
 import { showNoState, showStoreState } from './store-state.ts';
 import { currentView, go } from './view.ts';
-import { showWelcome } from './welcome.ts';
 
 const SCREENS = ['unlock', 'empty', 'explorer'] as const;
 const WRONG_KEY = 'That is not this sidecar’s key.';
@@ -38,10 +38,10 @@ async function poll(): Promise<void> {
   const { signal } = polling;
   const askedAt = performance.now();
   try {
-    await follow(await send<Stats>({ path: 'v1/stats' }, signal));
+    await follow(await client().stats({ signal }));
   } catch (error) {
     if (signal.aborted) return;
-    if (error instanceof KeyNeededError) return lock();
+    if (needsKey(error)) return lock();
     troubled = true;
     showNoState('No answer', (error as Error).message);
   }

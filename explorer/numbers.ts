@@ -8,10 +8,6 @@ export function whole(value: number): string {
   return WHOLE.format(value);
 }
 
-export function counted(count: number, noun: string): string {
-  return `${whole(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 export function money(amount: number, currency: string | undefined): string {
   return amount.toLocaleString(
     'en',

@@ -1,7 +1,6 @@
+import { RANKINGS, RANKS } from '../sidecar/query/rankings.ts';
 import { knownKeys, knownValues } from './catalogue.ts';
-import { removableChip } from './chip.ts';
-import { button, byId, element, fill } from './dom.ts';
-import { RANKINGS } from './rankings.ts';
+import { button, byId, element, fill, removableChip } from './dom.ts';
 import { currentView, DEFAULT_OPTIONS, go, isNarrowed, subjectOf, type View } from './view.ts';
 
 const DATES = ['since', 'until'] as const;
@@ -12,7 +11,8 @@ const filterKey = byId<HTMLInputElement>('filter-key');
 const filterValue = byId<HTMLInputElement>('filter-value');
 
 export function startOptions(): void {
-  fill(rank, ...[...RANKINGS].map(([value, { label }]) => element('option', { value }, label)));
+  const choices = [...new Set([DEFAULT_OPTIONS.rank, ...RANKS])];
+  fill(rank, ...choices.map((value) => element('option', { value }, RANKINGS[value].label)));
   const unfold = byId('unfold');
   unfold.addEventListener('click', () => {
     unfold.ariaExpanded = String(unfold.ariaExpanded === 'false');

@@ -1,12 +1,10 @@
-import { addTo, removeFrom } from './actions.ts';
 import { nameOf, parentsOf, productOf } from './catalogue.ts';
-import { chip } from './chip.ts';
-import { button, byId, type Child, element, fill } from './dom.ts';
+import { button, byId, type Child, chip, element, fill } from './dom.ts';
 import { itemLink, stateTag } from './item-label.ts';
 import type { List } from './product-edits.ts';
 import { askForItem } from './search.ts';
 import { maySteer } from './setup.ts';
-import { actionButton, steer } from './steer.ts';
+import { actionButton, addTo, removeFrom, steer } from './steer.ts';
 
 const LISTS = [
   { list: 'pins', title: 'Pinned', verb: 'pin' },

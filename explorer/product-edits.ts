@@ -1,27 +1,24 @@
 // Changes products, and waits until the change is in force: at once on the embedded store, and beside a cluster once
 // the sidecar has read it back.
-import { send } from './api.ts';
+import type { ListEdit } from '../sidecar/api/client.ts';
 import { idsOf, lookUp, productOf } from './catalogue.ts';
+import { client } from './connection.ts';
 
-export type List = 'pins' | 'bans';
+export type List = ListEdit['list'];
 
 /** `null` removes the member. */
-interface HiddenEdit {
+type HiddenEdit = {
   readonly id: string;
   readonly hidden: boolean | null;
-}
+};
 
-interface ListEdit {
-  readonly id: string;
-  readonly list: List;
-  readonly action: 'add' | 'remove';
-  readonly item: string;
+interface EntryEdit extends Omit<ListEdit, 'before'> {
   /** For an item that is put back, the entries that stood in front of it. Any other item is added last. */
   readonly behind?: readonly string[];
 }
 
 /** Each changes one fact of a product, so that it erases nothing that someone else has done. */
-export type Edit = HiddenEdit | ListEdit;
+export type Edit = HiddenEdit | EntryEdit;
 
 interface Outcome {
   /** False if the change is saved, but answers don't show it yet. */
@@ -68,19 +65,19 @@ async function save(edits: readonly Edit[]): Promise<void> {
   const listEdits = edits
     .filter((edit) => 'list' in edit)
     .map((edit) => ({ ...edit, behind: undefined, before: successorOf(edit) }));
-  if (listEdits.length > 0) await send({ path: 'v1/list-edits', body: listEdits });
+  if (listEdits.length > 0) await client().editLists(listEdits);
 
   // A merge would bring back a product that has been forgotten since it was hidden.
-  const merges = edits.filter(
-    (edit) => 'hidden' in edit && (edit.hidden || productOf(edit.id) || hiddenNow(edit.id)),
-  );
+  const merges = edits
+    .filter((edit) => 'hidden' in edit)
+    .filter(({ id, hidden }) => hidden || productOf(id) || hiddenNow(id));
   if (merges.length === 0) return;
-  const { refused } = await send<{ refused: { message: string }[] }>({ path: 'v1/products', body: merges });
+  const { refused } = await client().mergeProducts(merges);
   if (refused[0]) throw new Error(refused[0].message);
 }
 
 /** The entry in front of which an item is added. One that is listed already stays where it is. */
-function successorOf({ id, list, action, item, behind }: ListEdit): string | undefined {
+function successorOf({ id, list, action, item, behind }: EntryEdit): string | undefined {
   if (action === 'remove') return undefined;
   const entries = entriesNow(id, list);
   if (entries.includes(item)) return entries[entries.lastIndexOf(item) + 1];

@@ -1,10 +1,9 @@
-import { type Answer, type Result, send } from './api.ts';
-import { searchCall } from './calls.ts';
+import type { Result } from '../sidecar/api/client.ts';
+import { counted } from '../sidecar/text/counted.ts';
 import { idsOf, lookUp, lookUpUnseen, parentsOf, rememberItems } from './catalogue.ts';
+import { client } from './connection.ts';
 import { byId, type Child, element, fill, say } from './dom.ts';
-import { itemLabel, stateTag } from './item-label.ts';
-import { counted } from './numbers.ts';
-import { picturesFor } from './picture.ts';
+import { itemLabel, picturesFor, stateTag } from './item-label.ts';
 import { go } from './view.ts';
 
 const SHOWN = 8;
@@ -86,7 +85,7 @@ async function search(): Promise<void> {
 /** An id typed in full comes first, even when more popular items that start with it would fill the list. */
 async function findItems(text: string, signal: AbortSignal): Promise<Result[]> {
   const [{ results }, exact] = await Promise.all([
-    send<Answer>(searchCall(text, SHOWN), signal),
+    client().findItems({ q: text, size: SHOWN, names: true, products: true }, { signal }),
     lookUp(text === '' ? [] : [text], signal).catch(() => []),
   ]);
   rememberItems(results);

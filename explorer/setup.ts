@@ -1,12 +1,12 @@
 // What this sidecar lets the page do, and the form that says what is missing.
-import { KeyNeededError, send } from './api.ts';
+import type { ErrorReply } from '../sidecar/api/client.ts';
+import { client, currentKey, keepKey, needsKey, takeKey } from './connection.ts';
 import { byId, say } from './dom.ts';
-import { currentKey, keepKey, takeKey } from './key.ts';
 
 interface Setup {
   readonly storefront: boolean;
   /** Why a write from this page, with this key, would be refused. */
-  readonly refusal?: { readonly error: string; readonly message: string };
+  readonly refusal?: ErrorReply;
 }
 
 const REFUSALS_OF_A_KEY = ['unauthorized', 'read_only_key'];
@@ -40,13 +40,13 @@ export function startKeyForm(unlocked: () => void): void {
       adopt(offered);
       unlocked();
     } catch (error) {
-      say(problem, error instanceof KeyNeededError ? WRONG_KEY : (error as Error).message);
+      say(problem, needsKey(error) ? WRONG_KEY : (error as Error).message);
     }
   });
 }
 
 function setupWith(key: string): Promise<Setup> {
-  return send({ path: 'explorer/setup', body: {}, key });
+  return client(key).request({ method: 'POST', path: '/explorer/setup', body: {}, member: 'storefront' });
 }
 
 function adopt(next: Setup): void {
@@ -54,11 +54,11 @@ function adopt(next: Setup): void {
   const { refusal } = setup;
   byId('write-access').hidden = refusal === undefined;
   if (refusal === undefined) return;
-  const needsKey = REFUSALS_OF_A_KEY.includes(refusal.error);
-  byId('write-key-row').hidden = !needsKey;
+  const lacksKey = REFUSALS_OF_A_KEY.includes(refusal.error);
+  byId('write-key-row').hidden = !lacksKey;
   say(
     byId('write-need'),
-    needsKey
+    lacksKey
       ? 'To hide, pin and ban, enter the key in related-item.security.write.key.'
       : `This page can’t hide, pin or ban. ${refusal.message}`,
   );

@@ -1,15 +1,16 @@
 // The lists of all that is hidden, pinned and banned, where each can be taken back.
-import { hide, unhide } from './actions.ts';
-import { send } from './api.ts';
-import { MAX_RESULTS } from './calls.ts';
+
+import type { Fee } from '../sidecar/api/client.ts';
+import { MAX_RESULTS } from '../sidecar/query/options.ts';
+import { counted } from '../sidecar/text/counted.ts';
 import { idsOf, lookUp, lookUpUnseen } from './catalogue.ts';
+import { client } from './connection.ts';
 import { button, byId, type Child, element, fill } from './dom.ts';
-import { type Fee, hideAllButton, shownFees } from './fees.ts';
-import { itemLabel, itemLink } from './item-label.ts';
-import { counted, whole } from './numbers.ts';
-import { picturesFor } from './picture.ts';
+import { hideAllButton, shownFees } from './fees.ts';
+import { itemLabel, itemLink, picturesFor } from './item-label.ts';
+import { whole } from './numbers.ts';
 import { pinsAndBans, steeredBy } from './pins-and-bans.ts';
-import { actionButton } from './steer.ts';
+import { actionButton, hide, unhide } from './steer.ts';
 
 interface Listing {
   readonly total: number;
@@ -20,7 +21,10 @@ let size = 25;
 
 export async function showSteeringPage(signal: AbortSignal, showAgain: () => void): Promise<void> {
   const [{ hidden, steered }, fees] = await Promise.all([
-    send<Record<'hidden' | 'steered', Listing>>({ path: `explorer/steering?size=${size}` }, signal),
+    client().request<Record<'hidden' | 'steered', Listing>>(
+      { method: 'GET', path: `/explorer/steering?size=${size}`, member: 'steered' },
+      { signal },
+    ),
     shownFees().catch((error: Error) => error),
   ]);
   await lookUp([...hidden.ids, ...steered.ids], signal);

@@ -1,6 +1,7 @@
-import type { Host, Mirror, Stats } from './api.ts';
+import type { Host, Mirror, Stats } from '../sidecar/api/client.ts';
+import { counted } from '../sidecar/text/counted.ts';
 import { byId, element, fill, say } from './dom.ts';
-import { counted, whole } from './numbers.ts';
+import { whole } from './numbers.ts';
 
 /** Up to here a mirror counts as current, as it does for the sidecar's Relateit-Lag header. */
 const USUAL_LAG_SECONDS = 5;

@@ -1,4 +1,5 @@
-import { LEARNED } from './rankings.ts';
+import type { PopularQuery, Rank, RelatedQuery } from '../sidecar/api/client.ts';
+import { RANKINGS, withoutModel } from '../sidecar/query/rankings.ts';
 
 export type Filter = readonly [key: string, value: string];
 
@@ -16,9 +17,9 @@ export interface View {
   readonly filters: readonly Filter[];
 }
 
-export const DEFAULT_OPTIONS = { rank: LEARNED, size: 10, since: '', until: '', filters: [] } as const;
+export const DEFAULT_OPTIONS = { rank: 'learned', size: 10, since: '', until: '', filters: [] } as const;
 
-export const FILTER_PREFIX = 'filter.';
+const FILTER_PREFIX = 'filter.';
 
 /** Values are not judged here: the API names what is wrong with one better than the page could. */
 export function currentView(): View {
@@ -62,4 +63,25 @@ export function subjectOf({ item, cart }: View): readonly string[] {
 
 export function isNarrowed({ since, until, filters }: View): boolean {
   return since !== '' || until !== '' || filters.length > 0;
+}
+
+/** The query for the best sellers under the view's dates and filters. */
+export function popularQuery({ size, since, until, filters }: View): PopularQuery {
+  const values = new Map<string, string[]>();
+  for (const [key, value] of filters) values.set(key, [...(values.get(key) ?? []), value]);
+  return {
+    size,
+    ...(since !== '' && { since }),
+    ...(until !== '' && { until }),
+    ...(values.size > 0 && { filters: Object.fromEntries(values) }),
+    products: true,
+  };
+}
+
+/** The query for what goes with the view's item or cart. */
+export function relatedQuery(view: View): RelatedQuery {
+  const asked = view.rank as Rank;
+  // A model is trained on all baskets, so the API refuses it dates and filters.
+  const rank = isNarrowed(view) && Object.hasOwn(RANKINGS, asked) ? withoutModel(asked) : asked;
+  return { items: [...subjectOf(view)], rank, ...popularQuery(view) };
 }

@@ -108,9 +108,7 @@ unlessCurrent(
     run(`${compiler} -p tsconfig.build.json`);
     run(`${compiler} -p sidecar/api --noCheck --noEmit false --emitDeclarationOnly`);
     chmodSync('dist/cli/main.js', 0o755);
-    run(`${compiler} -p explorer --noCheck --noEmit false --rootDir explorer --outDir dist/explorer`);
-    bundle('widget');
-    bundle('demo');
+    for (const folder of ['explorer', 'widget', 'demo']) bundle(folder);
     for (const file of pages) if (!/\.(ts|json)$/.test(file)) cpSync(file, join('dist', file));
   },
 );

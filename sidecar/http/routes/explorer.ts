@@ -1,5 +1,4 @@
 import { COUNT, objectOf, textReply } from '../../api/json-schema.ts';
-import { RANKINGS, RANKS, withoutModel } from '../../query/rankings.ts';
 import type { App, Context } from '../context.ts';
 import { productWriteAccess } from '../plugins/access.ts';
 import { builtFiles, fileSender, PAGE_HEADERS } from '../replies/static-file.ts';
@@ -13,12 +12,6 @@ export function addExplorer(app: App, { settings, shop }: Context): void {
     if (file !== 'index.html')
       app.get(`/explorer/${file}`, { config }, fileSender(`explorer/${file}`, PAGE_HEADERS));
   }
-  const rankings = RANKS.map((rank) => {
-    const { label, meaning } = RANKINGS[rank];
-    return { rank, label, meaning, withoutModel: withoutModel(rank) };
-  });
-  const sendRankings = fileSender('explorer/rankings.json', PAGE_HEADERS, JSON.stringify(rankings));
-  app.get('/explorer/rankings.json', { config }, sendRankings);
 
   // These two tell the page what the API doesn't. They are the page's own, and may change with it.
   // The first is a POST, so that the browser sends the same headers as with a write, and the guard judges it as one.
