@@ -143,8 +143,10 @@ export class Engine {
 
   /** Removes the baskets dated before the cutoff, and those that come later. Very many take a moment to go. */
   expire(cutoff: number): void {
-    if (cutoff <= this.#cutoff) return;
+    const hasRisen = cutoff > this.#cutoff;
+    // It falls when a clock that was ahead is put right. Later baskets must not go by the wrong one.
     this.#cutoff = cutoff;
+    if (!hasRisen) return;
     this.#expiring = 0;
     this.#continueExpiry();
     this.#planUpkeep();

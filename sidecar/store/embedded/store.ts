@@ -88,7 +88,7 @@ class EmbeddedStore implements Store {
   }
 
   async write(changes: readonly Change[]): Promise<void> {
-    const cutoff = this.#retention.removesBefore;
+    const cutoff = this.#expire();
     const taken = cutoff === undefined ? changes : changes.map((change) => emptiedIfExpired(change, cutoff));
     const { firstSeq, records } = await this.#journal.append(taken, taken.flatMap(recordRowsOf));
     this.#state.records.stored = records;
