@@ -85,8 +85,6 @@ export class TrainedModel {
   readonly number = ++models;
   readonly #model: Model;
   readonly #ids: readonly string[];
-  /** By an item's number in the index of that generation: its number in the model plus 1, once it was searched for. */
-  #found = { generation: 0, numbers: new Uint32Array(0) };
 
   /** @param ids by the item numbers of the index that was copied for the training */
   constructor(model: Model, ids: readonly string[]) {
@@ -120,15 +118,6 @@ export class TrainedModel {
   #numberOf(id: string, index: BasketIndex): number | undefined {
     const live = index.findItem(id);
     if (live === undefined || index.popularity.at(live) === 0) return undefined;
-    if (this.#found.generation !== index.generation)
-      this.#found = { generation: index.generation, numbers: new Uint32Array(index.itemIds.length) };
-    const { numbers } = this.#found;
-    if (live >= numbers.length) return this.#search(id);
-    numbers[live] ||= (this.#search(id) ?? -1) + 1;
-    return numbers[live] === 0 ? undefined : (numbers[live] as number) - 1;
-  }
-
-  #search(id: string): number | undefined {
     for (let low = 0, high = this.#model.originals.length; low < high; ) {
       const middle = (low + high) >>> 1;
       const order = compareUtf8(this.idOf(middle), id);
