@@ -51,18 +51,7 @@ export class FrequencyCounter {
   #marksOn(baskets: Uint32Array): number {
     const marks = this.#marks;
     let sum = 0;
-    let at = 0;
-    // Four at a time, so that the processor can fetch them together.
-    for (const end = baskets.length - 3; at < end; at += 4) {
-      const pair = (marks[baskets[at] as number] as number) + (marks[baskets[at + 1] as number] as number);
-      sum =
-        (sum +
-          pair +
-          (marks[baskets[at + 2] as number] as number) +
-          (marks[baskets[at + 3] as number] as number)) |
-        0;
-    }
-    for (; at < baskets.length; at++) sum += marks[baskets[at] as number] as number;
+    for (let at = 0; at < baskets.length; at++) sum += marks[baskets[at] as number] as number;
     return sum;
   }
 
