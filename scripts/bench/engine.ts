@@ -1,11 +1,11 @@
-// Times the engine in this process, with no HTTP and no disk.
+// Measures the engine's CPU time in this process, with no HTTP and no disk. Replies are cached above the engine, so a
+// repeated search here is counted again, from the top-k lists and tallies that the engine keeps.
 import { ok } from 'node:assert';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { Session } from 'node:inspector/promises';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Engine } from '../../sidecar/engine/engine.ts';
-import { millisecondsOf } from './load.ts';
 import { basketOf } from './orders.ts';
 import type { Part, Round } from './rounds.ts';
 
@@ -13,7 +13,7 @@ export const ENGINE: Part = { about: 'adding and searching in this process', rou
 
 const RANKS = ['frequency', 'weighted', 'llr', 'learned'] as const;
 const DRAWS = 1000;
-/** One pass over cached answers is too short to time, so passes are repeated for this long. */
+/** One pass over repeated searches may be too short to time, so passes are repeated for this long. */
 const REPEAT_MS = 200;
 
 async function measure(round: Round): Promise<void> {
@@ -46,7 +46,7 @@ async function measure(round: Round): Promise<void> {
         return queries.length;
       };
       await time(round, `${rank}, ${kind}, uncached`, askAll);
-      await time(round, `${rank}, ${kind}, cached`, async () => {
+      await time(round, `${rank}, ${kind}, repeated`, async () => {
         let asked = 0;
         for (const end = performance.now() + REPEAT_MS; performance.now() < end; ) asked += await askAll();
         return asked;
@@ -69,15 +69,14 @@ async function newEngine(build: string): Promise<Engine> {
   });
 }
 
-/** Records the mean time of an operation. The work says how many it did. */
+/** Records the mean CPU time of an operation. The work says how many it did. */
 async function time({ profile, record }: Round, name: string, work: () => Promise<number>): Promise<void> {
   const endProfile = profile && (await startProfile(profile, name));
-  let operations = 0;
-  const ms = await millisecondsOf(async () => {
-    operations = await work();
-  });
+  const before = process.cpuUsage();
+  const operations = await work();
+  const { user, system } = process.cpuUsage(before);
   if (endProfile) await endProfile();
-  record({ name, value: (ms * 1000) / operations, unit: 'µs' });
+  record({ name, value: (user + system) / operations, unit: 'µs' });
 }
 
 /** Gives the function that ends the profile and writes it. A later round's file replaces an earlier one's. */
