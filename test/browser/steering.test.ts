@@ -59,6 +59,7 @@ test('steers and undoes by keyboard, and pins an item that the answer lacks', as
 
   await page.keyboard.type('/batteries\n');
   await textOf(page, 'h1').toEqual(['Spare batteries']);
+  await textOf(page, '#nothing').toEqual(['This product has not sold yet.']);
   await tabTo(page.getByRole('button', { name: 'Hide Spare batteries' }));
   await page.keyboard.press('Space');
   await focusOf(page).toBe('Unhide Spare batteries');

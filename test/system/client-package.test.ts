@@ -1,6 +1,6 @@
 // The client as a shop's program gets it: from the tarball, in a TypeScript project outside the checkout.
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { scratchFolder, startSidecar } from '../support/sidecar.ts';
@@ -45,8 +45,8 @@ beforeAll(async () => {
   expect(JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8')).dependencies).toHaveProperty(
     'typebox',
   );
-  for (const name of ['typebox', '@types/node', 'undici-types'])
-    cpSync(join(ROOT, 'node_modules', name), join(project, 'node_modules', name), { recursive: true });
+  for (const name of ['typebox', '@types'])
+    symlinkSync(join(ROOT, 'node_modules', name), join(project, 'node_modules', name));
   const { url } = await startSidecar();
   writeFileSync(join(project, 'package.json'), '{"type":"module"}');
   writeFileSync(join(project, 'shop.ts'), programFor(url));
