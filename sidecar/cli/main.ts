@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { description, version } from '../manifest.ts';
-import { explain } from './connection.ts';
+import { explain } from './calls/connection.ts';
 import { printable } from './output/terminal.ts';
 
 /** The help loads all of these files, so each imports its heavy parts only when it runs. */

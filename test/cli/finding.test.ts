@@ -1,7 +1,7 @@
 // The commands that ask a sidecar, on a shop that has products.
 import { beforeAll, expect, test } from 'vitest';
 import { queryString } from '../../sidecar/api/transport.ts';
-import { conditionsOf } from '../../sidecar/cli/query-flags.ts';
+import { conditionsOf } from '../../sidecar/cli/flags/query.ts';
 import { runCli, startSidecar } from '../support/sidecar.ts';
 
 const BASKETS = [

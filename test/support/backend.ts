@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
-import { openStore } from '../../sidecar/cli/open-store.ts';
+import { openStore } from '../../sidecar/cli/server/open-store.ts';
 import { buildApp } from '../../sidecar/http/server/app.ts';
 import { DEFAULTS, type Settings } from '../../sidecar/settings/table.ts';
 import { scratchFolder } from './sidecar.ts';

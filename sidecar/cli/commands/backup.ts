@@ -4,8 +4,8 @@ import { Command } from 'commander';
 import type { RelateitClient } from '../../api/client.ts';
 import type { Change } from '../../journal/change.ts';
 import { counted } from '../../text/counted.ts';
-import { connect } from '../connection.ts';
-import { withUrl } from '../flags.ts';
+import { connect } from '../calls/connection.ts';
+import { withUrl } from '../flags/shared.ts';
 import { print, printable } from '../output/terminal.ts';
 
 const NOUNS: Partial<Record<Change['kind'], string>> = {

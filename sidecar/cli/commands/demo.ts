@@ -7,7 +7,7 @@ import { Command } from 'commander';
 import type { FastifyInstance } from 'fastify';
 import type { Change } from '../../journal/change.ts';
 import type { Settings } from '../../settings/table.ts';
-import { listen, PortInUseError } from '../listen.ts';
+import { listen, PortInUseError } from '../server/listen.ts';
 
 interface DemoOptions {
   readonly port?: string;

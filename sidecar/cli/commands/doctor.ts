@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { counted } from '../../text/counted.ts';
-import { withSettingFlags } from '../flags.ts';
+import { withSettingFlags } from '../flags/shared.ts';
 import { printable } from '../output/terminal.ts';
 
 export function doctorCommand(): Command {

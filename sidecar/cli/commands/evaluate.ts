@@ -4,7 +4,7 @@ import type { Verdict } from '../../evaluate/verdict.ts';
 import type { ReadOptions } from '../../import/file.ts';
 import { DEFAULT_FORMAT } from '../../import/file.ts';
 import { counted } from '../../text/counted.ts';
-import { withReading } from '../flags.ts';
+import { withReading } from '../flags/shared.ts';
 import { formatReport } from '../output/import-report.ts';
 import { withProgress } from '../output/progress.ts';
 import { table } from '../output/terminal.ts';

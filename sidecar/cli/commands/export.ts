@@ -1,8 +1,8 @@
 import { Command } from 'commander';
 import { RelateitError } from '../../api/client.ts';
 import { exportedLineOf } from '../../import/exported-product.ts';
-import { connect, warnOfPending } from '../connection.ts';
-import { withUrl } from '../flags.ts';
+import { connect, warnOfPending } from '../calls/connection.ts';
+import { withUrl } from '../flags/shared.ts';
 import { print } from '../output/terminal.ts';
 
 export function exportCommand(): Command {

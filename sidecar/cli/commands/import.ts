@@ -3,12 +3,12 @@ import type { RelateitClient } from '../../api/client.ts';
 import type { BasketFormat, OrderFile, ReadOptions } from '../../import/file.ts';
 import { DEFAULT_FORMAT } from '../../import/file.ts';
 import { counted } from '../../text/counted.ts';
-import { connect } from '../connection.ts';
-import { withReading, withUrl } from '../flags.ts';
+import { connect } from '../calls/connection.ts';
+import { Upload } from '../calls/upload.ts';
+import { withReading, withUrl } from '../flags/shared.ts';
 import { feeAdvice } from '../output/fee-advice.ts';
 import { formatOutcome, formatReport, preview, totalOf } from '../output/import-report.ts';
 import { withProgress } from '../output/progress.ts';
-import { Upload } from '../upload.ts';
 
 interface ImportOptions extends ReadOptions {
   readonly url: string;

@@ -1,9 +1,9 @@
 import { Command } from 'commander';
 import { POPULAR_OPTIONS } from '../../query/options.ts';
-import { connect } from '../connection.ts';
-import { withUrl } from '../flags.ts';
+import { connect } from '../calls/connection.ts';
+import { conditionsOf, type QueryFlags, withFilter, withOptionFlags } from '../flags/query.ts';
+import { withUrl } from '../flags/shared.ts';
 import { resultTable, withNames } from '../output/result-table.ts';
-import { conditionsOf, type QueryFlags, withFilter, withOptionFlags } from '../query-flags.ts';
 
 export function popularCommand(): Command {
   const command = new Command('popular').description('show the items in the most baskets');

@@ -6,12 +6,12 @@ import type { ProductFile, ProductOptions } from '../../import/products/product-
 import type { Spool } from '../../import/spool.ts';
 import { counted } from '../../text/counted.ts';
 import { excerpt } from '../../text/excerpt.ts';
-import { connect } from '../connection.ts';
-import { repeated, withFormat, withUrl } from '../flags.ts';
+import { connect } from '../calls/connection.ts';
+import { Upload } from '../calls/upload.ts';
+import { repeated, withFormat, withUrl } from '../flags/shared.ts';
 import { formatOutcome, formatProductReport, preview, totalOf } from '../output/import-report.ts';
 import { withProgress } from '../output/progress.ts';
 import { printable } from '../output/terminal.ts';
-import { Upload } from '../upload.ts';
 
 interface ProductsImportOptions extends ProductOptions {
   readonly url: string;

@@ -3,10 +3,10 @@ import type { RelateitClient } from '../../api/client.ts';
 import { LISTS, type ListEdit } from '../../product/list-edit.ts';
 import { type MemberValue, memberOf, type Scalar } from '../../product/product.ts';
 import { excerpt } from '../../text/excerpt.ts';
-import { connect } from '../connection.ts';
-import { withUrl } from '../flags.ts';
+import { connect } from '../calls/connection.ts';
+import { loadPatiently } from '../calls/upload.ts';
+import { withUrl } from '../flags/shared.ts';
 import { printable } from '../output/terminal.ts';
-import { loadPatiently } from '../upload.ts';
 
 const PAIR = /^([^=]+?)([+-]?)=(.*)$/s;
 const TEXTS = ['name', 'url', 'image', 'currency', 'parent'];

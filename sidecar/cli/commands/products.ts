@@ -1,6 +1,6 @@
 import { Command } from 'commander';
-import { connect, warnOfPending } from '../connection.ts';
-import { withUrl } from '../flags.ts';
+import { connect, warnOfPending } from '../calls/connection.ts';
+import { withUrl } from '../flags/shared.ts';
 import { print, printable } from '../output/terminal.ts';
 import { productsImportCommand } from './products-import.ts';
 import { productsSetCommand } from './products-set.ts';

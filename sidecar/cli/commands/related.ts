@@ -3,17 +3,17 @@ import type { RelateitClient, Result } from '../../api/client.ts';
 import { RELATED_OPTIONS } from '../../query/options.ts';
 import { DEFAULT_RANK, type Rank } from '../../query/rankings.ts';
 import { excerpt } from '../../text/excerpt.ts';
-import { connect } from '../connection.ts';
-import { withUrl } from '../flags.ts';
-import { resultTable, type TableColumn, withNames } from '../output/result-table.ts';
-import { printable } from '../output/terminal.ts';
+import { connect } from '../calls/connection.ts';
 import {
   type ConditionFlags,
   conditionsOf,
   type QueryFlags,
   withFilter,
   withOptionFlags,
-} from '../query-flags.ts';
+} from '../flags/query.ts';
+import { withUrl } from '../flags/shared.ts';
+import { resultTable, type TableColumn, withNames } from '../output/result-table.ts';
+import { printable } from '../output/terminal.ts';
 
 const SUGGESTIONS = 5;
 

@@ -4,8 +4,8 @@ import type { Inventory } from '../../backup/restore.ts';
 import { UnreadableFileError } from '../../import/file.ts';
 import type { Change } from '../../journal/change.ts';
 import { counted } from '../../text/counted.ts';
-import { connect, patiently } from '../connection.ts';
-import { withUrl } from '../flags.ts';
+import { connect, patiently } from '../calls/connection.ts';
+import { withUrl } from '../flags/shared.ts';
 import { waitNotice, withProgress } from '../output/progress.ts';
 import { backupOf, Tally } from './backup.ts';
 

@@ -6,12 +6,12 @@ import { RULE_COUNT_HEADER, RULE_OPTIONS, type RuleOptions } from '../../api/rul
 import type { OrderFile, ReadOptions } from '../../import/file.ts';
 import { DEFAULT_FORMAT } from '../../import/file.ts';
 import { counted } from '../../text/counted.ts';
-import { connect, explain, warnOfPending } from '../connection.ts';
-import { withReading, withUrl } from '../flags.ts';
+import { connect, explain, warnOfPending } from '../calls/connection.ts';
+import { withOptionFlags } from '../flags/query.ts';
+import { withReading, withUrl } from '../flags/shared.ts';
 import { formatReport } from '../output/import-report.ts';
 import { withProgress } from '../output/progress.ts';
 import { print, printable } from '../output/terminal.ts';
-import { withOptionFlags } from '../query-flags.ts';
 
 interface RulesFlags extends RuleOptions, ReadOptions {
   readonly url: string;

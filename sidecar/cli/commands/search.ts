@@ -1,11 +1,11 @@
 import { Command } from 'commander';
 import { POPULAR_OPTIONS } from '../../query/options.ts';
 import { excerpt } from '../../text/excerpt.ts';
-import { connect } from '../connection.ts';
-import { withUrl } from '../flags.ts';
+import { connect } from '../calls/connection.ts';
+import { conditionsOf, type QueryFlags, withOptionFlags } from '../flags/query.ts';
+import { withUrl } from '../flags/shared.ts';
 import { resultTable } from '../output/result-table.ts';
 import { printable } from '../output/terminal.ts';
-import { conditionsOf, type QueryFlags, withOptionFlags } from '../query-flags.ts';
 
 export function searchCommand(): Command {
   const { size, where, products } = POPULAR_OPTIONS;

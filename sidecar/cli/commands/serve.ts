@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import { Command } from 'commander';
 import type { FastifyInstance } from 'fastify';
-import { keepTicksFast } from '../fast-ticks.ts';
-import { withSettingFlags } from '../flags.ts';
-import { listen } from '../listen.ts';
+import { withSettingFlags } from '../flags/shared.ts';
+import { keepTicksFast } from '../server/fast-ticks.ts';
+import { listen } from '../server/listen.ts';
 
 /** After a signal, requests get this long to finish, and the store the rest of the grace period. */
 const DRAIN_MS = 15_000;
@@ -22,7 +22,7 @@ async function runSidecar(definitions: readonly string[]): Promise<void> {
   const { openLogs } = await import('../../log/logs.ts');
   const { loadSettings } = await import('../../settings/load.ts');
   const { keyOf } = await import('../../settings/table.ts');
-  const { openStore } = await import('../open-store.ts');
+  const { openStore } = await import('../server/open-store.ts');
 
   const { settings, warnings, notices } = loadSettings(definitions, process.env);
   const logs = await openLogs(settings);

@@ -7,7 +7,7 @@ import { looksLikeFee } from '../../product/fees.ts';
 import type { Product } from '../../product/product.ts';
 import { counted } from '../../text/counted.ts';
 import { excerpt } from '../../text/excerpt.ts';
-import { DEFAULT_URL } from '../flags.ts';
+import { DEFAULT_URL } from '../flags/shared.ts';
 import { printable, shellWord } from './terminal.ts';
 
 interface Fee {

@@ -1,5 +1,5 @@
 import { pino } from 'pino';
-import { openStore } from '../../../sidecar/cli/open-store.ts';
+import { openStore } from '../../../sidecar/cli/server/open-store.ts';
 
 /** Restarts the place's store, and returns a function that gives all that it has logged since. */
 export async function restartWithLog(place, changed = {}) {

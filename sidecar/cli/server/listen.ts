@@ -1,6 +1,6 @@
 import { type AddressInfo, isIPv6 } from 'node:net';
 import type { FastifyInstance } from 'fastify';
-import type { Settings } from '../settings/table.ts';
+import type { Settings } from '../../settings/table.ts';
 
 export class PortInUseError extends Error {}
 

@@ -1,6 +1,6 @@
 // The flags that several commands share.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { DATE_ORDERS } from '../import/file.ts';
+import { DATE_ORDERS } from '../../import/file.ts';
 
 export const DEFAULT_URL = 'http://127.0.0.1:8080';
 

@@ -1,7 +1,7 @@
 // How the commands call a sidecar. Every failure becomes a sentence that says what to do.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type FetchInit, RelateitClient, RelateitError } from '../api/client.ts';
-import { counted } from '../text/counted.ts';
+import { type FetchInit, RelateitClient, RelateitError } from '../../api/client.ts';
+import { counted } from '../../text/counted.ts';
 
 const TIMEOUT_MS = 60_000;
 /** What a restart, or a proxy before a restarting sidecar, may take. */

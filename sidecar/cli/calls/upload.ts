@@ -1,9 +1,9 @@
-import { type LoadOutcome, RelateitError } from '../api/client.ts';
-import type { FileRecord, OrderFile } from '../import/file.ts';
-import { sendRecords } from '../import/send.ts';
-import { counted } from '../text/counted.ts';
+import { type LoadOutcome, RelateitError } from '../../api/client.ts';
+import type { FileRecord, OrderFile } from '../../import/file.ts';
+import { sendRecords } from '../../import/send.ts';
+import { counted } from '../../text/counted.ts';
+import { waitNotice, withProgress } from '../output/progress.ts';
 import { patiently } from './connection.ts';
-import { waitNotice, withProgress } from './output/progress.ts';
 
 type Load = (ndjson: string) => Promise<LoadOutcome>;
 

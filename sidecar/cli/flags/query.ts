@@ -1,12 +1,12 @@
 // The flags of a query. Most are made from the declarations of its options.
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { PopularQuery } from '../api/client.ts';
-import { hasOperator } from '../http/requests/operators.ts';
-import { decimalOf, OPERATORS } from '../query/conditions.ts';
-import type { OptionSchema } from '../query/options.ts';
-import { excerpt } from '../text/excerpt.ts';
-import { repeated, wholeNumber } from './flags.ts';
+import type { PopularQuery } from '../../api/client.ts';
+import { hasOperator } from '../../http/requests/operators.ts';
+import { decimalOf, OPERATORS } from '../../query/conditions.ts';
+import type { OptionSchema } from '../../query/options.ts';
+import { excerpt } from '../../text/excerpt.ts';
+import { repeated, wholeNumber } from './shared.ts';
 
 export interface ConditionFlags {
   readonly filter?: readonly string[];
