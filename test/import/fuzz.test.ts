@@ -17,6 +17,7 @@ import {
 } from './product-reading.ts';
 import { read } from './reading.ts';
 import { STYLE, workbook } from './workbook.ts';
+import { compoundFile, writtenXls, xlsStream } from './xls-file.ts';
 
 const SEEDED = { seed: Number(process.env.FUZZ_SEED ?? 8), numRuns: Number(process.env.FUZZ_RUNS ?? 100) };
 
@@ -58,6 +59,17 @@ const SHEETS = {
   ],
 };
 
+const [XLS, XLS_95] = ['biff8', 'biff5'].map((bookType) =>
+  writtenXls(
+    [
+      ['order', 'date', 'sku'],
+      [1, { t: 'n', v: 45322.5, z: 'd/m/yyyy' }, 'a'],
+      [1, null, 7],
+    ],
+    bookType,
+  ),
+);
+
 const edits = fc.array(
   fc.tuple(
     fc.nat(),
@@ -70,6 +82,12 @@ const damage = (content, changes) =>
   changes.reduce((bytes, [place, length, text]) => {
     const at = place % (bytes.length + 1);
     return Buffer.concat([bytes.subarray(0, at), Buffer.from(text, 'latin1'), bytes.subarray(at + length)]);
+  }, Buffer.from(content));
+/** Nothing moves, so that the damage gets past the first check of a binary file. */
+const overwrite = (content, changes) =>
+  changes.reduce((bytes, [place, length, text]) => {
+    const at = place % bytes.length;
+    return bytes.fill(Buffer.from(text || '\xff', 'latin1'), at, Math.min(at + length + 1, bytes.length));
   }, Buffer.from(content));
 const damageXml = (changes) => (parts) => {
   const path = Object.keys(parts)[changes[0][0] % 5];
@@ -102,6 +120,10 @@ test.each(
     gzip: (changes) => damage(gzipSync(CSV), changes),
     'a workbook': (changes) => damage(workbook(SHEETS), changes),
     "a workbook's XML": (changes) => workbook(SHEETS, { edit: damageXml(changes) }),
+    'an .xls workbook': (changes) => damage(XLS, changes),
+    "an .xls workbook's sectors": (changes) => overwrite(XLS, changes),
+    "an .xls workbook's records": (changes) => compoundFile(overwrite(xlsStream(XLS), changes)),
+    "Excel 95's records": (changes) => compoundFile(overwrite(xlsStream(XLS_95), changes)),
   }),
 )('damage to %s gives one-line baskets or a plain refusal, never a crash', async (_, make) => {
   const property = fc.asyncProperty(edits, async (changes) => {
