@@ -6,7 +6,6 @@ import { SearchScheduler } from '../engine/scheduler.ts';
 import type { ReadonlyCatalogue } from '../product/catalogue.ts';
 import { looksLikeFee } from '../product/fees.ts';
 import type { Product } from '../product/product.ts';
-import { Where } from '../product/where.ts';
 import { BestResults } from '../query/best-results.ts';
 import type { Condition } from '../query/conditions.ts';
 import type { ItemSearch, ItemSelection, TextTest } from '../query/item-search.ts';
@@ -17,6 +16,7 @@ import type { PausableWork } from '../slicer.ts';
 import { searchTimedOut } from '../store/errors.ts';
 import type { Store } from '../store/store.ts';
 import { withProducts } from './recommender.ts';
+import { Where } from './where.ts';
 
 export interface FindOptions {
   readonly size: number;

@@ -2,12 +2,12 @@
 // allow, then popular items if the query asks to be filled up.
 import { MAX_SHORT_ANSWER } from '../engine/shortlist.ts';
 import type { ProductLookup } from '../product/catalogue.ts';
-import { Merchandising } from '../product/merchandising.ts';
 import { type Eligibility, onlyItems } from '../query/eligibility.ts';
 import type { PopularQuery, Query, Result } from '../query/query.ts';
 import type { Rank } from '../query/rankings.ts';
 import type { Store } from '../store/store.ts';
 import { type Dependencies, RecordingReader } from './dependencies.ts';
+import { Merchandising } from './merchandising.ts';
 
 type Results = readonly Result[];
 

@@ -1,9 +1,10 @@
 // What the products mean for one query: which items it really asks about, which may be shown, and which come first.
 // A parent and its variants are one family. Whatever bars a parent, bars the family.
+
+import { Catalogue, type ProductLookup } from '../product/catalogue.ts';
+import { isWebAddress, type Product } from '../product/product.ts';
 import type { Eligibility } from '../query/eligibility.ts';
 import type { PopularQuery, Query } from '../query/query.ts';
-import { Catalogue, type ProductLookup } from './catalogue.ts';
-import { isWebAddress, type Product } from './product.ts';
 import { Where } from './where.ts';
 
 type Options = Pick<PopularQuery, 'exclude' | 'where' | 'raw' | 'linkable'> & Pick<Query, 'maxCounted'>;

@@ -1,9 +1,10 @@
 // Holds products against the conditions of a query's `where`. A member with several values meets a condition if one of
 // them does, and a missing member has none: it meets only `not` and `same: false`.
+
+import type { ProductLookup } from '../product/catalogue.ts';
+import type { Scalar } from '../product/product.ts';
 import { COMPARISONS, type Condition, decimalOf } from '../query/conditions.ts';
 import type { Eligibility } from '../query/eligibility.ts';
-import type { ProductLookup } from './catalogue.ts';
-import type { Scalar } from './product.ts';
 
 type ItemTest = (item: string) => boolean;
 type FixedCondition = Exclude<Condition, { operator: 'same' }>;
