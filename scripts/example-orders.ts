@@ -4,7 +4,7 @@
 // Most orders are one camper's and small. One in seven is a youth group's, with a tent in a long list.
 // Those make mugs and plates a tent's most frequent company, which `weighted` sees through.
 import { writeFileSync } from 'node:fs';
-import { sample, seededRandom } from '../sidecar/engine/random.ts';
+import { sample, seededRandom } from '../sidecar/random.ts';
 
 const CATALOGUE = {
   shelter: {

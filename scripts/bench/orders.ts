@@ -3,8 +3,8 @@ import { basename } from 'node:path';
 import { INDEX_PATH, pick, type Random, searchPath, shopBasket } from '../../loadtest/workload.ts';
 import type { Basket } from '../../sidecar/basket/basket.ts';
 import { readBasket } from '../../sidecar/basket/read.ts';
-import { seededRandom } from '../../sidecar/engine/random.ts';
 import { basketsInFile } from '../../sidecar/import/orders/read.ts';
+import { seededRandom } from '../../sidecar/random.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
 import type { Call } from './servers.ts';
 

@@ -5,12 +5,12 @@ import type { Basket } from '../basket/basket.ts';
 import type { ItemSearch, PopularQuery, Query, Result } from '../query/query.ts';
 import { type Rank, withoutModel } from '../query/rankings.ts';
 import { Slicer } from '../slicer.ts';
-import { BasketIndex, type Gaps, wholeBaskets } from './basket-index.ts';
+import { BasketIndex, type Gaps, wholeBaskets } from './data/basket-index.ts';
+import { collectSoon } from './data/off-heap.ts';
+import { IndexRebuild, needsRebuild } from './data/rebuild.ts';
 import { type ItemSources, searchItems } from './item-search.ts';
 import { Learner } from './learned/learner.ts';
 import type { TrainedModel } from './learned/model.ts';
-import { collectSoon } from './off-heap.ts';
-import { IndexRebuild, needsRebuild } from './rebuild.ts';
 import { type SchedulerOptions, SearchScheduler } from './scheduler.ts';
 import { IndexSearcher } from './searcher.ts';
 

@@ -5,7 +5,7 @@ import { BestResults } from '../query/best-results.ts';
 import type { ItemSearch, ItemSelection, PrefixSearch, TextTest } from '../query/item-search.ts';
 import type { Result } from '../query/query.ts';
 import type { PausableWork } from '../slicer.ts';
-import type { BasketIndex } from './basket-index.ts';
+import type { BasketIndex } from './data/basket-index.ts';
 
 /** What a store knows of items besides their baskets. */
 export interface ItemSources {

@@ -5,8 +5,8 @@
 import type { DateRange } from '../query/query.ts';
 import { pairWeight } from '../query/rankings.ts';
 import type { Tally } from '../query/scoreboard.ts';
-import { type BasketIndex, BasketTotal, type Snapshot } from './basket-index.ts';
-import type { FilterMatcher } from './property-sets.ts';
+import { type BasketIndex, BasketTotal, type Snapshot } from './data/basket-index.ts';
+import type { FilterMatcher } from './data/property-sets.ts';
 
 /** Which lines count, and how. */
 export interface CountScope extends DateRange {

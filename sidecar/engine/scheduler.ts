@@ -4,7 +4,7 @@
 
 import { Scoreboard } from '../query/scoreboard.ts';
 import { type PausableWork, Slicer } from '../slicer.ts';
-import { FrequencyCounter } from './frequency-counter.ts';
+import { FrequencyCounter } from './learned/frequency-counter.ts';
 import { Scorer } from './learned/scorer.ts';
 import { PairCounter } from './pair-counter.ts';
 

@@ -5,7 +5,7 @@ import { type PopularQuery, type Query, type Result, scopeKey, variantKey } from
 import { RANKINGS } from '../query/rankings.ts';
 import type { Scoreboard, Tally, Totals } from '../query/scoreboard.ts';
 import type { PausableWork } from '../slicer.ts';
-import { type BasketIndex, wholeBaskets } from './basket-index.ts';
+import { type BasketIndex, wholeBaskets } from './data/basket-index.ts';
 import type { TrainedModel } from './learned/model.ts';
 import { searchLearned } from './learned/search.ts';
 import { type CountScope, EVERY_BASKET, type PairCounter } from './pair-counter.ts';

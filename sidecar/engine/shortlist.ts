@@ -3,7 +3,7 @@
 // the lowest score of the last place is out. The others are counted exactly, so the answer is that of a full count.
 import { pairWeight } from '../query/rankings.ts';
 import type { Tally } from '../query/scoreboard.ts';
-import type { BasketIndex } from './basket-index.ts';
+import type { BasketIndex } from './data/basket-index.ts';
 import type { TopK } from './top-k.ts';
 
 export const MAX_SHORT_CART = 16;

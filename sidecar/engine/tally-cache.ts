@@ -4,7 +4,7 @@ import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import type { Tally } from '../query/scoreboard.ts';
 import type { PausableWork } from '../slicer.ts';
-import type { BasketIndex } from './basket-index.ts';
+import type { BasketIndex } from './data/basket-index.ts';
 import { type CountScope, EVERY_BASKET, NO_WEIGHTS, type PairCounter } from './pair-counter.ts';
 
 interface KeptTally {

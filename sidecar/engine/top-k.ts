@@ -3,7 +3,7 @@
 import { LRUCache } from 'lru-cache';
 import { pairWeight } from '../query/rankings.ts';
 import type { Tally } from '../query/scoreboard.ts';
-import type { BasketIndex, Snapshot } from './basket-index.ts';
+import type { BasketIndex, Snapshot } from './data/basket-index.ts';
 
 /** The heaviest part of an item's tally. Unless they are `weighted`, a pair's weight is its frequency. */
 export interface TopK {

@@ -2,10 +2,10 @@
 // asked to predict the later ones. Every ranking gets the same questions, so their scores can be compared in pairs.
 import { NO_PROPERTIES } from '../basket/basket.ts';
 import { Engine } from '../engine/engine.ts';
-import { sample, seededRandom } from '../engine/random.ts';
-import { mean } from '../engine/statistics.ts';
 import { MAX_CART } from '../query/query.ts';
 import { defaultMinFrequency, RANKS } from '../query/rankings.ts';
+import { sample, seededRandom } from '../random.ts';
+import { mean } from '../statistics.ts';
 import { type ComparedRank, judge, type Verdict } from './verdict.ts';
 
 export interface PastBasket {

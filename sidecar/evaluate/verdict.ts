@@ -1,6 +1,7 @@
 // Says which ranking to use, and whether its lead is more than noise, by a paired z-test over the test baskets.
-import { FEWEST_FOR_CERTAINTY, mean, pairedLead } from '../engine/statistics.ts';
+
 import { DEFAULT_RANK, type Rank } from '../query/rankings.ts';
+import { FEWEST_FOR_CERTAINTY, mean, pairedLead } from '../statistics.ts';
 
 /** Plain popularity competes too: a ranking that can't beat it has learned nothing. */
 export type ComparedRank = Rank | 'popular';

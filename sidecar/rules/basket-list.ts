@@ -1,6 +1,6 @@
 import type { Basket } from '../basket/basket.ts';
 import { lineNames, NameVote } from '../basket/names.ts';
-import { integers } from '../engine/off-heap.ts';
+import { integers } from '../engine/data/off-heap.ts';
 
 /** Once here, and once in the inverted index that counting makes. */
 const LINE_BYTES = 8;

@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
-import { BasketIndex } from '../../sidecar/engine/basket-index.ts';
+import { BasketIndex } from '../../sidecar/engine/data/basket-index.ts';
 import { keepHeaviest } from '../../sidecar/engine/learned/sparse.ts';
 import { query, seeded } from '../support/baskets.ts';
 import { seasonalOrders } from './seasons.ts';

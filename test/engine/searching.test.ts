@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { Dictionary } from '../../sidecar/engine/dictionary.ts';
+import { Dictionary } from '../../sidecar/engine/data/dictionary.ts';
 import { Shortlist } from '../../sidecar/engine/shortlist.ts';
 import { FORMULA_RANKS } from '../../sidecar/query/rankings.ts';
 import { StoreTimeoutError } from '../../sidecar/store/errors.ts';

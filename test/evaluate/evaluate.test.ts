@@ -75,7 +75,7 @@ test('on the example, weighted clearly wins, in words and as repeatable JSON', a
 test('the examples are what their script writes', () => {
   // It runs on a copy, since other tests are reading the project's own files.
   const folder = scratchFolder();
-  for (const file of ['package.json', 'scripts/example-orders.ts', 'sidecar/engine/random.ts'])
+  for (const file of ['package.json', 'scripts/example-orders.ts', 'sidecar/random.ts'])
     cpSync(join(ROOT, file), join(folder, file));
   mkdirSync(join(folder, 'examples'));
   execFileSync(process.execPath, ['--import', 'tsx', join(folder, 'scripts/example-orders.ts')], {

@@ -1,7 +1,7 @@
 // WooCommerce's histories, each sent in every order of delivery. All the orders go into one store side by side, each
 // under numbers of its own.
 import { expect, test, vi } from 'vitest';
-import { seededRandom } from '../../sidecar/engine/random.ts';
+import { seededRandom } from '../../sidecar/random.ts';
 import { wooOrder, wooProduct, wooTime, wooVariation } from './payloads.ts';
 
 const permutationsOf = (list) =>

@@ -1,6 +1,6 @@
 // What happens to an order or a product, as the webhooks that tell of it, with what must be held in the end.
 import { expect } from 'vitest';
-import { sample } from '../../sidecar/engine/random.ts';
+import { sample } from '../../sidecar/random.ts';
 import {
   cancelledShopifyOrder,
   shopifyOrder,

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../sidecar/engine/random.ts';
 import { Journal } from '../../sidecar/journal/journal.ts';
+import { seededRandom } from '../../sidecar/random.ts';
 import { expectNewestStates, shuffledDeliveries } from './histories.ts';
 import { shopifyOrder } from './payloads.ts';
 import { openShop } from './shop.ts';

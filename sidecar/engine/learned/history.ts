@@ -1,7 +1,7 @@
 // Puts baskets into a form that depends only on their dates and items. Whatever their order of arrival, and whichever
 // store held them, training then sees the very same numbers, and so makes the very same model.
 import { compareUtf8 } from '../../query/order.ts';
-import { sample, seededRandom } from '../random.ts';
+import { sample, seededRandom } from '../../random.ts';
 import { packedRows, type Rows, rowLength, rowOf, transposed } from './sparse.ts';
 
 /** The live baskets of an index, in its order and with its item numbers. */

@@ -1,7 +1,7 @@
 // Decides when to train, and holds the latest model.
 
-import { type BasketIndex, wholeBaskets } from '../basket-index.ts';
-import { collectSoon } from '../off-heap.ts';
+import { type BasketIndex, wholeBaskets } from '../data/basket-index.ts';
+import { collectSoon } from '../data/off-heap.ts';
 import { buffersIn, type Comparison, TrainedModel } from './model.ts';
 import { trainOnThread } from './training-thread.ts';
 

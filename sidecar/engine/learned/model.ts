@@ -1,7 +1,7 @@
 // What a training makes, which is plain data so that it can move from one thread to another, and how searches use it.
 
 import { compareUtf8 } from '../../query/order.ts';
-import type { BasketIndex } from '../basket-index.ts';
+import type { BasketIndex } from '../data/basket-index.ts';
 import type { History, Weighting } from './history.ts';
 import type { Rows } from './sparse.ts';
 

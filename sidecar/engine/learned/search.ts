@@ -4,9 +4,10 @@ import { onlyItems } from '../../query/eligibility.ts';
 import type { Query, Result } from '../../query/query.ts';
 import { toTwelveDigits } from '../../query/scoreboard.ts';
 import type { PausableWork } from '../../slicer.ts';
-import type { BasketIndex } from '../basket-index.ts';
-import type { Workspace } from '../scheduler.ts';
+import type { BasketIndex } from '../data/basket-index.ts';
+import type { FrequencyCounter } from './frequency-counter.ts';
 import type { Scoring, TrainedModel } from './model.ts';
+import type { Scorer } from './scorer.ts';
 import { FEW, type Scored } from './scorer.ts';
 import { FIRST_PLACES } from './trials.ts';
 
@@ -16,7 +17,7 @@ export interface LearnedSearch {
   readonly cart: readonly number[];
   readonly model: TrainedModel;
   readonly index: BasketIndex;
-  readonly workspace: Workspace;
+  readonly workspace: { readonly scorer: Scorer; readonly frequencies: FrequencyCounter };
   /** Answers under a ranking that is a formula. */
   readonly count: (query: Query) => PausableWork<Result[]>;
 }

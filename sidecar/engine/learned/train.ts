@@ -1,6 +1,6 @@
 // A whole training. The latest baskets are held out, and a model of the earlier ones is tuned and tested on them.
 // Where it beats its rivals, it is fitted again on all the baskets, with the constants that were chosen.
-import { FEWEST_FOR_CERTAINTY, leadsByStandardError, mean } from '../statistics.ts';
+import { FEWEST_FOR_CERTAINTY, leadsByStandardError, mean } from '../../statistics.ts';
 import { type BasketCopy, basketWeights, earlierPart, type History, historyOf } from './history.ts';
 import type { Comparison, Constants, Model, Predictor, QueryKind, Similarity } from './model.ts';
 import { fitWeights, nearestNeighbours } from './regression.ts';

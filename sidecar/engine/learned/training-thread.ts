@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { Slicer } from '../../slicer.ts';
-import type { BasketIndex } from '../basket-index.ts';
+import type { BasketIndex } from '../data/basket-index.ts';
 import type { BasketCopy } from './history.ts';
 import { buffersIn, type Model } from './model.ts';
 import { packedRows } from './sparse.ts';

@@ -3,8 +3,8 @@
 // asked about, or it is hidden and the rest is the cart.
 import { MAX_CART } from '../../query/query.ts';
 import { pairWeight } from '../../query/rankings.ts';
-import { sample, seededRandom } from '../random.ts';
-import { leadsByStandardError, mean } from '../statistics.ts';
+import { sample, seededRandom } from '../../random.ts';
+import { leadsByStandardError, mean } from '../../statistics.ts';
 import type { History } from './history.ts';
 import {
   COMPARED_RANKS,

@@ -1,7 +1,7 @@
 // Takes the rows of replaced, deleted and expired baskets and products out of the journal. Two rules make the journal
 // replay to the same state wherever a crash cuts in. The documents that those baskets helped to build are saved before
 // any row goes. And steps are taken strictly in the order of the changes that called for them.
-import type { BasketIndex } from '../../engine/basket-index.ts';
+import type { BasketIndex } from '../../engine/data/basket-index.ts';
 import type { BasketFate } from '../../engine/engine.ts';
 import type { Change, KeptDocument } from '../../journal/change.ts';
 import type { Journal, Revision } from '../../journal/journal.ts';

@@ -10,7 +10,7 @@ import {
   sourceOf,
   withoutErased,
 } from '../../basket/document.ts';
-import type { BasketIndex } from '../../engine/basket-index.ts';
+import type { BasketIndex } from '../../engine/data/basket-index.ts';
 import type { ItemSources } from '../../engine/engine.ts';
 import type { KeptDocument } from '../../journal/change.ts';
 import type { Settings } from '../../settings/table.ts';

@@ -1,5 +1,5 @@
 import { describe, test, vi } from 'vitest';
-import { seededRandom } from '../../../sidecar/engine/random.ts';
+import { seededRandom } from '../../../sidecar/random.ts';
 import { openPlace } from '../../support/backend.ts';
 import { testEveryOrder } from '../../webhooks/every-order.ts';
 import { expectNewestStates, shuffledDeliveries } from '../../webhooks/histories.ts';

@@ -1,7 +1,7 @@
 // The mirror is a copy of the cluster's baskets in this sidecar's memory, so that a search needs no request. This file
 // decides when it may answer: only while it holds all the data, as of a moment that it can name.
 
-import { collectSoon } from '../../../engine/off-heap.ts';
+import { collectSoon } from '../../../engine/data/off-heap.ts';
 import { keyOf } from '../../../settings/table.ts';
 import { startLearning } from '../../learning.ts';
 import type { MirrorStatus } from '../../store.ts';

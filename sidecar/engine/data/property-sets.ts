@@ -1,5 +1,5 @@
-import { NO_PROPERTIES, type Properties, type PropertyValue, valuesOf } from '../basket/basket.ts';
-import type { Filter } from '../query/query.ts';
+import { NO_PROPERTIES, type Properties, type PropertyValue, valuesOf } from '../../basket/basket.ts';
+import type { Filter } from '../../query/query.ts';
 import { Dictionary } from './dictionary.ts';
 import { integers, totalByteSize } from './off-heap.ts';
 

@@ -1,7 +1,7 @@
 // The engine's data: baskets in columns, with an inverted index from each item to its baskets. It is append-only.
 // A removed basket is only marked with the version that removed it, so a paused search or export still reads the
 // moment at which it began (multi-version concurrency control). `rebuild.ts` gives the removed baskets' memory back.
-import type { Basket, Item } from '../basket/basket.ts';
+import type { Basket, Item } from '../../basket/basket.ts';
 import { Dictionary } from './dictionary.ts';
 import { floats, integers, totalByteSize } from './off-heap.ts';
 import { Postings } from './postings.ts';
