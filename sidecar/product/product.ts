@@ -77,3 +77,9 @@ export function memberOf(product: Product | undefined, name: string): MemberValu
 export function isWebAddress(text: string | undefined): text is string {
   return text !== undefined && /^(https?:\/\/[^\s/\\]|\/(?![/\\\s]))/i.test(text);
 }
+
+/** The number that a text spells in decimal digits. `Number` alone would take an empty text for 0. */
+export function decimalOf(text: string): number | undefined {
+  const number = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : Number.NaN;
+  return Number.isFinite(number) ? number : undefined;
+}

@@ -1,6 +1,6 @@
 // From a product's JSON to a change. A member that has a meaning here must have its type. Where the shop's platform
 // writes a number or a boolean as text, or an id as a number, the meaning is plain and it is converted.
-import { decimalOf } from '../query/conditions.ts';
+
 import { excerpt } from '../text/excerpt.ts';
 import { JsonLiteral, MalformedJsonError, parseTypedJson, type TypedJson } from '../text/json.ts';
 import { InvalidProductError } from './errors.ts';
@@ -14,6 +14,7 @@ import type {
   ProductChange,
   Scalar,
 } from './product.ts';
+import { decimalOf } from './product.ts';
 
 export type ProductWrite = Extract<ProductChange, { members: unknown }>;
 

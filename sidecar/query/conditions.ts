@@ -21,9 +21,3 @@ export type Condition = { readonly member: string } & (
   /** Whether the product shares a value with the items asked about. */
   | { readonly operator: 'same'; readonly shares: boolean }
 );
-
-/** The number that a text spells in decimal digits. `Number` alone would take an empty text for 0. */
-export function decimalOf(text: string): number | undefined {
-  const number = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : Number.NaN;
-  return Number.isFinite(number) ? number : undefined;
-}

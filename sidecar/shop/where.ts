@@ -2,8 +2,8 @@
 // them does, and a missing member has none: it meets only `not` and `same: false`.
 
 import type { ProductLookup } from '../product/catalogue.ts';
-import type { Scalar } from '../product/product.ts';
-import { COMPARISONS, type Condition, decimalOf } from '../query/conditions.ts';
+import { decimalOf, type Scalar } from '../product/product.ts';
+import { COMPARISONS, type Condition } from '../query/conditions.ts';
 import type { Eligibility } from '../query/eligibility.ts';
 
 type ItemTest = (item: string) => boolean;

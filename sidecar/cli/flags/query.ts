@@ -3,7 +3,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { PopularQuery } from '../../api/client.ts';
 import { hasOperator } from '../../http/requests/operators.ts';
-import { decimalOf, OPERATORS } from '../../query/conditions.ts';
+import { decimalOf } from '../../product/product.ts';
+import { OPERATORS } from '../../query/conditions.ts';
 import type { OptionSchema } from '../../query/options.ts';
 import { excerpt } from '../../text/excerpt.ts';
 import { repeated, wholeNumber } from './shared.ts';

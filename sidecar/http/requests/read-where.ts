@@ -1,11 +1,11 @@
 // From the two spellings of `where`, an object in a body and `where.MEMBER.OPERATOR=VALUE` in a query string, to its
 // conditions. It is read by hand, since a schema could say only that a condition fits none of its forms.
 
+import { decimalOf } from '../../product/product.ts';
 import {
   COMPARISONS,
   type Comparison,
   type Condition,
-  decimalOf,
   MAX_CONDITIONS,
   OPERATORS,
 } from '../../query/conditions.ts';
