@@ -20,7 +20,7 @@ sidecars:
     search-2:
     search-3:
   vars:
-    relateit_tarball: ../relateit-sidecar-0.3.0.tgz
+    relateit_tarball: ../relateit-sidecar-0.4.0.tgz
     relateit_host: 0.0.0.0
     relateit_write_key: "{{ undef(hint='Set relateit_write_key in the inventory, or in an Ansible vault.') }}"
     relateit_cors_origins:

@@ -107,7 +107,7 @@ export class Shop {
   /** It answers in an outage too, when an operator most wants to know what is pending and which hosts are down. */
   async stats(): Promise<Stats> {
     const { store, pending, learned, setAside, hosts, mirror, shippingProblem, clockSkewSeconds } =
-      this.#store.vitals();
+      this.#store.status();
     const [counts, products] = await Promise.all([
       this.#store.count().catch((error: unknown) => {
         const failure = serviceErrorOf(error);

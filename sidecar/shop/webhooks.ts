@@ -39,7 +39,7 @@ export async function takeWebhook(
     catalogue: () => catalogueOrNone(store),
     report,
     lookAgain() {
-      needsSecondLook = store.vitals().store === 'opensearch';
+      needsSecondLook = store.status().store === 'opensearch';
     },
   };
   const changes = await platform.changesOf(delivery);

@@ -19,7 +19,7 @@ export interface MirrorStatus {
 }
 
 /** What a store knows without asking anyone, so it is there while a cluster is down. */
-export interface Vitals {
+export interface StoreStatus {
   readonly store: 'embedded' | 'opensearch';
   /** Changes accepted here and not yet in the store. */
   readonly pending: number;
@@ -100,7 +100,7 @@ export interface Store {
   /** How many baskets there are, and how many different items they hold. */
   count(): Promise<{ baskets: number; items: number }>;
 
-  vitals(): Vitals;
+  status(): StoreStatus;
 
   /** How far behind the cluster an answer given now may be. It is cheap enough to ask for every reply. */
   lagSeconds(): number;

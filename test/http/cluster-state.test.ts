@@ -10,8 +10,8 @@ it("shows the mirror's state and why shipping is stuck, in the stats and the met
     mirror: { state: 'following', lagSeconds: 42.5, reason: 'No host answers.' },
     shippingProblem: 'The index is read-only.',
   };
-  const vitals = { ...place.store.vitals(), store: 'opensearch', ...state };
-  vi.spyOn(place.store, 'vitals').mockReturnValue(vitals);
+  const status = { ...place.store.status(), store: 'opensearch', ...state };
+  vi.spyOn(place.store, 'status').mockReturnValue(status);
   expect((await get('/v1/stats')).body).toMatchObject(state);
   expect(await metrics()).toEqual([
     'relateit_shipping_stuck 1',

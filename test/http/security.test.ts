@@ -189,14 +189,14 @@ it.each([
 ])("of the cluster's addresses, %s", async (_case, settings, headers, expected) => {
   const { url, place } = await openService(embedded, settings);
   const reason = 'http://node-7:9200 refused the connection.';
-  const vitals = {
-    ...place.store.vitals(),
+  const status = {
+    ...place.store.status(),
     store: 'opensearch',
     hosts: [{ url: 'http://node-7:9200', state: 'down', share: 0, origin: 'sniffed', reason }],
     mirror: { state: 'loading', lagSeconds: 0, reason },
     shippingProblem: reason,
   };
-  vi.spyOn(place.store, 'vitals').mockReturnValue(vitals);
+  vi.spyOn(place.store, 'status').mockReturnValue(status);
   vi.spyOn(place.store, 'whyNotReady').mockResolvedValue(reason);
   for (const method of ['count', 'related'])
     vi.spyOn(place.store, method).mockRejectedValue(new StoreFailedError(reason));

@@ -36,7 +36,7 @@ export async function mirrorCaughtUp(store) {
   const began = performance.now();
   for (;;) {
     const waited = (performance.now() - began) / 1000;
-    const { mirror } = store.vitals();
+    const { mirror } = store.status();
     if (mirror.state === 'following' && mirror.lagSeconds < waited) return;
     if (mirror.state === 'off' || waited > 120) throw new Error(`The mirror is ${JSON.stringify(mirror)}`);
     await setTimeout(10);
@@ -54,7 +54,7 @@ export async function openPlace(backend: Backend, overrides: Partial<Settings> =
     settings,
     store: await openStore(settings, NO_LOGS),
     async settle() {
-      while (place.store.vitals().pending > 0) await setTimeout(10);
+      while (place.store.status().pending > 0) await setTimeout(10);
       await backend.refresh(place.settings);
       await mirrored();
     },

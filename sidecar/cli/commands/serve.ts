@@ -69,5 +69,5 @@ async function runSidecar(definitions: readonly string[]): Promise<void> {
     },
   );
 
-  log.info({ url, store: store.vitals().store, data: resolve(settings.dataFolder) }, `Listening on ${url}`);
+  log.info({ url, store: store.status().store, data: resolve(settings.dataFolder) }, `Listening on ${url}`);
 }

@@ -1,19 +1,19 @@
 import type { FastifyInstance, onSendHookHandler } from 'fastify';
 import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import { textReply } from '../../api/json-schema.ts';
-import type { Store, Vitals } from '../../store/store.ts';
+import type { Store, StoreStatus } from '../../store/store.ts';
 import { Durations } from '../durations.ts';
 import type { ReplyCache } from '../reply-cache.ts';
 import { documentedPath } from './openapi.ts';
 
-const GAUGES: readonly [name: string, help: string, read: (vitals: Vitals) => number][] = [
-  ['pending_baskets', 'Changes accepted here and not yet in the store.', (vitals) => vitals.pending],
+const GAUGES: readonly [name: string, help: string, read: (status: StoreStatus) => number][] = [
+  ['pending_baskets', 'Changes accepted here and not yet in the store.', (status) => status.pending],
   [
     'oldest_pending_seconds',
     'How long the oldest of them has waited.',
-    (vitals) => vitals.oldestPendingSeconds,
+    (status) => status.oldestPendingSeconds,
   ],
-  ['set_aside_baskets', 'Changes that the store refused for good.', (vitals) => vitals.setAside],
+  ['set_aside_baskets', 'Changes that the store refused for good.', (status) => status.setAside],
   [
     'hosts_up',
     'OpenSearch hosts that get requests.',
@@ -23,17 +23,17 @@ const GAUGES: readonly [name: string, help: string, read: (vitals: Vitals) => nu
   [
     'shipping_stuck',
     'Whether pending changes cannot be shipped. /v1/stats has the cause.',
-    (vitals) => Number(vitals.shippingProblem !== undefined),
+    (status) => Number(status.shippingProblem !== undefined),
   ],
   [
     'clock_skew_seconds',
     "How far this machine's clock is ahead of the cluster's; 0 while they agree.",
-    (vitals) => vitals.clockSkewSeconds ?? 0,
+    (status) => status.clockSkewSeconds ?? 0,
   ],
   [
     'mirror_lag_seconds',
     'How far the mirror is behind the cluster; 0 unless it is following.',
-    (vitals) => vitals.mirror?.lagSeconds ?? 0,
+    (status) => status.mirror?.lagSeconds ?? 0,
   ],
   [
     'learned_trained_timestamp_seconds',
@@ -59,7 +59,7 @@ export function addMetrics(app: FastifyInstance, store: Store, replies: ReplyCac
       name: `relateit_${name}`,
       help,
       registers,
-      collect: () => gauge.set(read(store.vitals())),
+      collect: () => gauge.set(read(store.status())),
     });
   }
   const mirrorState: Gauge = new Gauge({
@@ -68,7 +68,7 @@ export function addMetrics(app: FastifyInstance, store: Store, replies: ReplyCac
     labelNames: ['state'],
     registers,
     collect() {
-      const { mirror } = store.vitals();
+      const { mirror } = store.status();
       if (mirror === undefined) return;
       for (const state of ['loading', 'following', 'off'])
         mirrorState.set({ state }, Number(state === mirror.state));
@@ -80,7 +80,7 @@ export function addMetrics(app: FastifyInstance, store: Store, replies: ReplyCac
     labelNames: ['query', 'rank'],
     registers,
     collect() {
-      const { learned } = store.vitals();
+      const { learned } = store.status();
       learnedScore.reset();
       for (const query of ['item', 'cart'] as const)
         for (const [rank, score] of Object.entries(learned[query]?.scores ?? {}))
@@ -88,13 +88,13 @@ export function addMetrics(app: FastifyInstance, store: Store, replies: ReplyCac
     },
   });
   const counters: typeof GAUGES = [
-    ['cache_hits_total', 'Searches answered from the cache.', (vitals) => replies.hits + vitals.cacheHits],
-    ['cache_misses_total', 'Searches that had to be counted.', (vitals) => vitals.cacheMisses],
+    ['cache_hits_total', 'Searches answered from the cache.', (status) => replies.hits + status.cacheHits],
+    ['cache_misses_total', 'Searches that had to be counted.', (status) => status.cacheMisses],
   ];
   for (const [name, help, read] of counters) {
     const collect = (): void => {
       counter.reset();
-      counter.inc(read(store.vitals()));
+      counter.inc(read(store.status()));
     };
     const counter = new Counter({ name: `relateit_${name}`, help, registers, collect });
   }

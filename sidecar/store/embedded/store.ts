@@ -13,7 +13,7 @@ import { keyOf, type Settings } from '../../settings/table.ts';
 import { counted } from '../../text/counted.ts';
 import { learnedStatus, startLearning } from '../learning.ts';
 import { KEEP_TIME_MS, Retention } from '../retention.ts';
-import type { Answer, SetAside, Store, Vitals } from '../store.ts';
+import type { Answer, SetAside, Store, StoreStatus } from '../store.ts';
 import { JournalCompactor } from './compactor.ts';
 import { EmbeddedState, recordRowsOf } from './state.ts';
 
@@ -157,7 +157,7 @@ class EmbeddedStore implements Store {
     return 0;
   }
 
-  vitals(): Vitals {
+  status(): StoreStatus {
     return {
       store: 'embedded',
       pending: 0,

@@ -4,7 +4,7 @@ import { type Rank, withoutModel } from '../../query/rankings.ts';
 import { keyOf } from '../../settings/table.ts';
 import { StoreFailedError } from '../errors.ts';
 import { learnedStatus } from '../learning.ts';
-import type { Answer, Vitals } from '../store.ts';
+import type { Answer, StoreStatus } from '../store.ts';
 import type { ClusterCopy } from './mirror/cluster-copy.ts';
 import { Mirror } from './mirror/mirror.ts';
 import { DirectSearch } from './search/direct-search.ts';
@@ -53,7 +53,7 @@ export class SearchRouter {
     return this.#mirror.lagSeconds;
   }
 
-  vitals(): Pick<Vitals, 'cacheHits' | 'cacheMisses' | 'mirror' | 'learned'> {
+  status(): Pick<StoreStatus, 'cacheHits' | 'cacheMisses' | 'mirror' | 'learned'> {
     const { hits, misses } = this.direct.answers;
     const engine = this.#mirror.copy?.engine;
     const mirror = this.#mirror.status();

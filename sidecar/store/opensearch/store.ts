@@ -13,7 +13,7 @@ import type { Rank } from '../../query/rankings.ts';
 import type { RecordKind } from '../../records/record.ts';
 import type { Settings } from '../../settings/table.ts';
 import { Retention } from '../retention.ts';
-import type { Answer, SetAside, Store, Vitals } from '../store.ts';
+import type { Answer, SetAside, Store, StoreStatus } from '../store.ts';
 import { type ContentsParts, clusterContents } from './contents.ts';
 import { createLayout } from './create-layout.ts';
 import { ItemDocuments } from './documents/item-documents.ts';
@@ -178,7 +178,7 @@ class ClusterStore implements Store {
     return this.#searches.lagSeconds();
   }
 
-  vitals(): Vitals {
+  status(): StoreStatus {
     const [basketProblem, ...otherProblems] = this.#relays.map((relay) => relay.retries.problem);
     return {
       store: 'opensearch',
@@ -186,7 +186,7 @@ class ClusterStore implements Store {
       oldestPendingSeconds: Math.max(...this.#relays.map((relay) => relay.oldestPendingSeconds)),
       setAside: this.#journal.setAsideSize,
       shippingProblem: basketProblem ?? this.#upkeep.problem ?? otherProblems.find(Boolean),
-      ...this.#searches.vitals(),
+      ...this.#searches.status(),
       hosts: this.#cluster.hosts(),
       clockSkewSeconds: this.#clockCheck.skewSeconds,
     };

@@ -72,7 +72,7 @@ describe('the role', () => {
     await index({ items: ['tent', 'stove', 'fee'] });
     await place.write(deleteItem('fee'));
     expect((await search('tent')).body.results).toMatchObject([{ id: 'stove' }]);
-    expect([await place.store.whyNotReady(), place.store.vitals().shippingProblem]).toEqual([
+    expect([await place.store.whyNotReady(), place.store.status().shippingProblem]).toEqual([
       undefined,
       undefined,
     ]);
@@ -84,7 +84,7 @@ describe('the role', () => {
 
     await place.store.write([mergeProduct('stove', { hidden: true }), put({ items: ['tent', 'pegs'] })]);
     await eventually(async () => {
-      expect(place.store.vitals()).toMatchObject({
+      expect(place.store.status()).toMatchObject({
         pending: 1,
         shippingProblem: expect.stringMatching(/products.*no permissions/),
       });
@@ -102,7 +102,7 @@ describe('the role', () => {
     expect(await findingsOf({ ...place.settings, indexAlias })).toEqual([]);
     expect((await search('tent')).body.results).toMatchObject([{ id: 'stove' }]);
     await place.restart({ indexAlias });
-    expect(place.store.vitals().mirror).toMatchObject({ state: 'following' });
+    expect(place.store.status().mirror).toMatchObject({ state: 'following' });
   });
 });
 

@@ -88,7 +88,7 @@ async function openShop(layout, replication, seed) {
     },
     shipped: () =>
       poll(async () => {
-        for (const { store } of sidecars) expect(store.vitals()).toMatchObject({ pending: 0, setAside: 0 });
+        for (const { store } of sidecars) expect(store.status()).toMatchObject({ pending: 0, setAside: 0 });
       }),
     async dropAnIndex() {
       await admin('DELETE', `/${layout === 'items' ? `${indexPrefix}-2024-03-02` : pattern}`);
@@ -100,7 +100,7 @@ async function openShop(layout, replication, seed) {
       // The model's own comparison is cheap, so the mirrors are waited for first.
       for (const { store } of sidecars) {
         await poll(async () => {
-          expect(store.vitals().mirror).toEqual({ state: 'following', lagSeconds: expect.any(Number) });
+          expect(store.status().mirror).toEqual({ state: 'following', lagSeconds: expect.any(Number) });
           await expectSameAnswers(store, model);
         });
       }
@@ -186,7 +186,7 @@ test('a restored index is read anew, though its sequence numbers have been used 
   const index = 'relatedbaskets.restored';
   const expectRelated = (results) =>
     poll(async () => {
-      expect(store.vitals().mirror.state).toBe('following');
+      expect(store.status().mirror.state).toBe('following');
       expect(brief(await store.related(query('a')))).toEqual(results);
     });
   const restore = async (snapshot) => {

@@ -31,7 +31,7 @@ async function openPair(layout = 'items', settings = {}) {
     await direct.store.whyNotReady();
     await expectSameAnswers(place.store, direct.store, queries);
     // Every one of those answers came from memory.
-    expect(place.store.vitals().mirror).toEqual({ state: 'following', lagSeconds: expect.any(Number) });
+    expect(place.store.status().mirror).toEqual({ state: 'following', lagSeconds: expect.any(Number) });
   };
   return { place, direct, agree, prefix: place.settings.indexPrefix };
 }
@@ -61,7 +61,7 @@ describe.each(LAYOUTS)('the mirror of the %s layout', (layout) => {
     const place = await openPlace(mirrorBackend(layout), { cacheMs: 1000 });
     await place.write(put({ id: 'o', items: ['a', 'b'] }), put({ items: ['a', 'c'] }));
     await place.store.write([deleteBasket('o')]);
-    await expect.poll(() => place.store.vitals().pending, { ...SOON, interval: 1 }).toBe(0);
+    await expect.poll(() => place.store.status().pending, { ...SOON, interval: 1 }).toBe(0);
     expect(brief(await place.store.related(query('a')))).toEqual(['c:1']);
   });
 
@@ -79,7 +79,7 @@ describe.each(LAYOUTS)('the mirror of the %s layout', (layout) => {
     await place.write(put({ items: ['a', 'b'] }), put({ date: DATES[1], items: ['a', 'b'] }));
     const index = layout === 'items' ? `${prefix}-2024-03-01` : `relatedbaskets.${prefix}`;
     await operator('POST', `/${index}/_close`);
-    await expect.poll(() => place.store.vitals().mirror.reason, SOON).toMatch(/closed/);
+    await expect.poll(() => place.store.status().mirror.reason, SOON).toMatch(/closed/);
     expect(brief(await place.store.related(query('a')))).toEqual(['b:2']);
     await expect(direct.store.related(query('a'))).rejects.toThrow(`${index} is closed`);
     await operator('POST', `/${index}/_open`);

@@ -10,7 +10,7 @@ it('a mirror trains the model that the embedded store does, and without one weig
   await Promise.all([mirrored.write(...changes.toReversed()), alone.write(...changes)]);
   for (const { store } of [mirrored, alone])
     await expect
-      .poll(() => store.vitals().learned, { timeout: 100_000 })
+      .poll(() => store.status().learned, { timeout: 100_000 })
       .toMatchObject({ baskets: 1600, stale: false });
   const queries = [['i1'], ['i1', 'i2', 'i3']].map((items) => query(items, { rank: 'learned', size: 20 }));
   for (const asked of queries) {
@@ -20,7 +20,7 @@ it('a mirror trains the model that the embedded store does, and without one weig
 
   await mirrored.restart({ mirrorMaxMb: 0 });
   expect(mirrored.store.rankFor(queries[1])).toBe('weighted');
-  expect(mirrored.store.vitals().learned).toMatchObject({
+  expect(mirrored.store.status().learned).toMatchObject({
     state: 'off',
     reason: expect.stringContaining('mirror'),
   });

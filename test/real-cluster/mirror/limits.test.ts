@@ -54,7 +54,7 @@ describe('the mirror', () => {
     };
     const { store } = await openRival(writer, { ...relay.settings, mirrorMaxMb: undefined });
     await expect.poll(() => relay.seen.filter(isShardRead).length, SOON).toBe(8);
-    expect(store.vitals().mirror.state).toBe('loading');
+    expect(store.status().mirror.state).toBe('loading');
     expect(await store.whyNotReady()).toMatch(/loading/);
     expect(brief(await store.related(query('a')))).toEqual(['b:8']);
     release();
@@ -71,7 +71,7 @@ describe('the mirror', () => {
     relay.handle = (request, forward) => (isShardRead(request) ? [400, refusal] : forward());
     const { store } = await openRival(writer, { ...relay.settings, mirrorMaxMb: undefined });
     await expect.poll(() => store.whyNotReady(), SOON).toBeUndefined();
-    expect(store.vitals().mirror).toMatchObject({
+    expect(store.status().mirror).toMatchObject({
       state: 'off',
       reason: expect.stringContaining('no such preference'),
     });

@@ -48,7 +48,7 @@ it("holds what an alias hides, and other programs' baskets", async () => {
   const [index, indexAlias] = [`${shared.indexPrefix}-2024-03-01`, `alias.${shared.indexPrefix}`];
   const { get, place } = await openService({ ...backend, isolate: () => shared }, { indexAlias });
   await place.store.write(['shown', 'hidden'].map((site) => put({ id: site, site, items: ['a', 'b'] })));
-  await expect.poll(() => place.store.vitals().pending, { timeout: 60_000 }).toBe(0);
+  await expect.poll(() => place.store.status().pending, { timeout: 60_000 }).toBe(0);
   await writeDirectly(index, [{ id: 'foreign', date: '2024-03-01', 'related-with': [] }]);
   await operator('PUT', `/${index}/_alias/${indexAlias}`, { filter: { term: { site: 'shown' } } });
   const rows = (await get('/v1/backup')).text.split('\n').slice(1, -2);

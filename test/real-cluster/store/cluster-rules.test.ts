@@ -39,7 +39,7 @@ async function settingOf(indices, name) {
 /** Fails soon, with the cause, where `place.write` would wait for ever. */
 async function ship(place, ...changes) {
   await place.store.write(changes);
-  await expect.poll(() => place.store.vitals(), SOON).toMatchObject({ pending: 0, setAside: 0 });
+  await expect.poll(() => place.store.status(), SOON).toMatchObject({ pending: 0, setAside: 0 });
   await refresh();
 }
 
@@ -141,7 +141,7 @@ it('waits out the limit on compiling scripts', async () => {
   // Changing a context's limit also empties its cache of compiled scripts.
   await setCluster({ 'script.context.update.max_compilations_rate': '0/1m' });
   await place.store.write([put({ name: 'two', items: ['a', 'b'] })]);
-  await expect.poll(() => place.store.vitals().shippingProblem, SOON).toMatch(/script compilations/);
+  await expect.poll(() => place.store.status().shippingProblem, SOON).toMatch(/script compilations/);
   await setCluster({ 'script.context.update.max_compilations_rate': null });
   await ship(place);
   expect(await place.store.related(query('a', { source: true }))).toMatchObject([

@@ -34,10 +34,10 @@ describe.each(LAYOUTS)('in the %s layout', (layout) => {
     await operator('POST', `/${index}/_close`);
     await expect(exported(place)).rejects.toThrow(new RegExp(`${index} is closed`));
     await place.store.write([change]);
-    await expect.poll(() => place.store.vitals().shippingProblem, SOON).toMatch(`${index} is closed`);
+    await expect.poll(() => place.store.status().shippingProblem, SOON).toMatch(`${index} is closed`);
     await operator('POST', `/${index}/_open`);
     await place.settle();
-    expect([await exported(place), place.store.vitals().shippingProblem]).toEqual([expected, undefined]);
+    expect([await exported(place), place.store.status().shippingProblem]).toEqual([expected, undefined]);
   });
 
   it('retention names a closed index that it could not clear', async () => {

@@ -66,7 +66,7 @@ it('lets no edit that is shipped again after a crash undo a later one', async ()
   await reconnect(crashing);
   await other.write(unpin('a'), pin('b'), pin('c', 'b'));
   await crashing.restart({ ...NOWHERE, dataFolder });
-  expect(crashing.store.vitals().pending).toBe(3);
+  expect(crashing.store.status().pending).toBe(3);
   await reconnect(crashing);
   await allComeToHold([crashing, other], { pins: ['c', 'b'] });
 });

@@ -63,7 +63,7 @@ describe("an operator's", () => {
     await setTemplate(place, { mappings: { properties } });
     await place.store.write([put({ items: ['a', 'b'.repeat(30)] })]);
     const advice = new RegExp(`maps ${field} with ignore_above.*_update_by_query`);
-    await expect.poll(() => place.store.vitals().shippingProblem, SOON).toMatch(advice);
+    await expect.poll(() => place.store.status().shippingProblem, SOON).toMatch(advice);
     await operator('PUT', `/${place.settings.indexPrefix}-2024-03-02`);
     expect(await place.store.whyNotReady()).toMatch(advice);
   });

@@ -56,14 +56,14 @@ it('ships orders while products are stuck, also past the delete of an item that 
   await block(true);
   await place.store.write([putProduct('tent', {}), deleteItem('fee'), put({ id: 'p', items: ['pegs'] })]);
   const stuck = { pending: 2, shippingProblem: expect.stringMatching(/products can't be shipped.*blocked/) };
-  await expect.poll(() => place.store.vitals(), SOON).toMatchObject(stuck);
-  expect(place.store.vitals().oldestPendingSeconds).toBeGreaterThan(0);
+  await expect.poll(() => place.store.status(), SOON).toMatchObject(stuck);
+  expect(place.store.status().oldestPendingSeconds).toBeGreaterThan(0);
   expect(await ordersOf(place)).toEqual({ o: 'tent', p: 'pegs' });
   await place.restart();
   await block(false);
   await place.settle();
   expect(await productsOf(place)).toEqual([{ id: 'tent' }]);
-  expect(place.store.vitals()).toMatchObject({ oldestPendingSeconds: 0, shippingProblem: undefined });
+  expect(place.store.status()).toMatchObject({ oldestPendingSeconds: 0, shippingProblem: undefined });
 });
 
 it('sets aside what the cluster rejects, erases it with a delete, and lets a resend undo nothing', async () => {
@@ -74,7 +74,7 @@ it('sets aside what the cluster rejects, erases it with a delete, and lets a res
   await place.write(
     ...['tent', 'deleted.', 'item.'].map((id) => mergeProduct(id, { name: 'too large', price: 1 })),
   );
-  expect(place.store.vitals().setAside).toBe(3);
+  expect(place.store.status().setAside).toBe(3);
   await place.write(mergeProduct('tent', { price: 2 }), deleteProduct('deleted.'), deleteItem('item.'));
   expect(await collect(place.store.setAside())).toMatchObject([{ change: { id: 'tent' } }]);
   await place.restart({ hosts: [URL] });

@@ -42,6 +42,8 @@ export async function openReleased(given, refresh, { release = '0.1.0', dataFold
     dataFolder,
   };
   const store = await load('./dist/cli/open-store.js').openStore(settings, NO_LOGS);
+  // The released stores give their status under another name.
+  store.status = store.vitals;
   let closed: Promise<void> | undefined;
   const close = () => (closed ??= store.close());
   onTestFinished(close);
@@ -50,7 +52,7 @@ export async function openReleased(given, refresh, { release = '0.1.0', dataFold
     close,
     async write(...changes) {
       await store.write(changes);
-      while (store.vitals().pending > 0) await setTimeout(10);
+      while (store.status().pending > 0) await setTimeout(10);
       await refresh(settings);
     },
   };

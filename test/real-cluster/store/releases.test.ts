@@ -71,7 +71,7 @@ describe.each(Object.keys(RELEASES))('release %s', (release) => {
       });
       await old.write(deleteItem('x'), order('cancelled', 'a', 'imported'));
       await place.write(asOf(1, order('edited', 'late')), asOf(1, order('cancelled', 'late')));
-      if (old.store.vitals().mirror) await mirrorCaughtUp(old.store);
+      if (old.store.status().mirror) await mirrorCaughtUp(old.store);
       for (const sidecar of [old, place]) {
         expect(await ordersOf(sidecar)).toEqual({ waited: 'a,b', edited: 'a,c', cancelled: 'a,imported' });
         expect(await sidecar.store.count()).toEqual({ baskets: 3, items: 4 });

@@ -102,7 +102,7 @@ describe('searches', () => {
     expect(await ask()).toEqual(['c:1', 'c:1', 'c:1', 'c:1', 'c:1', 'b:1']);
     await ask();
     expect(relay.seen.filter(isSearch).map(({ body }) => body.match(/"index"/g).length)).toEqual([3]);
-    expect(place.store.vitals()).toMatchObject({ cacheHits: 9, cacheMisses: 3 });
+    expect(place.store.status()).toMatchObject({ cacheHits: 9, cacheMisses: 3 });
   });
 
   it('see a new dated index only once it has started, also if its creator stopped halfway', async () => {

@@ -29,7 +29,7 @@ describe.each(LAYOUTS)('shipping to the %s layout', (layout) => {
       put({ id: 'p', items: ['a', 'd'] }),
     ]);
     expect(await place.store.whyNotReady()).toBeDefined();
-    expect(place.store.vitals().pending).toBe(3);
+    expect(place.store.status().pending).toBe(3);
     await place.store.close();
     const unshipped = scratchFolder();
     cpSync(place.settings.dataFolder, unshipped, { recursive: true });
@@ -103,9 +103,9 @@ describe.each(LAYOUTS)('shipping to the %s layout', (layout) => {
       operator('PUT', `/*${place.settings.indexPrefix}*/_settings`, { 'blocks.write': on });
     await block(true);
     await place.store.write([put({ items: ['a', 'b'] })]);
-    await expect.poll(() => place.store.vitals().oldestPendingSeconds, SOON).toBeGreaterThan(0.5);
-    expect([await related(place), place.store.vitals().setAside]).toEqual([['b:1'], 0]);
-    expect(place.store.vitals().shippingProblem).toMatch(/cluster_block_exception/);
+    await expect.poll(() => place.store.status().oldestPendingSeconds, SOON).toBeGreaterThan(0.5);
+    expect([await related(place), place.store.status().setAside]).toEqual([['b:1'], 0]);
+    expect(place.store.status().shippingProblem).toMatch(/cluster_block_exception/);
     await block(false);
     await expect.poll(() => related(place), SOON).toEqual(['b:2']);
   });
@@ -116,9 +116,9 @@ describe.each(LAYOUTS)('shipping to the %s layout', (layout) => {
     relay.handle = ({ path }, forward) =>
       path.includes('_mapping') ? [403, JSON.stringify({ error })] : forward();
     const place = await open(relay.settings);
-    await expect.poll(() => place.store.vitals().shippingProblem, SOON).toMatch(error.reason);
+    await expect.poll(() => place.store.status().shippingProblem, SOON).toMatch(error.reason);
     relay.handle = (_, forward) => forward();
-    await expect.poll(() => place.store.vitals().shippingProblem, SOON).toBeUndefined();
+    await expect.poll(() => place.store.status().shippingProblem, SOON).toBeUndefined();
   });
 
   it("takes what was deleted out of the cache, the data folder's files and the cluster's documents", async () => {
@@ -148,7 +148,7 @@ describe.each(LAYOUTS)('shipping to the %s layout', (layout) => {
       put({ items: ['a', { id: 'c', size: 'huge' }] }),
       put({ items: ['a', 'd'] }),
     );
-    expect([await related(place), place.store.vitals().setAside]).toEqual([['d:1', 'b:1'], 1]);
+    expect([await related(place), place.store.status().setAside]).toEqual([['d:1', 'b:1'], 1]);
   });
 });
 
@@ -164,7 +164,7 @@ describe('a basket that the mapping refuses', () => {
       refused('order-secret', 'd'),
       put({ items: ['a', 'e'] }),
     );
-    expect([await related(place), place.store.vitals().setAside]).toEqual([['e:1'], 3]);
+    expect([await related(place), place.store.status().setAside]).toEqual([['e:1'], 3]);
     const [first] = await collect(place.store.setAside());
     expect(first).toMatchObject({
       change: { basket: { id: 'kept' } },
@@ -172,7 +172,7 @@ describe('a basket that the mapping refuses', () => {
     });
     expect(await place.store.resend()).toBe(3);
     await place.settle();
-    expect(place.store.vitals().setAside).toBe(3);
+    expect(place.store.status().setAside).toBe(3);
 
     await place.write(
       put({ id: 'replaced', items: ['a', 'f'] }),
@@ -183,7 +183,7 @@ describe('a basket that the mapping refuses', () => {
     expect(filesOf(place.settings)).not.toContain('secret');
     expect(await place.store.resend()).toBe(2);
     await place.settle();
-    expect([await related(place), place.store.vitals().setAside]).toEqual([['f:1', 'e:1', 'b:1'], 0]);
+    expect([await related(place), place.store.status().setAside]).toEqual([['f:1', 'e:1', 'b:1'], 0]);
     expect((await operator('GET', `/${indexPrefix}-*/_count`)).count).toBe(6);
   });
 });

@@ -262,7 +262,7 @@ describe('the item documents', () => {
     await operator('PUT', path, { script: { lang: 'painless', source: 'ctx.op = "none"' } });
     await place.restart();
     await place.store.write([put({ name: 'Tarp', items: ['a'] })]);
-    await expect.poll(() => place.store.vitals().shippingProblem, SOON).toMatch(/another program's/);
+    await expect.poll(() => place.store.status().shippingProblem, SOON).toMatch(/another program's/);
     expect((await operator('GET', path)).script.source).toBe('ctx.op = "none"');
   });
 });
