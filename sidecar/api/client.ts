@@ -176,7 +176,7 @@ export class RelateitClient {
     return this.#transport.download('/v1/backup', mayPass, options);
   }
 
-  /** Writes some lines of a backup, unchecked against what the sidecar holds. */
+  /** Writes some rows of a backup, without its header and end mark, and unchecked against what the sidecar holds. */
   restore(body: string, options?: CallOptions): Promise<api.Restored> {
     return this.#write({ method: 'POST', path: '/v1/restore', body, member: 'accepted' }, undefined, options);
   }

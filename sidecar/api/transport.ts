@@ -33,7 +33,7 @@ export interface Call {
   readonly path: string;
   /** A string is sent as NDJSON, and anything else as JSON. */
   readonly body?: unknown;
-  /** A member of the sidecar's reply, which tells it from another server's. Without one, the reply must be a 202. */
+  /** A member of the sidecar's reply, which tells it from another server's. Without one, it must be a 202, or JSON for a GET. */
   readonly member?: string;
 }
 
@@ -114,7 +114,10 @@ export class Transport {
       // Settings can give a failure any status, even 200, so the body decides too.
       const { member } = call;
       const first = Array.isArray(reply) ? reply[0] : reply;
-      if (member === undefined ? response.status === 202 : response.ok && first?.[member] !== undefined)
+      const isPlainSuccess =
+        response.status === 202 ||
+        (call.method === 'GET' && reply !== undefined && !('error' in Object(reply)));
+      if (response.ok && (member === undefined ? isPlainSuccess : first?.[member] !== undefined))
         return reply as Reply;
       throw this.#refusal(response, reply);
     });
@@ -133,6 +136,8 @@ export class Transport {
         chunks,
         lines,
         async *[Symbol.asyncIterator]() {
+          if (headers.get('content-type')?.includes('csv'))
+            throw new TypeError('Read CSV by its chunks() or lines().');
           for await (const some of lines()) for (const line of some) yield JSON.parse(line);
         },
       };
@@ -241,6 +246,8 @@ export function queryString(query: PopularQuery | ItemQuery | RuleOptions): stri
   for (const [key, values] of Object.entries(filters ?? {})) add(`filter.${key}`, values);
   for (const [member, given] of Object.entries(where ?? {})) {
     const operators = typeof given === 'object' && !Array.isArray(given) ? given : { is: given };
+    if (operators && Object.keys(operators).length === 0)
+      throw new TypeError(`where.${member} has no operator.`);
     for (const [operator, values] of Object.entries(operators ?? {}))
       add(`where.${member}.${operator}`, values);
   }

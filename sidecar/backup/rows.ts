@@ -88,7 +88,8 @@ export function readRow(text: string, line: number): Change {
   } catch {
     throw invalid('is damaged: it is not whole JSON');
   }
-  if (!Array.isArray(row) || typeof row[0] !== 'string') throw invalid('is not a row of a backup');
+  if (!Array.isArray(row) || typeof row[0] !== 'string')
+    throw invalid('is not a row of a backup. Give a whole backup to "relateit restore"');
   if (!Object.hasOwn(ROWS, row[0])) throw unknown(row[0]);
   check(ROWS[row[0] as keyof typeof ROWS], row);
   const change = decodeChange(text);

@@ -24,6 +24,17 @@ describe('with a sidecar', () => {
     client = new RelateitClient({ url: `${url}/`, key });
   });
 
+  test('reads any other route, and names what it is asked and cannot do', async () => {
+    expect(await client.request({ method: 'GET', path: '/health/ready' })).toEqual({ status: 'ready' });
+    await expect(client.request({ method: 'GET', path: '/nowhere' })).rejects.toMatchObject({
+      code: 'no_such_route',
+    });
+    await expect(async () => client.popular({ where: { price: {} } })).rejects.toThrow(
+      'where.price has no operator',
+    );
+    await expect(all(client.exportRules({ format: 'csv' }))).rejects.toThrow('Read CSV by its chunks');
+  });
+
   test('writes, searches, exports and deletes', async () => {
     const odd = 'a/b ?#%é';
     expect(await client.addBasket({ id: odd, items: ['tent', odd] })).toEqual({ warnings: [] });

@@ -45,7 +45,7 @@ export function textForm(name: string, options: FormOptions = {}): RecordForm<st
     ...options,
     prefix: `${name}:`,
     read({ relateit }) {
-      checkFormat(relateit.format, 'A note');
+      checkFormat(relateit.format, 'A record');
       return relateit.note;
     },
     write: (note, current) =>
