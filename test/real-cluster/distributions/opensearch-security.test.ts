@@ -56,6 +56,15 @@ describe('the role', () => {
     }, 60_000);
   });
 
+  test("that can't read the nodes' clocks still ships, and the doctor warns of it", async () => {
+    const place = await openPlace(node.backend('baskets', await userWithout('cluster:monitor/nodes/stats')));
+    await place.write(put({ items: ['tent'] }));
+    expect((await place.store.count()).baskets).toBe(1);
+    expect(await findingsOf(place.settings)).toEqual([
+      expect.stringMatching(/^warning: The cluster does not tell its time/),
+    ]);
+  });
+
   test('follows products without the privilege for statistics', async () => {
     const place = await openPlace(node.backend('baskets', await userWithout('indices:monitor/stats')));
     await place.write(mergeProduct('tent', { price: 1 }), mergeProduct('stove', { price: 2 }));
@@ -144,6 +153,7 @@ describe('relateit doctor', () => {
         'mappings',
         'templates',
         'shard room',
+        'clock',
       ].map((check) => `ok       ${check}`),
     );
     expect(code).toBe(0);
