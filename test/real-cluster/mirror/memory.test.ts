@@ -79,7 +79,8 @@ describe('the mirror', () => {
       for (let sent = 0; sent < bulks; sent++)
         await operator('POST', `/${documentIndex}/_bulk?refresh=true`, bulk);
       await expect.poll(drops, SOON).toBeGreaterThanOrEqual(tries);
-      await expectNoLoad();
+      // If the last load began before the garbage was collected, the emptier heap is worth one more try.
+      await expectNoLoad().catch(expectNoLoad);
       expect(await mirror()).toEqual({ state: 'off', lagSeconds: 0, reason: expect.stringContaining(cure) });
       expect(await frequency()).toBe('1');
       expect(await get('/health/ready')).toEqual({ status: 'ready' });

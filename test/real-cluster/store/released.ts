@@ -28,6 +28,8 @@ function build(commit) {
       cwd: folder,
     },
   );
+  // The HTTP interface does not start without the explorer's files, which no test of a release opens.
+  symlinkSync(join(ROOT, 'dist/explorer'), join(folder, 'dist/explorer'));
   return folder;
 }
 
@@ -49,6 +51,8 @@ export async function openReleased(given, refresh, { release = '0.1.0', dataFold
   onTestFinished(close);
   return {
     store,
+    settings,
+    load,
     close,
     async write(...changes) {
       await store.write(changes);

@@ -50,7 +50,7 @@ export class Mirror {
   #failedLoads = 0;
   #timesOff = 0;
   /** Set while it waits for room in memory. */
-  #outOfRoom: { readonly since: number; collectAt: number } | undefined;
+  #outOfRoom: { readonly since: number; readonly collectAt: number } | undefined;
 
   /** @param canSearchDirectly whether a direct search would work now */
   constructor(parts: SearchParts, canSearchDirectly: () => Promise<boolean>) {
@@ -102,13 +102,16 @@ export class Mirror {
       [this.#outOfRoom, this.#state] = [undefined, 'loading'];
       return true;
     }
-    if (now >= wait.collectAt) {
-      // How much garbage there is can't be known, so it is taken to be worth collecting.
-      collectSoon(Number.POSITIVE_INFINITY);
-      wait.collectAt =
-        now + Math.min(MIN_COLLECTION_INTERVAL_MS + (now - wait.since) / 4, MAX_COLLECTION_INTERVAL_MS);
-    }
+    if (now >= wait.collectAt) this.#waitForRoom(wait.since);
     return false;
+  }
+
+  #waitForRoom(since: number): void {
+    // How much garbage there is can't be known, so it is taken to be worth collecting.
+    collectSoon(Number.POSITIVE_INFINITY);
+    const now = performance.now();
+    const intervalMs = Math.min(MIN_COLLECTION_INTERVAL_MS + (now - since) / 4, MAX_COLLECTION_INTERVAL_MS);
+    this.#outOfRoom = { since, collectAt: now + intervalMs };
   }
 
   /** Nothing if the cluster does not say. Direct searches report that failure. */
@@ -175,7 +178,7 @@ export class Mirror {
     this.#turnOff(reason);
     if (error instanceof OverBudgetError) {
       this.#reloads.ranOutOf(error.limit, await this.#countDocuments(), performance.now());
-      this.#outOfRoom = { since: performance.now(), collectAt: 0 };
+      this.#waitForRoom(performance.now());
       return ROOM_INTERVAL_MS;
     }
     // Being refused costs the cluster one request, where any other fault may show only late in a load.
