@@ -106,7 +106,7 @@ without_install_scripts() {
 
 quietly npm pack --pack-destination "$work"
 tarball=$(echo "$work"/*.tgz)
-runs='^package/(package\.json|README\.md|LICENSE|examples/[^/]+|dist/package-lock\.json|dist/.+\.(js|html|css|svg))$'
+runs='^package/(package\.json|README\.md|LICENSE|examples/[^/]+|dist/package-lock\.json|dist/.+\.(js|d\.ts|html|css|svg))$'
 extra=$(tar -tzf "$tarball" | grep -vE "$runs") && fail "the tarball holds more than what runs: $extra"
 echo 'ok: the tarball holds only what runs'
 tar -xzOf "$tarball" package/dist/package-lock.json | cmp -s - package-lock.json || fail 'the tarball lacks the lock'
