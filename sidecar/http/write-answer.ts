@@ -24,11 +24,14 @@ export function writeAnswer({ results, rank }: AnswerBody): string {
   return JSON.stringify({ results: results.map(inOrder), rank });
 }
 
-export async function sendAnswer(reply: FastifyReply, answer: Sendable, context: Context): Promise<void> {
+/** A handler must return what this gives. Fastify sends text as it is, though its types ask for the schema's object. */
+export function sendAnswer(reply: FastifyReply, answer: Sendable, context: Context): Promise<void> {
   context.logReply?.(reply.request, resultsOf(answer));
   if (typeof answer !== 'string' && isLong(answer))
     return sendPieces(reply, JSON_TYPE, piecesOf(answer), context.logs.searching);
-  return reply.type(JSON_TYPE).send(typeof answer === 'string' ? answer : writeAnswer(answer));
+  reply.type(JSON_TYPE);
+  // Awaiting `reply.send` would add a tenth to the cost of a cached search.
+  return (typeof answer === 'string' ? answer : writeAnswer(answer)) as never;
 }
 
 export function sendAnswers(
