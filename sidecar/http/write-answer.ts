@@ -30,7 +30,7 @@ export function sendAnswer(reply: FastifyReply, answer: Sendable, context: Conte
   if (typeof answer !== 'string' && isLong(answer))
     return sendPieces(reply, JSON_TYPE, piecesOf(answer), context.logs.searching);
   reply.type(JSON_TYPE);
-  // Awaiting `reply.send` would add a tenth to the cost of a cached search.
+  // Awaiting `reply.send` would wait for the socket, which slows a cached search.
   return (typeof answer === 'string' ? answer : writeAnswer(answer)) as never;
 }
 

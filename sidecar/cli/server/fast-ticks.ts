@@ -5,7 +5,7 @@ const kept: object[] = [];
 /**
  * Call it as a server starts. Node makes an object for each `nextTick`, several times a request. If a full garbage
  * collection finds none alive, as in a quiet spell, V8 forgets their shape and makes them the slow way for the rest
- * of the process, which adds about a tenth to a cached search. So one is kept alive.
+ * of the process, which slows every request. So one is kept alive.
  */
 export function keepTicksFast(): void {
   process.nextTick(() => kept.push(executionAsyncResource()));
