@@ -28,7 +28,7 @@ export type Observe = (method: string, status: number, seconds: number) => void;
 
 /**
  * The histogram of request times. prom-client's own histogram checks and hashes its labels on every request, which
- * adds about 7% to a cached search. Here each route keeps its series at hand.
+ * slows a cached search. Here each route keeps its series at hand.
  */
 export class Durations {
   readonly #series = new Map<string, Series>();

@@ -119,7 +119,7 @@ interface Loop {
 
 /**
  * Each ranking gets a copy of the loop. V8 inlines a call only while it has always gone to the same function, so one
- * loop shared by all formulas takes two to three times as long. The name keeps V8 from merging the copies again.
+ * loop shared by all formulas is far slower. The name keeps V8 from merging the copies again.
  */
 const LOOPS = new Map(
   RANKS.map((rank): [Rank, Loop] => [
