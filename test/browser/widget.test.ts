@@ -227,6 +227,8 @@ it.each([
 ])('fits a width of %i pixels in %i rows', async (width, rows) => {
   const { page, widget, shows } = await openWidget('items="tent"', { viewport: { width, height: 700 } });
   await shows('name', FOR_TENT);
+  // The picture that fails gives way to a blank tile, and would be measured after it has left the page.
+  await expect.poll(() => widget.locator('span[part=image]').count(), { timeout: 20_000 }).toBe(2);
   const tiles = await widget
     .locator('[part=image]')
     .evaluateAll((all) => all.map((one) => one.getBoundingClientRect().toJSON()));
