@@ -9,8 +9,8 @@ export interface Receipt {
 }
 
 /** Under the megabyte at which proxies commonly refuse a body. */
-const BATCH_LENGTH = 256 * 1024;
-const BATCH_RECORDS = 1000;
+export const BATCH_LENGTH = 256 * 1024;
+export const BATCH_RECORDS = 1000;
 const IN_FLIGHT = 2;
 
 /**

@@ -9,10 +9,6 @@ import { withUrl } from '../flags/shared.ts';
 import { waitNotice, withProgress } from '../output/progress.ts';
 import { backupOf, Tally } from './backup.ts';
 
-/** Under the megabyte at which proxies commonly refuse a body. */
-const BATCH_LENGTH = 256 * 1024;
-const BATCH_ROWS = 1000;
-
 export function restoreCommand(): Command {
   return withUrl(new Command('restore'))
     .description('check a backup, and send it to an empty sidecar')
@@ -28,7 +24,7 @@ async function runRestore(
   const { readBackup } = await import('../../backup/file.ts');
   const { Inventory, restoringChanges } = await import('../../backup/restore.ts');
   const { InvalidBackupError } = await import('../../backup/rows.ts');
-  const { bytesOf, firstChunk, gunzipped, openInput } = await import('../../import/bytes/input.ts');
+  const { bytesOf, openInput, withoutGzip } = await import('../../import/bytes/input.ts');
   const client = connect(url);
   const refuse = (error: NodeJS.ErrnoException): never => {
     const isOfFile =
@@ -40,9 +36,9 @@ async function runRestore(
   };
   const file = await openInput(path).catch(refuse);
   try {
-    const isGzip = (await firstChunk(bytesOf(file))).toString('hex', 0, 2) === '1f8b';
-    const read = (show: (share: number) => void): AsyncIterable<Change> =>
-      readBackup((isGzip ? gunzipped(bytesOf(file, show)) : bytesOf(file, show))());
+    const read = async function* (show: (share: number) => void): AsyncIterable<Change> {
+      yield* readBackup((await withoutGzip(bytesOf(file, show)))());
+    };
     const backup = await withProgress(`checking ${path}`, (show) => fill(new Inventory(), read(show))).catch(
       refuse,
     );
@@ -77,6 +73,7 @@ async function fill(
 
 async function send(changes: AsyncIterable<Change>, client: RelateitClient): Promise<void> {
   const { encodeChange } = await import('../../journal/change.ts');
+  const { BATCH_LENGTH, BATCH_RECORDS } = await import('../../import/send.ts');
   const { keyOf } = await import('../../settings/table.ts');
   const [tally, onWait] = [new Tally(), waitNotice()];
   let [batch, rows, sent, leftOut, expired] = ['', 0, 0, 0, 0];
@@ -90,7 +87,7 @@ async function send(changes: AsyncIterable<Change>, client: RelateitClient): Pro
     for await (const change of changes) {
       tally.add(change);
       batch += `${encodeChange(change)}\n`;
-      if (++rows === BATCH_ROWS || batch.length >= BATCH_LENGTH) await flush();
+      if (++rows === BATCH_RECORDS || batch.length >= BATCH_LENGTH) await flush();
     }
     if (rows > 0) await flush();
   } catch (error) {

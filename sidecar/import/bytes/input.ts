@@ -66,7 +66,12 @@ export async function wholeContent(bytes: Bytes, maxMegabytes: number, what: str
   return Buffer.concat(chunks);
 }
 
-export function gunzipped(bytes: Bytes): Bytes {
+/** Unpacks the bytes if they are gzip. */
+export async function withoutGzip(bytes: Bytes): Promise<Bytes> {
+  return (await firstChunk(bytes)).toString('hex', 0, 2) === '1f8b' ? gunzipped(bytes) : bytes;
+}
+
+function gunzipped(bytes: Bytes): Bytes {
   return async function* () {
     try {
       yield* pipeline(Readable.from(bytes()), createGunzip({ chunkSize: CHUNK_BYTES }), () => {});

@@ -2,7 +2,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import { BACKUP_START } from '../../backup/file.ts';
 import { decode } from '../bytes/encoding.ts';
-import { type Bytes, bytesOf, firstChunk, gunzipped, openInput, openZip } from '../bytes/input.ts';
+import { type Bytes, bytesOf, firstChunk, openInput, openZip, withoutGzip } from '../bytes/input.ts';
 import { type FormatOptions, UnreadableFileError } from '../file.ts';
 import { arff } from './arff.ts';
 import { delimited, orange } from './delimited.ts';
@@ -30,7 +30,7 @@ const UNREAD_FORMATS: readonly [RegExp, string][] = [
   [/^%PDF-/, 'a PDF'],
   [/^(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)/i, 'XML or a web page, and no RSS or Atom feed'],
 ];
-const [ZIP, GZIP] = ['504b0304', '1f8b'];
+const ZIP = '504b0304';
 const START_LENGTH = 128 * 1024;
 
 const SYSTEM_FAULTS: Record<string, string> = {
@@ -86,7 +86,7 @@ async function openFile(
   let bytes = bytesOf(file, onProgress);
   const archive = (await startsWith(bytes, ZIP)) ? await openZip(file, onProgress) : undefined;
   if (archive?.size === 1) bytes = [...archive.values()][0] as Bytes;
-  if (await startsWith(bytes, GZIP)) bytes = gunzipped(bytes);
+  bytes = await withoutGzip(bytes);
   const signature = (await firstChunk(bytes)).toString('latin1', 0, 256);
   if (signature.includes(BACKUP_START))
     throw new UnreadableFileError('this is a backup. Give it to "relateit restore".');
