@@ -33,6 +33,11 @@ export function recordKey(id: string): string {
   return digest(id);
 }
 
+/** Names a record among those of all kinds. The embedded store keeps it on disk. */
+export function qualifiedKey(kindName: string, key: string): string {
+  return `${kindName}:${key}`;
+}
+
 /** The change that merges a value into a record. */
 export function recordChange<Value>(kind: RecordKind<Value>, key: string, value: Value): RecordChange {
   return { kind: 'record', of: kind.name, id: key, value };

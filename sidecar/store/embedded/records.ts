@@ -3,12 +3,8 @@
 import type { Change, RecordChange } from '../../journal/change.ts';
 import type { Journal, StoredRecords } from '../../journal/journal.ts';
 import { recordKindNamed, recordUpdates } from '../../records/kinds.ts';
-import type { RecordKind } from '../../records/record.ts';
+import { qualifiedKey, type RecordKind } from '../../records/record.ts';
 import type { JournalCompactor, RecordWrite } from './compactor.ts';
-
-export function rowKeyOf({ name }: RecordKind, key: string): string {
-  return `${name}:${key}`;
-}
 
 export class EmbeddedRecords {
   /** What the journal had of the records that the changes being applied need. */
@@ -31,13 +27,13 @@ export class EmbeddedRecords {
   }
 
   get<Value>(kind: RecordKind<Value>, key: string): Value | undefined {
-    const json = this.#jsonOf(rowKeyOf(kind, key));
+    const json = this.#jsonOf(qualifiedKey(kind.name, key));
     return json === undefined ? undefined : JSON.parse(json);
   }
 
   /** For a reader. `get` is for a change that is being applied. */
   async read<Value>(kind: RecordKind<Value>, key: string): Promise<Value | undefined> {
-    const row = rowKeyOf(kind, key);
+    const row = qualifiedKey(kind.name, key);
     if (this.#held.has(row)) return this.#held.get(row) as Value;
     const stored = await this.#journal.records([row]);
     const json = this.#jsonOf(row, stored);
@@ -48,7 +44,7 @@ export class EmbeddedRecords {
 
   /** Returns what the compactor must save, unless nothing has changed. */
   set<Value>(kind: RecordKind<Value>, key: string, value: Value | undefined): RecordWrite | undefined {
-    const [row, json] = [rowKeyOf(kind, key), JSON.stringify(value)];
+    const [row, json] = [qualifiedKey(kind.name, key), JSON.stringify(value)];
     return value === undefined || json === this.#jsonOf(row) ? undefined : this.#write(row, json);
   }
 

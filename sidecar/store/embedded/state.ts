@@ -3,25 +3,25 @@ import { Engine } from '../../engine/engine.ts';
 import { type Change, isProductChange } from '../../journal/change.ts';
 import type { Journal } from '../../journal/journal.ts';
 import { recordUpdates } from '../../records/kinds.ts';
-import { recordKey } from '../../records/record.ts';
+import { qualifiedKey, recordKey } from '../../records/record.ts';
 import { afterDelete, BASKET_WATERMARKS, PRODUCT_WATERMARKS, watermarkOf } from '../../records/watermarks.ts';
 import type { Settings } from '../../settings/table.ts';
 import { searchTimedOut } from '../errors.ts';
 import type { JournalCompactor } from './compactor.ts';
 import { EmbeddedDocuments } from './documents.ts';
 import { EmbeddedProducts, needsWatermarks } from './products.ts';
-import { EmbeddedRecords, rowKeyOf } from './records.ts';
+import { EmbeddedRecords } from './records.ts';
 
 type BasketChange = Extract<Change, { kind: 'put' | 'delete-basket' }>;
 
 /** The rows of the records that applying the change will read. */
 export function recordRowsOf(change: Change): string[] {
   if (change.kind === 'claim' || change.kind === 'record')
-    return recordUpdates(change).map(({ kind, key }) => rowKeyOf(kind, key));
+    return recordUpdates(change).map(({ kind, key }) => qualifiedKey(kind.name, key));
   if (!needsWatermarks(change)) return [];
   const kind =
     change.kind === 'put' || change.kind === 'delete-basket' ? BASKET_WATERMARKS : PRODUCT_WATERMARKS;
-  return [rowKeyOf(kind, recordKey(change.kind === 'put' ? change.basket.id : change.id))];
+  return [qualifiedKey(kind.name, recordKey(change.kind === 'put' ? change.basket.id : change.id))];
 }
 
 /**

@@ -10,7 +10,7 @@ import type { Logs } from '../../log/logs.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import type { ItemSearch, PopularQuery, Query } from '../../query/query.ts';
 import type { Rank } from '../../query/rankings.ts';
-import type { RecordKind } from '../../records/record.ts';
+import { qualifiedKey, type RecordKind } from '../../records/record.ts';
 import type { Settings } from '../../settings/table.ts';
 import { Retention } from '../retention.ts';
 import type { Answer, SetAside, Store, StoreStatus } from '../store.ts';
@@ -118,7 +118,9 @@ class ClusterStore implements Store {
 
   async record<Value>(kind: RecordKind<Value>, key: string): Promise<Value | undefined> {
     if (kind.inMemory)
-      return (await this.#products.held()).records.get(`${kind.name}:${key}`)?.value as Value | undefined;
+      return (await this.#products.held()).records.get(qualifiedKey(kind.name, key))?.value as
+        | Value
+        | undefined;
     return (
       await this.#layout.records
         .read(formOf(kind), [key])

@@ -4,6 +4,7 @@
 import type { RecordChange } from '../../../journal/change.ts';
 import { Catalogue } from '../../../product/catalogue.ts';
 import type { Product } from '../../../product/product.ts';
+import { qualifiedKey } from '../../../records/record.ts';
 import { recordIn } from '../records/kinds.ts';
 import { productIn } from '../records/product-document.ts';
 import type { RecordDocument } from '../records/table.ts';
@@ -19,7 +20,7 @@ type Held = { readonly product?: Product; readonly record?: RecordChange };
 /** What the index of products holds, in memory. */
 export class HeldRecords implements IndexContents<RecordDocument> {
   readonly catalogue = new Catalogue();
-  /** By the name of their kind and their key. */
+  /** By their `qualifiedKey`. */
   readonly records = new Map<string, RecordChange>();
   /** What was in the documents that have left the index. */
   readonly gone: Held[] = [];
@@ -38,7 +39,7 @@ export class HeldRecords implements IndexContents<RecordDocument> {
     const product = _source.relateit && productIn(_source);
     const record = _source.relateit?.note === undefined ? undefined : recordIn('inMemory', _id, _source);
     if (product) this.catalogue.set(product);
-    if (record) this.records.set(`${record.of}:${record.id}`, record);
+    if (record) this.records.set(qualifiedKey(record.of, record.id), record);
     this.#byHandle.set(++this.#lastHandle, product ? { product } : { record });
     return this.#lastHandle;
   }
@@ -51,12 +52,12 @@ export class HeldRecords implements IndexContents<RecordDocument> {
   /** False once a newer document has replaced it. */
   isCurrent({ product, record }: Held): boolean {
     if (product) return this.catalogue.get(product.id) === product;
-    return record !== undefined && this.records.get(`${record.of}:${record.id}`) === record;
+    return record !== undefined && this.records.get(qualifiedKey(record.of, record.id)) === record;
   }
 
   forget({ product, record }: Held): void {
     if (product) this.catalogue.delete(product.id);
-    if (record) this.records.delete(`${record.of}:${record.id}`);
+    if (record) this.records.delete(qualifiedKey(record.of, record.id));
   }
 }
 
