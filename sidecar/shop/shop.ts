@@ -18,7 +18,7 @@ import { ItemFinder } from './item-finder.ts';
 import { Products } from './products.ts';
 import { Recommender } from './recommender.ts';
 import { Rules } from './rules.ts';
-import { takeWebhook } from './webhooks.ts';
+import { Webhooks } from './webhooks.ts';
 
 /** A webhook's receipt lists no more, as each of a product's variants may have the same fault. */
 const MAX_REASONS = 10;
@@ -31,6 +31,7 @@ export class Shop {
   readonly items: ItemFinder;
   /** For the rows of one call of `restore`. */
   readonly restoreLimit: SizeLimit;
+  readonly #webhooks: Webhooks;
   readonly #settings: Settings;
   readonly #store: Store;
   readonly #logs: Logs;
@@ -44,6 +45,7 @@ export class Shop {
     this.rules = new Rules(store);
     this.recommender = new Recommender(store);
     this.items = new ItemFinder(store, settings);
+    this.#webhooks = new Webhooks(settings, store, logs);
     const maxBytes = Math.max(16 * 2 ** 20, maxExportedBytes(settings.maxBodyBytes));
     const message = `These rows are larger than ${maxBytes} bytes. Send fewer, or raise ${keyOf('maxBodyBytes')}.`;
     this.restoreLimit = { maxBytes, tooLarge: () => new ServiceError('body_too_large', message) };
@@ -56,7 +58,7 @@ export class Shop {
 
   /** Takes a delivery whose signature the caller has checked. A payload holds the customer, so none is ever logged. */
   async takeWebhook(platform: Platform, body: Buffer, headers: Delivery['headers']): Promise<WebhookReceipt> {
-    const [settings, store, logs] = [this.#settings, this.#store, this.#logs];
+    const logs = this.#logs;
     const topic = String(headers[platform.topicHeader.toLowerCase()] ?? '');
     const event = platform.topics.get(topic);
     if (event === undefined || platform.isSample?.(headers)) {
@@ -65,7 +67,7 @@ export class Shop {
       return { outcome: 'ignored', reasons };
     }
 
-    const { number, problems } = await takeWebhook(body, headers, platform, event, { settings, store, logs });
+    const { number, problems } = await this.#webhooks.take(body, headers, platform, event);
     const about = { platform: platform.name, topic, id: number };
     if (problems.length === 0) {
       logs.indexing.debug(about, 'A webhook was taken');

@@ -1,8 +1,9 @@
-import { expect, test } from 'vitest';
+import { setTimeout } from 'node:timers/promises';
+import { expect, test, vi } from 'vitest';
 import { Journal } from '../../sidecar/journal/journal.ts';
 import { seededRandom } from '../../sidecar/random.ts';
 import { expectNewestStates, shuffledDeliveries } from './histories.ts';
-import { shopifyOrder } from './payloads.ts';
+import { shopifyOrder, wooParent, wooVariation } from './payloads.ts';
 import { openShop } from './shop.ts';
 
 const SEEDS = Array.from({ length: 8 }, (_, at) => 1_000_003 * (at + 1));
@@ -23,6 +24,19 @@ test('the newest state wins when all deliveries arrive at once', async () => {
   const shop = await openShop();
   await Promise.all(shuffledDeliveries(seededRandom(2014)).map((delivery) => shop.deliver(...delivery)));
   await expectNewestStates(shop);
+});
+
+test('a parent and its variation find each other when they arrive together on a slow disk', async () => {
+  const shop = await openShop();
+  const write = shop.place.store.write.bind(shop.place.store);
+  vi.spyOn(shop.place.store, 'write').mockImplementation((changes) =>
+    setTimeout(100).then(() => write(changes)),
+  );
+  await Promise.all([
+    shop.deliver('product.created', wooParent(0, [31])),
+    shop.deliver('product.created', wooVariation(31, 0, 'G')),
+  ]);
+  expect((await shop.products()).G).toMatchObject({ parent: 'TENT', category: ['Tents & tarps'] });
 });
 
 test('a delete that a crash cut short is finished after the start, and leaves no row behind', async () => {
