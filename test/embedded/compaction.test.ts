@@ -2,10 +2,13 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, it, vi } from 'vitest';
 import { Journal } from '../../sidecar/journal/journal.ts';
+import { recordKey } from '../../sidecar/records/record.ts';
+import { BASKET_WATERMARKS } from '../../sidecar/records/watermarks.ts';
 import { embedded, openPlace } from '../support/backend.ts';
-import { deleteBasket, deleteItem, put, query, seeded } from '../support/baskets.ts';
+import { collect, deleteBasket, deleteItem, put, query, seeded } from '../support/baskets.ts';
 import { expectAgreement } from '../support/histories.ts';
 import { Model } from '../support/model.ts';
+import { asOf } from '../support/product-changes.ts';
 
 const filesHold = (folder, text) =>
   readdirSync(folder).some((name) => readFileSync(join(folder, name)).includes(text));
@@ -84,6 +87,75 @@ it('replays to the same state wherever tidying was cut off', async () => {
     await expectAgreement(place.store, model, [query('i0', { source: true, rank: 'weighted' })]);
   }
   expect(cutOffs).toBeGreaterThan(3);
+});
+
+it('replays orders that were sent again unchanged, wherever tidying was cut off', async () => {
+  const [place, model, random] = [await openPlace(embedded), new Model(), seeded(5)];
+  const { revise } = Journal.prototype;
+  let [allowed, cutOffs, time] = [0, 0, 0];
+  vi.spyOn(Journal.prototype, 'revise').mockImplementation(function (revision) {
+    if (allowed-- > 0) return revise.call(this, revision);
+    cutOffs++;
+    return Promise.reject(new Error('cut off'));
+  });
+  const line = () => ({ id: `i${random(1 + random(200))}`, [`k${random(6)}`]: `v${random(9)}` });
+  const [sent, times] = [new Map(), new Map()];
+  const next = (roll, id) => {
+    if (roll < 3) return deleteItem(`i${random(20)}`);
+    if (roll < 9) return deleteBasket(id);
+    if (roll < 25 || !sent.has(id))
+      sent.set(
+        id,
+        put({ id, buyer: `b${random(30)}`, items: Array.from({ length: 1 + random(120) }, line) }),
+      );
+    else if (roll < 60 && model.baskets.has(id)) {
+      // What the deletes of items have left of an order is unchanged too.
+      const { basket } = sent.get(id);
+      const items = basket.items.filter((item) => model.baskets.get(id).lines.has(item.id));
+      sent.set(id, { kind: 'put', basket: { ...basket, items } });
+    }
+    if (random(4) === 0) return sent.get(id);
+    times.set(id, ++time);
+    return asOf(time, sent.get(id));
+  };
+  for (let round = 0; round < 16; round++) {
+    const changes = Array.from({ length: 120 }, () => {
+      const change = next(random(100), `o${random(25)}`);
+      model.apply(change);
+      return change;
+    });
+    await place.write(...changes);
+    allowed = round % 4 === 3 ? Number.POSITIVE_INFINITY : round % 7;
+    await place.restart();
+    // These come just too late, unless a watermark has been lost.
+    await place.write(...[...times].map(([id, latest]) => asOf(latest - 1, deleteBasket(id))));
+    await expectAgreement(place.store, model, [query('i0', { source: true, rank: 'weighted' })]);
+  }
+  expect(cutOffs).toBeGreaterThan(5);
+});
+
+it('keeps an unchanged order that a restore sends after a later watermark', async () => {
+  const place = await openPlace(embedded);
+  const order = put({ id: 'o', items: ['a', 'b'] });
+  const watermark = { kind: 'record', of: BASKET_WATERMARKS.name, id: recordKey('o'), value: 2 };
+  await place.write(asOf(1, order), watermark, order);
+  await place.restart();
+  expect(await collect(place.store.baskets())).toMatchObject([{ id: 'o' }]);
+});
+
+it("copies the journal when an unchanged order's row loses a deleted item early", async () => {
+  const place = await openPlace(embedded);
+  const revise = vi.spyOn(Journal.prototype, 'revise');
+  // An order this long fills a revision, so the steps of the delete come in the next.
+  const order = put({ id: 'o', items: Array.from({ length: 2000 }, (_, n) => `i${n}`) });
+  const firstRewriteErases = async (...changes) => {
+    revise.mockClear();
+    await place.write(...changes);
+    await place.restart();
+    return revise.mock.calls.find(([{ rewrite }]) => rewrite?.size > 0)[0].erases;
+  };
+  expect(await firstRewriteErases(order, order)).toBe(false);
+  expect(await firstRewriteErases(order, deleteItem('i0'))).toBe(true);
 });
 
 it('copies the journal for a delete only when it found something', async () => {

@@ -287,6 +287,41 @@ export class BasketIndex {
     };
   }
 
+  /** Whether the basket has this date, these properties and these items, in this order. Ids are not compared. */
+  equals(basket: number, given: Basket): boolean {
+    if (!Object.is(this.dates.at(basket), given.date) || this.sizes.at(basket) !== given.items.length)
+      return false;
+    return this.signatureOf(basket) === this.signatureFor(given);
+  }
+
+  /**
+   * A text that two baskets share only if they differ in nothing but their ids. It is made of the index's numbers,
+   * so no properties need be read back, and it equals none from a rebuilt index.
+   */
+  signatureOf(basket: number): string {
+    const [first, size] = [this.firstLine.at(basket), this.sizes.at(basket)];
+    const numbers = [
+      this.generation,
+      this.dates.at(basket),
+      this.shares.at(basket),
+      this.sharedSets.at(basket),
+      size,
+    ];
+    for (let at = 0, end = this.memberCount(basket); at < end; at++) {
+      numbers.push(this.lineItems.at(first + at));
+      if (at < size) numbers.push(this.lineSets.at(first + at));
+    }
+    return numbers.join();
+  }
+
+  /** The same for a basket that has not been added. What the index has never seen counts as -1, which no basket has. */
+  signatureFor({ date, properties, items }: Omit<Basket, 'id'>, gaps?: Gaps): string {
+    const numbers = [this.generation, date, gaps?.share ?? 1, this.sets.find(properties), items.length];
+    for (const item of items) numbers.push(this.findItem(item.id) ?? -1, this.sets.find(item.properties));
+    for (const absent of gaps?.absent ?? []) numbers.push(this.findItem(absent) ?? -1);
+    return numbers.join();
+  }
+
   /** The item's number, which is made if it has none. */
   internItem(id: string): number {
     const known = this.#itemNumbers.get(id);

@@ -74,6 +74,12 @@ export class PropertySets {
     return set;
   }
 
+  /** The set's number, or -1 if it has none. */
+  find(properties: Properties): number {
+    if (properties.size === 0) return 0;
+    return this.#recent.find(properties) ?? this.#sets.find(JSON.stringify([...properties]));
+  }
+
   get(set: number): Properties {
     return set === 0 ? NO_PROPERTIES : new Map(JSON.parse(this.#sets.text(set)) as [string, PropertyValue][]);
   }

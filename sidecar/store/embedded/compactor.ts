@@ -19,8 +19,8 @@ interface Step {
   /** A row that is left with no change is removed. */
   readonly rewrite?: { readonly seq: number; change(): Change | undefined };
   readonly record?: RecordWrite;
-  /** Whether it takes out deleted data, which must then be scrubbed from the files. */
-  readonly erases?: boolean;
+  /** Whether it takes out deleted data, which must then be scrubbed from the files. A function is asked at the commit. */
+  readonly erases?: boolean | (() => boolean);
 }
 
 // Each revision is small, so that building it holds up no request.
@@ -43,8 +43,25 @@ export class JournalCompactor {
       this.#steps.push({ rewrite: { seq, change: () => remainderOf(index, basket) }, erases: true });
     else {
       this.#steps.push({ remove: seq, erases: fate !== 'replaced' });
-      for (const item of index.itemsOf(basket)) this.#items.add(index.itemIds[item] as string);
+      this.#noteDocumentsOf(index, basket);
     }
+  }
+
+  /**
+   * The row `seq` repeats a live basket, which keeps its first row. That row is written anew without an `asOf`, since
+   * a later watermark would make it late at a replay. A restore raises watermarks too, so this is needed even when the
+   * repeat has no `asOf`.
+   */
+  noteResend(index: BasketIndex, basket: number, seq: number, record: RecordWrite | undefined): void {
+    const size = index.sizes.at(basket);
+    this.#steps.push({
+      remove: seq,
+      rewrite: { seq: index.seqs.at(basket), change: () => remainderOf(index, basket) },
+      record,
+      // An item that is deleted before the commit leaves the row with this step already.
+      erases: () => index.sizes.at(basket) < size,
+    });
+    this.#noteDocumentsOf(index, basket);
   }
 
   /** The row of a delete, which is needed only until the rows that it made needless are gone. */
@@ -76,6 +93,10 @@ export class JournalCompactor {
     }
   }
 
+  #noteDocumentsOf(index: BasketIndex, basket: number): void {
+    for (const item of index.itemsOf(basket)) this.#items.add(index.itemIds[item] as string);
+  }
+
   async #saveDocuments(documentOf: (item: string) => KeptDocument | undefined): Promise<void> {
     const items = [...this.#items];
     this.#items = new Set();
@@ -98,7 +119,7 @@ export class JournalCompactor {
     while (end < total && lines < LINES_PER_REVISION) {
       const step = this.#steps[end++] as Step;
       const change = step.rewrite?.change();
-      erases ||= step.erases === true;
+      erases ||= typeof step.erases === 'function' ? step.erases() : step.erases === true;
       lines += 4 + (change?.kind === 'put' ? change.basket.items.length : 0);
       if (step.remove !== undefined) remove.push(step.remove);
       if (step.rewrite && change) rewrite.set(step.rewrite.seq, change);
@@ -109,7 +130,7 @@ export class JournalCompactor {
   }
 }
 
-/** What is left of a basket that lost a deleted item. */
+/** A basket as the index has it now, without the items that have been deleted. */
 function remainderOf(index: BasketIndex, number: number): Change | undefined {
   const basket = index.basket(number);
   return basket.items.length === 0 ? undefined : { kind: 'put', basket };

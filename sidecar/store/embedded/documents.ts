@@ -91,14 +91,13 @@ export class EmbeddedDocuments implements ItemSources {
     this.#limit = { maxProperties, onFull };
   }
 
-  /** Merges in what the last basket of the index says of its items. */
-  mergeLast(index: BasketIndex, seq: number): void {
+  /** Merges in what a basket of the index says of its items. `seq` is that of the change which sent it. */
+  mergeBasket(index: BasketIndex, basket: number, seq: number): void {
     if (this.#generation !== index.generation) {
       this.#generation = index.generation;
       this.#slotsByNumber = [];
       this.#recent.clear();
     }
-    const basket = index.length - 1;
     const shared = index.sharedSets.at(basket);
     for (let line = index.firstLine.at(basket), end = line + index.sizes.at(basket); line < end; line++) {
       const item = index.lineItems.at(line);

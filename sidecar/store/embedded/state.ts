@@ -7,7 +7,7 @@ import { qualifiedKey, recordKey } from '../../records/record.ts';
 import { afterDelete, BASKET_WATERMARKS, PRODUCT_WATERMARKS, watermarkOf } from '../../records/watermarks.ts';
 import type { Settings } from '../../settings/table.ts';
 import { searchTimedOut } from '../errors.ts';
-import type { JournalCompactor } from './compactor.ts';
+import type { JournalCompactor, RecordWrite } from './compactor.ts';
 import { EmbeddedDocuments } from './documents.ts';
 import { EmbeddedProducts, needsWatermarks } from './products.ts';
 import { EmbeddedRecords } from './records.ts';
@@ -90,9 +90,19 @@ export class EmbeddedState {
       this.expired++;
       this.#replaceWithNothing(change.basket);
       this.#compactor.noteStep({ remove: seq, record });
+    } else this.#put(change.basket, seq, record);
+  }
+
+  #put(basket: Basket, seq: number, record: RecordWrite | undefined): void {
+    const { engine, documents } = this;
+    const live = basket.anonymous ? undefined : engine.index.findBasket(basket.id);
+    if (live !== undefined && engine.index.equals(live, basket)) {
+      // Replacing it would spoil cached replies and start a training. But other baskets may have changed the documents.
+      documents.mergeBasket(engine.index, live, seq);
+      this.#compactor.noteResend(engine.index, live, seq, record);
     } else {
-      this.engine.add(change.basket, seq);
-      this.documents.mergeLast(this.engine.index, seq);
+      engine.add(basket, seq);
+      documents.mergeBasket(engine.index, engine.index.length - 1, seq);
       if (record) this.#compactor.noteStep({ record });
     }
   }
