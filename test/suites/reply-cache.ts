@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { type Backend, openService, serve } from '../support/backend.ts';
+import { type Backend, openPlace, openService, serve } from '../support/backend.ts';
 import { deleteBasket, deleteItem, put, seeded } from '../support/baskets.ts';
-import { addEntry, deleteProduct, mergeProduct } from '../support/product-changes.ts';
+import { addEntry, asOf, deleteProduct, mergeProduct } from '../support/product-changes.ts';
 
 const SETTINGS = { documentsEnabled: true, storefrontEnabled: true };
 
@@ -79,5 +79,67 @@ export function describeReplyCache(backend: Backend) {
     await place.write(put({ items: ['x', 'y'] }), mergeProduct('x', { available: false }));
     await askAll();
     expect(await cacheHits(get)).toBe(5);
+  });
+
+  describeResends(backend);
+}
+
+/** Orders that are sent again unchanged, on a store that answers from memory. */
+export function describeResends(backend: Backend) {
+  const order = (id, tint = 'red') => put({ id, tags: ['x', 'y'], items: ['a', { id: 'b', tint }] });
+  const basketsVersion = ({ store }) => [store.version().epoch, store.version().baskets];
+
+  it('keeps its replies when orders are sent again unchanged', async () => {
+    const { get, place } = await openService(backend, SETTINGS);
+    const askAll = async () => {
+      for (const options of ['', 'rank=cosine', 'source=true'])
+        expect((await get(`/v1/related/a?${options}`)).body.results).toMatchObject([
+          { id: 'b', frequency: 2 },
+        ]);
+    };
+    // These two differ only in their ids, and must go on counting twice.
+    await place.write(asOf(1, order('o')), order('twin'));
+    await askAll();
+    const before = basketsVersion(place);
+    const resends = [[order('o')], [asOf(2, order('o'))], [asOf(3, order('o')), order('twin')]];
+    for (const [at, changes] of resends.entries()) {
+      await place.write(...changes);
+      await askAll();
+      expect(basketsVersion(place)).toEqual(before);
+      expect(await cacheHits(get)).toBe(3 * (at + 1));
+    }
+    await place.write(asOf(2, deleteBasket('o')), deleteBasket('twin'));
+    expect((await place.store.count()).baskets).toBe(1);
+  });
+
+  it("lets an order that is sent again unchanged have the last word in its items' documents", async () => {
+    const { get, place } = await openService(backend, SETTINGS);
+    const tint = async () => (await get('/v1/related/a?source=true')).body.results[0].source.tint;
+    await place.write(order('o'), order('p', 'blue'));
+    expect(await tint()).toBe('blue');
+    const before = basketsVersion(place);
+    await place.write(order('o'));
+    expect(await tint()).toBe('red');
+    expect(basketsVersion(place)).toEqual(before);
+  });
+
+  it('takes in an order that is sent again with any one difference', async () => {
+    const place = await openPlace(backend);
+    const first = { id: 'o', date: '2024-03-01T10:00', shop: 'x', items: ['a', { id: 'b', tint: 'x' }] };
+    const differences = [
+      { date: '2024-03-01T11:00' },
+      { shop: 'y' },
+      { items: ['a', { id: 'b', tint: 'y' }] },
+      { items: ['c', { id: 'b', tint: 'x' }] },
+      { items: [{ id: 'a', tint: 'x' }, 'b'] },
+      { items: ['a'] },
+    ];
+    await place.write(put(first));
+    for (const basket of differences.flatMap((difference) => [{ ...first, ...difference }, first])) {
+      const before = basketsVersion(place);
+      await place.write(put(basket));
+      expect(basketsVersion(place), JSON.stringify(basket)).not.toEqual(before);
+      expect(await place.store.count()).toEqual({ baskets: 1, items: basket.items.length });
+    }
   });
 }

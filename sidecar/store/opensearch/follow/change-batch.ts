@@ -15,17 +15,22 @@ export class ChangeRunner {
   /** What ended some changes halfway. The mirror is of no use after that. */
   failure: Error | undefined;
   readonly #afterSlice: () => void;
+  readonly #lastSteps: (() => Steps) | undefined;
 
-  /** @param afterSlice may throw, to end the changes */
-  constructor(afterSlice: () => void) {
+  /**
+   * @param afterSlice may throw, to end the changes
+   * @param lastSteps end each run, while searches still wait
+   */
+  constructor(afterSlice: () => void, lastSteps?: () => Steps) {
     this.#afterSlice = afterSlice;
+    this.#lastSteps = lastSteps;
   }
 
   async run(changes: readonly Steps[]): Promise<void> {
     while (this.busy) await this.busy;
     if (this.failure) throw this.failure;
     if (changes.length === 0) return;
-    const running = this.#runInSlices(changes);
+    const running = this.#runInSlices(this.#lastSteps ? [...changes, this.#lastSteps()] : changes);
     this.busy = running
       .catch((error: Error) => {
         this.failure = error;
@@ -73,6 +78,11 @@ export class ChangeBatch {
       this.#onSpill();
     }
     if (this.#atOnce) await this.#runner.run(this.take());
+  }
+
+  /** Puts these before the changes that are waiting, to be made with the next that is added. */
+  prepend(steps: Steps): void {
+    this.#changes.unshift(steps);
   }
 
   /** The changes that are still to be made. */

@@ -74,7 +74,9 @@ export class ShardFollower {
       for await (const { hits, bytes } of reader.pages(-1, { terms: { _seq_no: seqNos } }))
         await batch.add(this.#hold(hits, -1), bytes);
     }
-    await batch.add(this.#finish(shard, [...gone, ...unsettled]), 8 * gone.length);
+    // Removals go first, so that a document which was written again unchanged finds its basket free to take over.
+    batch.prepend(this.#releaseAll([...gone, ...unsettled]));
+    await batch.add(this.#finish(shard), 8 * gone.length);
   }
 
   /** Takes all its documents out of the mirror. */
@@ -113,15 +115,19 @@ export class ShardFollower {
     this.#settled = Math.max(this.#settled, settled);
   }
 
-  *#finish(shard: ShardState, gone: readonly number[]): Steps {
-    for (const seqNo of gone) {
+  *#releaseAll(seqNos: readonly number[]): Steps {
+    for (const seqNo of seqNos) {
       this.#release(seqNo);
       yield;
     }
+  }
+
+  *#finish(shard: ShardState): Steps {
     this.contents.flush?.();
     if (this.#wasWritten(shard)) this.#refreshesAtWrite = shard.refreshes;
     this.#seen = shard;
     this.#readAt = performance.now();
+    yield;
   }
 
   #release(seqNo: number): void {

@@ -13,6 +13,7 @@ import { basketSubscription, documentSubscription } from './subscriptions.ts';
 export class ClusterCopy {
   readonly engine: Engine;
   readonly changes: ChangeRunner;
+  readonly #baskets: BasketTable;
   readonly #retention: Retention;
   readonly #followers: IndexFollower[];
 
@@ -23,9 +24,13 @@ export class ClusterCopy {
     const timedOut = (): Error => searchTimedOut(searchTimeoutMs);
     this.engine = new Engine({ sources, searchConcurrency, searchTimeoutMs, timedOut });
     const budget = memoryBudget(settings);
-    this.changes = new ChangeRunner(() => checkMemory(this.#byteSize(), budget));
+    this.#baskets = new BasketTable(this.engine);
+    this.changes = new ChangeRunner(
+      () => checkMemory(this.#byteSize(), budget),
+      () => this.#baskets.finishRemovals(),
+    );
     this.#retention = parts.retention;
-    const subscriptions = [basketSubscription(parts, new BasketTable(this.engine))];
+    const subscriptions = [basketSubscription(parts, this.#baskets)];
     if (documents) subscriptions.push(documentSubscription(documents, sources));
     this.#followers = subscriptions.map(
       (subscription) => new IndexFollower(rest, subscription, this.changes),
@@ -41,6 +46,7 @@ export class ClusterCopy {
   async catchUp(options: RoundOptions): Promise<void> {
     const cutoff = this.#retention.countsFrom;
     if (cutoff !== undefined) this.engine.expire(cutoff);
+    this.#baskets.loading = options.loading;
     const failures: unknown[] = [];
     for (const follower of this.#followers)
       await follower.round(options).catch((error) => failures.push(error));
