@@ -7,8 +7,10 @@ const LAYERS = [
   ['cli/'],
   ['http/'],
   ['shop/', 'import/', 'platforms/', 'evaluate/', 'rules/', 'doctor/'],
+  ['rows/'],
   ['store/', 'backup/', 'records/'],
   ['engine/', 'journal/', 'cluster/'],
+  ['model/'],
   ['api/', 'basket/', 'product/', 'query/'],
   ['settings/', 'log/', 'text/', '*.ts'],
 ];

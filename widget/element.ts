@@ -1,4 +1,4 @@
-import type { PublicProduct } from '../sidecar/http/storefront/protocol.ts';
+import type { Card } from '../sidecar/api/types.ts';
 import { parseItems } from './items.ts';
 import { languageOf } from './price.ts';
 import { fetchProducts } from './request.ts';
@@ -58,7 +58,7 @@ export class RelatedProducts extends HTMLElement {
     }
   }
 
-  #show(products: readonly PublicProduct[], items: readonly string[]): void {
+  #show(products: readonly Card[], items: readonly string[]): void {
     if (products.length === 0) {
       this.#clear();
       return;

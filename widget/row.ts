@@ -1,6 +1,6 @@
 // The widget's markup. It is built from elements and text, never from a string of HTML, so a name can't become markup
 // and the page may require Trusted Types.
-import type { PublicProduct } from '../sidecar/http/storefront/protocol.ts';
+import type { Card } from '../sidecar/api/types.ts';
 import { formatPrice } from './price.ts';
 
 export interface RowOptions {
@@ -12,7 +12,7 @@ export interface RowOptions {
   onClick(id: string, position: number): void;
 }
 
-export function rowOf(products: readonly PublicProduct[], options: RowOptions): HTMLElement[] {
+export function rowOf(products: readonly Card[], options: RowOptions): HTMLElement[] {
   const hasPictures = products.some(({ image }) => image !== undefined);
   const cards = products.map(({ id, name, url, image, price, currency }, index) => {
     const link = part('a', 'link', part('span', 'name', name));

@@ -6,6 +6,8 @@ import { Session } from 'node:inspector/promises';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Engine } from '../../sidecar/engine/engine.ts';
+import { Catalogue } from '../../sidecar/product/catalogue.ts';
+import type { Learner } from '../../sidecar/store/learning/learner.ts';
 import { basketOf } from './orders.ts';
 import type { Part, Round } from './rounds.ts';
 
@@ -27,14 +29,14 @@ async function measure(round: Round): Promise<void> {
 
   for (const rank of RANKS) {
     // A new engine for each ranking, so that none finds what another has cached.
-    const engine = await newEngine(build);
+    const { engine, learner } = await newEngine(build);
     await time(round, 'adding a basket', async () => {
       for (const [at, basket] of baskets.entries()) engine.add(basket, at + 1);
       return baskets.length;
     });
     if (rank === 'learned') {
-      await engine.learner.trainNow();
-      ok(engine.learner.model, `There is no model to time. ${engine.learner.status().reason}`);
+      await learner.trainNow();
+      ok(learner.model?.items, 'There are too few orders for a model.');
     }
     for (const [kind, carts] of Object.entries(questions)) {
       const options = { rank, size: 10, minFrequency: 1, filters: [], exclude: [], source: false };
@@ -57,16 +59,22 @@ async function measure(round: Round): Promise<void> {
 }
 
 /** From the build's compiled code, which is what a sidecar runs. */
-async function newEngine(build: string): Promise<Engine> {
-  const compiled: { Engine: typeof Engine } = await import(
-    pathToFileURL(join(build, 'dist/engine/engine.js')).href
-  );
-  return new compiled.Engine({
+async function newEngine(build: string): Promise<{ engine: Engine; learner: Learner }> {
+  const load = (file: string) => import(pathToFileURL(join(build, 'dist', file)).href);
+  const compiled: { Engine: typeof Engine; Learner: typeof Learner } = {
+    ...(await load('engine/engine.js')),
+    ...(await load('store/learning/learner.js')),
+  };
+  const catalogue = new Catalogue();
+  const learner: Learner = new compiled.Learner(() => ({ index: engine.index, catalogue }));
+  const engine: Engine = new compiled.Engine({
+    model: () => learner.model,
     sources: { version: 0, changedAt: () => 0, sourceOf: () => ({}), textsOf: () => [] },
     searchConcurrency: 1,
     searchTimeoutMs: Number.POSITIVE_INFINITY,
     timedOut: () => new Error('A search timed out.'),
   });
+  return { engine, learner };
 }
 
 /** Records the mean CPU time of an operation. The work says how many it did. */

@@ -51,6 +51,15 @@ export class RelateitClient {
     return this.#transport.json(call, mayPass, options);
   }
 
+  /** The products that a shopper is shown, each with its reason. */
+  row(body: api.RowQuery, options?: CallOptions): Promise<api.ExplainedRow> {
+    return this.#transport.json(
+      { method: 'POST', path: '/v1/rows', body, member: 'products' },
+      mayPass,
+      options,
+    );
+  }
+
   /** The items that are in the most baskets. */
   async popular(query: api.PopularQuery = {}, options?: CallOptions): Promise<api.Answer> {
     return this.#get(`/v1/popular?${queryString(query)}`, 'results', options);

@@ -26,6 +26,7 @@ export const OPERATION_IDS: Readonly<Record<string, string>> = {
   'GET /v1/items': 'findItems',
   'GET /v1/fees': 'getFees',
   'GET /v1/rules': 'exportRules',
+  'POST /v1/rows': 'queryRow',
   'GET /storefront/related': 'getStorefrontProducts',
   'GET /storefront/widget.js': 'getWidget',
 

@@ -11,6 +11,7 @@ import {
 } from '../query/options.ts';
 import { RANKS } from '../query/rankings.ts';
 import { ANY_OBJECT, COUNT, listOf, objectOf, TEXT, textReply } from './json-schema.ts';
+import { DEFAULT_SIZE, MAX_COUNTED, MAX_NAMED, MAX_SIZE, PLACEMENTS, REASONS } from './rows.ts';
 
 export const ERROR = {
   type: 'object',
@@ -212,13 +213,52 @@ export const RANKED_ANSWER = objectOf(
   'rank',
 );
 
-const PUBLIC_PRODUCT = objectOf(
-  { id: TEXT, name: TEXT, url: TEXT, image: TEXT, price: { type: 'number' }, currency: TEXT },
-  'id',
-  'name',
-  'url',
+// Rows
+
+const NAMED_IDS = { ...listOf(ITEM_ID), maxItems: MAX_NAMED, default: [] } as const;
+const ROW_ITEMS = {
+  ...NAMED_IDS,
+  description: `A page's product, or a cart's items. The first ${MAX_COUNTED} products steer the row, and none is in it.`,
+} as const;
+const ROW_OPTIONS = {
+  placement: {
+    ...TEXT,
+    enum: PLACEMENTS,
+    default: 'together',
+    description: '`trending` and `popular` need no item.',
+  },
+  exclude: { ...NAMED_IDS, description: 'Products to keep out. They do not steer the row.' },
+  size: { type: 'integer', minimum: 1, maximum: MAX_SIZE, default: DEFAULT_SIZE },
+} as const;
+
+export const ROW_PARAMETERS = objectOf({ item: ROW_ITEMS, ...ROW_OPTIONS });
+export const ROW_QUERY = objectOf({ items: ROW_ITEMS, ...ROW_OPTIONS });
+
+const PRICE = { type: 'number' } as const;
+const CARD = {
+  id: {
+    ...TEXT,
+    description: 'An item that can be bought: of a product with variants, the one to offer first.',
+  },
+  parent: TEXT,
+  name: TEXT,
+  url: TEXT,
+  image: TEXT,
+  price: PRICE,
+  currency: TEXT,
+  reason: { enum: REASONS },
+  variants: {
+    ...listOf(objectOf({ id: TEXT, name: TEXT, price: PRICE }, 'id', 'name')),
+    description: 'Those for sale.',
+  },
+} as const;
+const IN_EVERY_CARD = ['id', 'name', 'url', 'reason'] as const;
+
+export const PUBLIC_PRODUCTS = objectOf({ products: listOf(objectOf(CARD, ...IN_EVERY_CARD)) }, 'products');
+export const EXPLAINED_ROW = objectOf(
+  { products: listOf(objectOf({ ...CARD, because: TEXT }, ...IN_EVERY_CARD, 'because')) },
+  'products',
 );
-export const PUBLIC_PRODUCTS = objectOf({ products: listOf(PUBLIC_PRODUCT) }, 'products');
 
 // The state of the service
 
@@ -288,6 +328,24 @@ const LEARNED = objectOf(
   'stale',
 );
 
+const ROWS = objectOf(
+  {
+    state: {
+      enum: ['off', 'waiting', 'ready'],
+      description: 'Until it is ready, rows come from plain counts.',
+    },
+    stale: {
+      type: 'boolean',
+      description: "Whether the baskets or the products' words have changed since those of the model.",
+    },
+    trainedAt: TEXT,
+    baskets: COUNT,
+    products: { ...COUNT, description: 'A parent and its variants are one.' },
+  },
+  'state',
+  'stale',
+);
+
 export const STATS = objectOf(
   {
     baskets: COUNT_IF_KNOWN,
@@ -296,6 +354,7 @@ export const STATS = objectOf(
     pending: COUNT,
     store: { enum: ['embedded', 'opensearch'] },
     learned: LEARNED,
+    rows: ROWS,
     problem: { ...TEXT, description: "Why the store can't be asked." },
     setAside: COUNT,
     hosts: listOf(HOST),
@@ -313,6 +372,7 @@ export const STATS = objectOf(
   'pending',
   'store',
   'learned',
+  'rows',
 );
 
 export const PROBE = objectOf({ status: TEXT }, 'status');

@@ -63,6 +63,9 @@ export type RankedAnswer = Answer & Omit<Static<typeof schemas.RANKED_ANSWER>, '
 export type Fees = Static<typeof schemas.FEES>;
 export type Fee = Fees['results'][number];
 export type PublicProducts = Static<typeof schemas.PUBLIC_PRODUCTS>;
+export type Card = PublicProducts['products'][number];
+export type RowQuery = Static<typeof schemas.ROW_QUERY>;
+export type ExplainedRow = Static<typeof schemas.EXPLAINED_ROW>;
 
 // The state of the service
 

@@ -10,6 +10,7 @@ const COMMANDS = {
   demo: async () => (await import('./commands/demo.ts')).demoCommand(),
   import: async () => (await import('./commands/import.ts')).importCommand(),
   related: async () => (await import('./commands/related.ts')).relatedCommand(),
+  row: async () => (await import('./commands/row.ts')).rowCommand(),
   popular: async () => (await import('./commands/popular.ts')).popularCommand(),
   search: async () => (await import('./commands/search.ts')).searchCommand(),
   rules: async () => (await import('./commands/rules.ts')).rulesCommand(),

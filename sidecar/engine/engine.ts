@@ -2,6 +2,8 @@
 // network. This file joins the parts: writes go to the index, searches go through the scheduler, and expiring and
 // rebuilding run in the background in short slices.
 import type { Basket } from '../basket/basket.ts';
+import type { ItemModel } from '../model/items/model.ts';
+import type { TrainedModel } from '../model/model.ts';
 import type { ItemSearch, PopularQuery, Query, Result } from '../query/query.ts';
 import { type Rank, withoutModel } from '../query/rankings.ts';
 import { Slicer } from '../slicer.ts';
@@ -9,8 +11,7 @@ import { BasketIndex, type Gaps, wholeBaskets } from './data/basket-index.ts';
 import { collectSoon } from './data/off-heap.ts';
 import { IndexRebuild, needsRebuild } from './data/rebuild.ts';
 import { type ItemSources, searchItems } from './item-search.ts';
-import { Learner } from './learned/learner.ts';
-import type { TrainedModel } from './learned/model.ts';
+import { planFor } from './learned-search.ts';
 import { type SchedulerOptions, SearchScheduler } from './scheduler.ts';
 import { IndexSearcher } from './searcher.ts';
 
@@ -21,6 +22,8 @@ export type BasketFate = 'replaced' | 'removed' | 'expired' | 'trimmed';
 
 export interface EngineOptions extends SchedulerOptions {
   readonly sources: ItemSources;
+  /** Gives the latest model, for the `learned` ranking. */
+  readonly model: () => TrainedModel | undefined;
   /** Told of each basket that goes or shrinks. The number stays valid in the index that comes with it. */
   readonly onChange?: (fate: BasketFate, index: BasketIndex, basket: number) => void;
 }
@@ -58,7 +61,6 @@ const REBUILD_PACE = 4;
 export class Engine {
   /** How many searches for related items it has counted. */
   searches = 0;
-  readonly learner = new Learner(() => this.#index);
   readonly #options: EngineOptions;
   readonly #scheduler: SearchScheduler;
   #index = new BasketIndex();
@@ -80,11 +82,6 @@ export class Engine {
   /** For reading. A rebuild replaces it, and numbers baskets, items and sets of properties anew. */
   get index(): BasketIndex {
     return this.#index;
-  }
-
-  /** The baskets dated before this have expired. */
-  get cutoff(): number {
-    return this.#cutoff;
   }
 
   /** An estimate of the memory that the data takes, with a rebuild's copy and without the model and the bounded caches. */
@@ -157,14 +154,15 @@ export class Engine {
       epoch: this.#searcher.epoch,
       baskets: this.#index.version,
       documents: this.#options.sources.version,
-      model: this.learner.model?.number,
+      model: this.#options.model()?.number,
     };
   }
 
   /** Whether these parts of the data are as they were at that version. */
   isUnchanged(read: DataRead, { epoch, baskets, documents, model }: DataVersion): boolean {
     const index = this.#index;
-    if (epoch !== this.#searcher.epoch || (read.model && model !== this.learner.model?.number)) return false;
+    if (epoch !== this.#searcher.epoch || (read.model && model !== this.#options.model()?.number))
+      return false;
     if (read.allBaskets && index.version > baskets) return false;
     return (
       index.findItems(read.items).every((item) => index.changedAt.at(item) <= baskets) &&
@@ -174,7 +172,7 @@ export class Engine {
 
   rankFor(query: Query): Rank {
     const model = this.#modelFor(query);
-    return model === undefined ? withoutModel(query.rank) : model.plan(query.items, this.#index).rank;
+    return model === undefined ? withoutModel(query.rank) : planFor(query, model, this.#index).rank;
   }
 
   related(query: Query): Answer {
@@ -222,13 +220,12 @@ export class Engine {
   /** Stops the background work, so that the engine can be collected. Searches under way still finish. */
   close(): void {
     this.#closed = true;
-    this.learner.close();
     collectSoon(this.byteSize);
     this.#rebuild = undefined;
   }
 
-  #modelFor({ rank }: Query): TrainedModel | undefined {
-    return rank === 'learned' ? this.learner.model : undefined;
+  #modelFor({ rank }: Query): ItemModel | undefined {
+    return rank === 'learned' ? this.#options.model()?.items : undefined;
   }
 
   #remove(basket: number, fate: BasketFate): void {

@@ -2,10 +2,10 @@
 // at once for one time slice, which is enough for nearly all. The others take turns, a few at a time, until they are
 // done or time out.
 
+import { Scorer } from '../model/items/scorer.ts';
 import { Scoreboard } from '../query/scoreboard.ts';
 import { type PausableWork, Slicer } from '../slicer.ts';
-import { FrequencyCounter } from './learned/frequency-counter.ts';
-import { Scorer } from './learned/scorer.ts';
+import { FrequencyCounter } from './frequency-counter.ts';
 import { PairCounter } from './pair-counter.ts';
 
 /** Scratch space, as large as the catalogue. Work that runs to its end leaves it empty. */

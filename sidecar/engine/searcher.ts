@@ -1,13 +1,13 @@
 // Works out each kind of answer from one index, as of the moment at which the search starts. The general way is to
 // tally each asked item's baskets and score every pair. The two commonest queries first try the top-k lists.
 
+import type { ItemModel } from '../model/items/model.ts';
 import { type PopularQuery, type Query, type Result, scopeKey, variantKey } from '../query/query.ts';
 import { RANKINGS } from '../query/rankings.ts';
 import type { Scoreboard, Tally, Totals } from '../query/scoreboard.ts';
 import type { PausableWork } from '../slicer.ts';
 import { type BasketIndex, wholeBaskets } from './data/basket-index.ts';
-import type { TrainedModel } from './learned/model.ts';
-import { searchLearned } from './learned/search.ts';
+import { searchLearned } from './learned-search.ts';
 import { type CountScope, EVERY_BASKET, type PairCounter } from './pair-counter.ts';
 import type { Workspace } from './scheduler.ts';
 import { MAX_SHORT_ANSWER, MAX_SHORT_CART, Shortlist } from './shortlist.ts';
@@ -35,7 +35,7 @@ export class IndexSearcher {
   }
 
   /** @param model what is to answer in place of the ranking's formula */
-  *related(query: Query, workspace: Workspace, model?: TrainedModel): PausableWork<Result[]> {
+  *related(query: Query, workspace: Workspace, model?: ItemModel): PausableWork<Result[]> {
     const index = this.#index;
     const cart = index.findItems(query.items);
     if (cart.length === 0) return [];

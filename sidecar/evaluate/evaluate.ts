@@ -1,25 +1,34 @@
 // Measures each ranking on a shop's own orders, by a temporal hold-out: the engine learns the earlier baskets, and is
 // asked to predict the later ones. Every ranking gets the same questions, so their scores can be compared in pairs.
-import { NO_PROPERTIES } from '../basket/basket.ts';
-import { Engine } from '../engine/engine.ts';
+import type { Engine } from '../engine/engine.ts';
+import type { ProductChange } from '../product/product.ts';
 import { MAX_CART } from '../query/query.ts';
 import { defaultMinFrequency, RANKS } from '../query/rankings.ts';
 import { sample, seededRandom } from '../random.ts';
-import { mean } from '../statistics.ts';
+import { FEWEST_FOR_CERTAINTY, mean } from '../statistics.ts';
+import { type PastBasket, pastShop } from './past-shop.ts';
+import { catalogueOf, evaluateRows, type RowEvaluation } from './rows.ts';
 import { type ComparedRank, judge, type Verdict } from './verdict.ts';
 
-export interface PastBasket {
-  readonly id: string;
-  readonly date: number;
-  readonly items: readonly string[];
+export interface EvaluationOptions {
+  /** With these, rows are measured too. */
+  readonly products?: Iterable<ProductChange> | undefined;
+  /** What order lines call the items. */
+  readonly names?: ReadonlyMap<string, string>;
+  /** Learns from only this many of the earlier baskets, as a younger shop would. */
+  readonly latest?: number | undefined;
+  readonly onProgress?: (share: number) => void;
 }
 
 export interface Evaluation {
   readonly learned: number;
   readonly tested: number;
+  /** Whether there were enough later baskets for the figures to mean anything. */
+  readonly enough: boolean;
   readonly rankings: readonly { rank: ComparedRank; precisionAt4: number; cartHitRateAt10: number }[];
   readonly item: Verdict;
   readonly cart: Verdict;
+  readonly rows?: RowEvaluation | undefined;
 }
 
 /** Two questions about one basket: what goes with `item`, and does the `cart` of the others lead to it? */
@@ -37,38 +46,32 @@ const SEED = 48_151_623;
 /** Learns from the first nine tenths by date, and predicts the rest. Equal dates keep their order. */
 export async function evaluate(
   baskets: readonly PastBasket[],
-  onProgress?: (share: number) => void,
+  { products, names, latest = Number.POSITIVE_INFINITY, onProgress }: EvaluationOptions = {},
 ): Promise<Evaluation> {
   const ordered = [...new Map(baskets.map((basket) => [basket.id, basket])).values()].sort(
     (a, b) => a.date - b.date,
   );
-  const learned = Math.floor((ordered.length * 9) / 10);
+  const cut = Math.floor((ordered.length * 9) / 10);
   const random = seededRandom(SEED);
   const tests = sample(
-    ordered.slice(learned).filter(({ items }) => items.length > 1),
+    ordered.slice(cut).filter(({ items }) => items.length > 1),
     MAX_TESTED,
     random,
   );
-  if (learned === 0 || tests.length === 0)
+  if (cut === 0 || tests.length === 0)
     throw new Error(
       `too few baskets to evaluate: the last tenth of the ${ordered.length} needs one with two items, and others before it.`,
     );
 
-  // Nobody waits for a single answer here, so a busy machine is no reason to give one up.
-  const engine = new Engine({
-    sources: { version: 0, changedAt: () => 0, sourceOf: () => ({}), textsOf: () => [] },
-    searchConcurrency: 1,
-    searchTimeoutMs: Number.POSITIVE_INFINITY,
-    timedOut: () => new Error('A search timed out.'),
-  });
   // In a file without dates, a basket's position tells how recent it is.
   const isUndated = ordered[0]?.date === ordered.at(-1)?.date;
-  for (const [at, { id, date, items }] of ordered.slice(0, learned).entries()) {
-    const lines = items.map((item) => ({ id: item, properties: NO_PROPERTIES }));
-    engine.add({ id, date: isUndated ? at : date, properties: NO_PROPERTIES, items: lines }, at + 1);
-  }
-  // The engine holds nothing of the later baskets, so the model is both tuned and trained without them.
-  await engine.learner.trainNow();
+  const earlier = ordered
+    .slice(Math.max(0, cut - latest), cut)
+    .map((basket, at) => (isUndated ? { ...basket, date: at } : basket));
+  const catalogue = products && catalogueOf(products);
+  // The shop holds nothing of the later baskets, so the model is both tuned and trained without them.
+  const { engine, source } = await pastShop(earlier, catalogue, names);
+  const parts = catalogue ? 2 : 1;
 
   const scoresOf = (): Map<ComparedRank, number[]> => new Map(COMPARED_RANKS.map((rank) => [rank, []]));
   const [precisions, hitRates] = [scoresOf(), scoresOf()];
@@ -83,7 +86,7 @@ export async function evaluate(
       precisions.get(rank)?.push(mean(precise));
       hitRates.get(rank)?.push(mean(hits));
     }
-    onProgress?.((done + 1) / tests.length);
+    onProgress?.((done + 1) / tests.length / parts);
   }
 
   const rankings = COMPARED_RANKS.map((rank) => ({
@@ -91,7 +94,17 @@ export async function evaluate(
     precisionAt4: mean(precisions.get(rank) ?? []),
     cartHitRateAt10: mean(hitRates.get(rank) ?? []),
   }));
-  return { learned, tested: tests.length, rankings, item: judge(precisions), cart: judge(hitRates) };
+  return {
+    learned: earlier.length,
+    tested: tests.length,
+    enough: tests.length >= FEWEST_FOR_CERTAINTY,
+    rankings,
+    item: judge(precisions),
+    cart: judge(hitRates),
+    rows:
+      catalogue &&
+      (await evaluateRows(tests, catalogue, source, (share) => onProgress?.((1 + share) / parts))),
+  };
 }
 
 function trialsOf(items: readonly string[], count: number, random: () => number): Trial[] {

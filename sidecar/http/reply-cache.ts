@@ -1,6 +1,5 @@
 import { LRUCache } from 'lru-cache';
 import { areUnchanged, type Dependencies } from '../shop/dependencies.ts';
-import type { Recommendation } from '../shop/recommender.ts';
 import type { Store } from '../store/store.ts';
 
 export interface CachedReply {
@@ -12,9 +11,15 @@ interface Entry extends CachedReply {
   readonly dependencies: Dependencies;
 }
 
+/** An answer or a row. Without dependencies it is not to be cached. */
+interface Made {
+  readonly results: readonly unknown[];
+  readonly dependencies: Dependencies | undefined;
+}
+
 const MAX_BYTES = 32 * 2 ** 20;
 
-/** The text of replies about one item. An entry has no time limit: it is used until what it was made from changes. */
+/** The text of replies about one item or one page. An entry has no time limit: it is used until what it was made from changes. */
 export class ReplyCache {
   hits = 0;
   readonly #store: Store;
@@ -33,7 +38,7 @@ export class ReplyCache {
   }
 
   /** Keeps the text if the answer may be cached, and returns it either way. */
-  keep(key: string, { results, dependencies }: Recommendation, text: string): CachedReply {
+  keep(key: string, { results, dependencies }: Made, text: string): CachedReply {
     const hasResults = results.length > 0;
     // During the search a cluster's mirror may have stopped, and left a part of it to the direct search.
     if (dependencies !== undefined && areUnchanged(dependencies, this.#store)) {

@@ -70,6 +70,10 @@ export function memberOf(product: Product | undefined, name: string): MemberValu
   return product !== undefined && Object.hasOwn(product, name) ? product[name] : undefined;
 }
 
+export function isWithdrawn(product: Product | undefined): boolean {
+  return product !== undefined && (product.hidden === true || product.available === false);
+}
+
 /**
  * Whether a text may become a link or a picture: an `http` or `https` address, or a path such as `/products/lamp`,
  * which the shop's page completes.

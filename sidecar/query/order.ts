@@ -13,3 +13,15 @@ export function compareUtf8(a: string, b: string): number {
 function surrogatesLast(unit: number): number {
   return unit >= 0xd800 && unit <= 0xdfff ? unit + 0x10000 : unit;
 }
+
+/** Finds an id in a list that `compareUtf8` has sorted. */
+export function positionOf(sorted: readonly string[], id: string): number | undefined {
+  for (let low = 0, high = sorted.length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    const order = compareUtf8(sorted[middle] as string, id);
+    if (order === 0) return middle;
+    if (order < 0) low = middle + 1;
+    else high = middle;
+  }
+  return undefined;
+}

@@ -31,8 +31,6 @@ export interface PopularQuery extends DateRange, Omit<PopularOptions, keyof Date
   readonly source: boolean;
   /** At least one, and all must hold. */
   readonly where?: readonly Condition[] | undefined;
-  /** Whether only products with a name and a web address may be shown. */
-  readonly linkable?: boolean;
   /** Which items may be results. Without it, all may. */
   readonly eligibility?: Eligibility | undefined;
 }
@@ -46,8 +44,6 @@ export interface Query extends PopularQuery, Omit<RelatedOptions, keyof PopularO
   readonly minFrequency: number;
   /** For the classic route, whose reply can't mark a pin. */
   readonly withoutPins?: boolean;
-  /** Bounds the work: only this many of the items and their variants are counted. The rest only stay out of the answer. */
-  readonly maxCounted?: number;
 }
 
 export interface Result {

@@ -1,10 +1,12 @@
-// A reply is cached for as long as nothing that it was made from has changed. The recommender reads the store and the
-// products only through a `RecordingReader`, so it can't depend on anything that is not recorded.
+// A reply is cached for as long as nothing that it was made from has changed. Searches and rows read the store and the
+// products only through a `RecordingReader`, so they can't depend on anything that is not recorded.
 import type { DataRead, DataVersion } from '../engine/engine.ts';
+import type { ProductModel } from '../model/products/model.ts';
 import type { ProductLookup, ReadonlyCatalogue } from '../product/catalogue.ts';
 import type { MemberValue, Product } from '../product/product.ts';
 import type { PopularQuery, Query, Result } from '../query/query.ts';
 import { RANKINGS, type Rank } from '../query/rankings.ts';
+import type { RowSource } from '../rows/source.ts';
 import type { Store } from '../store/store.ts';
 
 /** What an answer was made from, and the versions at which its search began. */
@@ -32,7 +34,7 @@ export function areUnchanged(dependencies: Dependencies, store: Store): boolean 
 }
 
 /** The store and the products, as one search reads them. */
-export class RecordingReader implements ProductLookup {
+export class RecordingReader implements ProductLookup, RowSource {
   readonly #store: Store;
   readonly #catalogue: ReadonlyCatalogue;
   readonly #storeVersion: DataVersion | undefined;
@@ -70,6 +72,15 @@ export class RecordingReader implements ProductLookup {
   rankFor(query: Query): Rank {
     this.#model ||= query.rank === 'learned';
     return this.#store.rankFor(query);
+  }
+
+  model(): ProductModel | undefined {
+    this.#model = true;
+    return this.#store.model();
+  }
+
+  now(): number {
+    return this.#store.now();
   }
 
   async related(query: Query): Promise<readonly Result[]> {

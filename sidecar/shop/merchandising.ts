@@ -2,12 +2,12 @@
 // A parent and its variants are one family. Whatever bars a parent, bars the family.
 
 import { Catalogue, type ProductLookup } from '../product/catalogue.ts';
-import { isWebAddress, type Product } from '../product/product.ts';
+import { isWithdrawn, type Product } from '../product/product.ts';
 import type { Eligibility } from '../query/eligibility.ts';
-import type { PopularQuery, Query } from '../query/query.ts';
+import type { PopularQuery } from '../query/query.ts';
 import { Where } from './where.ts';
 
-type Options = Pick<PopularQuery, 'exclude' | 'where' | 'raw' | 'linkable'> & Pick<Query, 'maxCounted'>;
+type Options = Pick<PopularQuery, 'exclude' | 'where' | 'raw'>;
 
 const NO_PRODUCTS: ProductLookup = new Catalogue();
 
@@ -41,9 +41,8 @@ export class Merchandising implements Eligibility {
     this.#asked = asked;
     this.#options = options;
     this.#shown = shown;
-    const items = withVariants(asked, this.#inForce, options.maxCounted);
-    this.counted =
-      items.length > (options.maxCounted ?? items.length) ? items.slice(0, options.maxCounted) : items;
+    const items = withVariants(asked, this.#inForce);
+    this.counted = items;
     this.where = options.where && new Where(catalogue, options.where, items);
     for (const item of options.exclude) this.#barred.add(item);
     for (const item of shown) this.#barred.add(this.familyOf(item));
@@ -59,16 +58,8 @@ export class Merchandising implements Eligibility {
   }
 
   get key(): string {
-    const { exclude, raw, linkable, maxCounted } = this.#options;
-    this.#key ??= JSON.stringify([
-      this.#asked,
-      this.#shown,
-      exclude,
-      this.where?.key,
-      raw,
-      linkable,
-      maxCounted,
-    ]);
+    const { exclude, raw } = this.#options;
+    this.#key ??= JSON.stringify([this.#asked, this.#shown, exclude, this.where?.key, raw]);
     return this.#key;
   }
 
@@ -119,35 +110,13 @@ export class Merchandising implements Eligibility {
 
   #allows(item: string, product: Product | undefined): boolean {
     if (this.#barred.has(item) || isWithdrawn(product)) return false;
-    if (this.#options.linkable && !isLinkable(product)) return false;
     const parent = product?.parent;
     return parent === undefined || !(this.#barred.has(parent) || isWithdrawn(this.#inForce.get(parent)));
   }
 }
 
-/**
- * Variants are in the order of their ids, so that every sidecar has their pins in the same order.
- * @param most about how many items are wanted. Each parent then gives only its share of variants.
- */
-function withVariants(
-  asked: readonly string[],
-  catalogue: ProductLookup,
-  most = Number.POSITIVE_INFINITY,
-): readonly string[] {
+/** Variants are in the order of their ids, so that every sidecar has their pins in the same order. */
+function withVariants(asked: readonly string[], catalogue: ProductLookup): readonly string[] {
   if (!asked.some((item) => catalogue.variantsOf(item).size > 0)) return asked;
-  const share = Math.max(1, Math.floor(most / asked.length) - 1);
-  const items = asked.flatMap((item) => {
-    const variants: string[] = [];
-    for (const variant of catalogue.variantsOf(item)) if (variants.push(variant) === share) break;
-    return [item, ...variants.sort()];
-  });
-  return [...new Set(items)];
-}
-
-function isWithdrawn(product: Product | undefined): boolean {
-  return product !== undefined && (product.hidden === true || product.available === false);
-}
-
-function isLinkable(product: Product | undefined): boolean {
-  return Boolean(product?.name?.trim()) && isWebAddress(product?.url);
+  return [...new Set(asked.flatMap((item) => [item, ...[...catalogue.variantsOf(item)].sort()]))];
 }

@@ -28,7 +28,7 @@ export class Recommender {
 
   async related(asked: Query): Promise<Recommendation> {
     const reader = new RecordingReader(this.#store, await this.#store.catalogue());
-    const isStoresOwn = isPlain(asked, reader) && !asked.fallback && asked.maxCounted === undefined;
+    const isStoresOwn = isPlain(asked, reader) && !asked.fallback;
     const merchandising = isStoresOwn ? undefined : new Merchandising(reader, asked.items, asked);
     const counted = { ...asked, items: merchandising?.counted ?? asked.items };
     const query = { ...counted, rank: reader.rankFor(counted) };
@@ -113,8 +113,8 @@ async function pinned(
 }
 
 /** Whether the store's own answer is the one to show. */
-function isPlain({ raw, where, linkable }: PopularQuery, reader: RecordingReader): boolean {
-  return (raw || !reader.hasProducts()) && where === undefined && !linkable;
+function isPlain({ raw, where }: PopularQuery, reader: RecordingReader): boolean {
+  return (raw || !reader.hasProducts()) && where === undefined;
 }
 
 /** A spread that adds a member gives each copy a hidden class of its own, and slows every function that reads it. */

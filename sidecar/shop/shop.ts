@@ -17,6 +17,7 @@ import { ServiceError, type SizeLimit, serviceErrorOf } from './errors.ts';
 import { ItemFinder } from './item-finder.ts';
 import { Products } from './products.ts';
 import { Recommender } from './recommender.ts';
+import { Rows } from './rows.ts';
 import { Rules } from './rules.ts';
 import { Webhooks } from './webhooks.ts';
 
@@ -28,6 +29,7 @@ export class Shop {
   readonly products: Products;
   readonly rules: Rules;
   readonly recommender: Recommender;
+  readonly rows: Rows;
   readonly items: ItemFinder;
   /** For the rows of one call of `restore`. */
   readonly restoreLimit: SizeLimit;
@@ -44,6 +46,7 @@ export class Shop {
     this.products = new Products(settings, store);
     this.rules = new Rules(store);
     this.recommender = new Recommender(store);
+    this.rows = new Rows(settings, store);
     this.items = new ItemFinder(store, settings);
     this.#webhooks = new Webhooks(settings, store, logs);
     const maxBytes = Math.max(16 * 2 ** 20, maxExportedBytes(settings.maxBodyBytes));
@@ -108,7 +111,7 @@ export class Shop {
 
   /** It answers in an outage too, when an operator most wants to know what is pending and which hosts are down. */
   async stats(): Promise<Stats> {
-    const { store, pending, learned, setAside, hosts, mirror, shippingProblem, clockSkewSeconds } =
+    const { store, pending, learned, rows, setAside, hosts, mirror, shippingProblem, clockSkewSeconds } =
       this.#store.status();
     const [counts, products] = await Promise.all([
       this.#store.count().catch((error: unknown) => {
@@ -121,7 +124,7 @@ export class Shop {
         () => null,
       ),
     ]);
-    const stats = { ...counts, products, pending, store, learned };
+    const stats = { ...counts, products, pending, store, learned, rows };
     if (store === 'embedded') return stats;
     const cluster = { setAside, hosts: [...hosts], mirror, shippingProblem };
     return { ...stats, ...cluster, clockSkewSeconds: clockSkewSeconds || undefined };

@@ -1,12 +1,13 @@
 import type { Basket } from '../basket/basket.ts';
 import type { HostState } from '../cluster/host-state.ts';
 import type { DataRead, DataVersion } from '../engine/engine.ts';
-import type { LearnedStatus } from '../engine/learned/learner.ts';
 import type { Change } from '../journal/change.ts';
+import type { ProductModel } from '../model/products/model.ts';
 import type { ReadonlyCatalogue } from '../product/catalogue.ts';
 import type { ItemSearch, PopularQuery, Query, Result } from '../query/query.ts';
 import type { Rank } from '../query/rankings.ts';
 import type { RecordKind } from '../records/record.ts';
+import type { ModelStatus } from './learning/status.ts';
 
 /** How a cluster's copy in memory is doing. */
 export interface MirrorStatus {
@@ -19,7 +20,7 @@ export interface MirrorStatus {
 }
 
 /** What a store knows without asking anyone, so it is there while a cluster is down. */
-export interface StoreStatus {
+export interface StoreStatus extends ModelStatus {
   readonly store: 'embedded' | 'opensearch';
   /** Changes accepted here and not yet in the store. */
   readonly pending: number;
@@ -29,7 +30,6 @@ export interface StoreStatus {
   /** Only the direct search of a cluster caches answers in the store. */
   readonly cacheHits: number;
   readonly cacheMisses: number;
-  readonly learned: LearnedStatus;
   /** Empty on the embedded store. */
   readonly hosts: readonly HostState[];
   /** Absent on the embedded store. */
@@ -73,6 +73,9 @@ export interface Store {
 
   /** The ranking that would answer this query now: its own, unless that is a model which leaves it to another. */
   rankFor(query: Query): Rank;
+
+  /** The model that makes rows. There is none before the first training, or while searches must fail. */
+  model(): ProductModel | undefined;
 
   related(query: Query): Answer;
 

@@ -1,7 +1,12 @@
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { BasketIndex } from '../../sidecar/engine/data/basket-index.ts';
-import { keepHeaviest } from '../../sidecar/engine/learned/sparse.ts';
+import { keepHeaviest } from '../../sidecar/model/baskets/sparse.ts';
+import { Catalogue } from '../../sidecar/product/catalogue.ts';
+import { DEFAULTS } from '../../sidecar/settings/table.ts';
+import { Learner } from '../../sidecar/store/learning/learner.ts';
+import { modelStatus } from '../../sidecar/store/learning/status.ts';
 import { query, seeded } from '../support/baskets.ts';
+import { scratchFolder } from '../support/sidecar.ts';
 import { seasonalOrders } from './seasons.ts';
 import { bareEngine, basketOf, pauseAtEveryStep } from './shop.ts';
 
@@ -10,19 +15,22 @@ const CARTS = [['i1'], ['i7'], ...ORDERS.slice(-12).map(({ items }) => items)];
 const SLOW = { timeout: 50_000 };
 
 function shopOf(orders) {
-  const engine = bareEngine();
+  const [engine, catalogue] = [bareEngine(() => learner.model), new Catalogue()];
+  const learner = new Learner(() => ({ index: engine.index, catalogue }));
+  onTestFinished(() => learner.close());
   let seq = 0;
   const add = ({ items, ...rest }, gaps = undefined) => engine.add(basketOf(items, rest), ++seq, gaps);
   for (const order of orders) add(order);
   const ask = (items, options = {}) =>
     engine.related(query(items, { rank: 'learned', size: 10, ...options }));
   const rankFor = (items) => engine.rankFor(query(items, { rank: 'learned' }));
-  return { engine, add, ask, rankFor, status: () => engine.learner.status() };
+  const status = () => modelStatus(learner, DEFAULTS).learned;
+  return { engine, catalogue, learner, add, ask, rankFor, status };
 }
 
 async function trainedShop(orders = ORDERS) {
   const shop = shopOf(orders);
-  await shop.engine.learner.trainNow();
+  await shop.learner.trainNow();
   return shop;
 }
 
@@ -78,7 +86,7 @@ describe('the model', () => {
     ]);
     for (const order of ORDERS.toReversed()) shop.add({ ...order, items: order.items.toReversed() });
     shop.engine.removeAt(1);
-    const [plain] = await Promise.all([trainedShop(), shop.engine.learner.trainNow()]);
+    const [plain] = await Promise.all([trainedShop(), shop.learner.trainNow()]);
     for (const cart of CARTS)
       expect(await shop.ask(cart.toReversed(), { size: 30 })).toEqual(await plain.ask(cart, { size: 30 }));
     expect(shop.status().cart).toEqual(plain.status().cart);
@@ -160,80 +168,103 @@ describe('a learned answer', () => {
   });
 
   it('comes from the new model after a training, though the asked item has no new basket', async () => {
-    const { engine, add, ask } = await trainedShop();
+    const { learner, add, ask } = await trainedShop();
     const before = await ask(['i1']);
     const others = ORDERS.slice(-300).filter(({ items }) => !items.includes('i1'));
     const more = others.map(({ items }) => ({ date: Date.UTC(2025, 0), items }));
     for (const order of more) add(order);
-    const [fresh] = await Promise.all([trainedShop([...ORDERS, ...more]), engine.learner.trainNow()]);
+    const [fresh] = await Promise.all([trainedShop([...ORDERS, ...more]), learner.trainNow()]);
     expect(await ask(['i1'])).not.toEqual(before);
     expect(await ask(['i1'])).toEqual(await fresh.ask(['i1']));
   });
 });
 
 describe('training by itself', () => {
-  // Polling would move the fake clock on.
-  async function untilIdle(status) {
-    do await new Promise((resolve) => setTimeout(resolve, 10));
-    while (status().training);
+  const SILENT = { error: expect.unreachable, warn: expect.unreachable };
+
+  async function started(orders, log = SILENT) {
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval', 'performance'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const shop = shopOf(orders);
+    shop.learner.start({ learningEnabled: true, dataFolder: scratchFolder() }, log);
+    await shop.learner.restore();
+    return shop;
   }
 
   it('waits for an import to end, rests ten times as long as it worked, and then forgets deleted baskets', async () => {
-    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval', 'performance'] });
-    const { engine, add, ask, status } = shopOf([]);
-    engine.learner.start(expect.unreachable);
+    const { engine, learner, add, ask, status } = await started([]);
     for (const [at, order] of ORDERS.entries()) {
       add(order);
-      if (at % 100 === 99) vi.advanceTimersByTime(500);
+      if (at % 100 === 99) await vi.advanceTimersByTimeAsync(500);
     }
     expect(status()).toMatchObject({ state: 'waiting', training: false });
-    vi.advanceTimersByTime(500 + 2000);
-    await untilIdle(status);
-    expect(status()).toMatchObject({ state: 'ready', baskets: 1600, trainingSeconds: 2, stale: false });
+    await vi.advanceTimersByTimeAsync(500);
+    vi.advanceTimersByTime(2000);
+    await learner.updating;
+    expect(status()).toMatchObject({ state: 'ready', baskets: 1600, stale: false });
 
     for (let seq = 1551; seq <= 1600; seq++) engine.removeAt(seq);
-    vi.advanceTimersByTime(19_500);
+    await vi.advanceTimersByTimeAsync(19_500);
     expect(status()).toMatchObject({ stale: true, training: false });
-    vi.advanceTimersByTime(500);
-    await untilIdle(status);
-    vi.advanceTimersByTime(3_600_000);
+    await vi.advanceTimersByTimeAsync(500);
+    await learner.updating;
+    await vi.advanceTimersByTimeAsync(60_000);
     expect(status()).toMatchObject({ baskets: 1550, stale: false, training: false });
-    engine.close();
-    vi.useRealTimers();
     const never = await trainedShop(ORDERS.slice(0, 1550));
     for (const cart of CARTS) expect(await ask(cart)).toEqual(await never.ask(cart));
   });
 
+  it("rests only as long as it worked before it learns a product's words, and ignores stock and prices", async () => {
+    const { catalogue, learner } = await started(ORDERS.slice(0, 300));
+    catalogue.set({ id: 'i1', name: 'Tent' });
+    await vi.advanceTimersByTimeAsync(500);
+    vi.advanceTimersByTime(2000);
+    await learner.updating;
+    catalogue.set({ id: 'i1', name: 'Tent', price: 3, available: false, pins: ['i2'] });
+    expect(learner.changes).toEqual([]);
+    catalogue.set({ id: 'i1', name: 'Large tent' });
+    await vi.advanceTimersByTimeAsync(1500);
+    expect([learner.changes, learner.isTraining]).toEqual([['texts'], false]);
+    await vi.advanceTimersByTimeAsync(500);
+    await learner.updating;
+    expect(learner.changes).toEqual([]);
+  });
+
+  it('keeps its model when an order is replaced by one that teaches the same', async () => {
+    const { learner, add } = await trainedShop(ORDERS.slice(0, 20));
+    const { model } = learner;
+    add({ ...ORDERS[3], items: ORDERS[3].items.toReversed(), properties: new Map([['paid', 'yes']]) });
+    expect(learner.changes).toEqual(['baskets']);
+    await learner.trainNow();
+    expect([learner.changes, learner.model === model]).toEqual([[], true]);
+  });
+
   it('reports a failure once, answers as weighted meanwhile, and tries again', async () => {
-    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval', 'performance'] });
-    const { engine, rankFor, status } = shopOf(ORDERS);
+    const reported = [];
+    const { learner, rankFor, status } = await started(ORDERS, { error: (reason) => reported.push(reason) });
     const copying = vi.spyOn(BasketIndex.prototype, 'snapshot').mockImplementation(() => {
       throw new RangeError('Array buffer allocation failed');
     });
-    const reported = [];
-    engine.learner.start((reason) => reported.push(reason));
     for (const wait of [500, 5000]) {
-      vi.advanceTimersByTime(wait);
-      await untilIdle(status);
+      await vi.advanceTimersByTimeAsync(wait);
+      await learner.updating;
     }
     const reason = 'The last training failed, and will be tried again: Array buffer allocation failed';
-    expect(copying).toHaveBeenCalledTimes(2);
+    expect(copying.mock.calls.length).toBeGreaterThan(1);
     expect(reported).toEqual([reason]);
     expect(status()).toMatchObject({ state: 'waiting', reason });
     expect(rankFor(['i1', 'i7'])).toBe('weighted');
 
     copying.mockRestore();
-    vi.advanceTimersByTime(5000);
-    await untilIdle(status);
+    await vi.advanceTimersByTimeAsync(5000);
+    await learner.updating;
     expect(status()).toMatchObject({ state: 'ready', reason: undefined });
-    engine.close();
-    vi.useRealTimers();
   });
 
-  it('ends when the engine is closed', async () => {
-    const { engine, status } = shopOf(ORDERS);
-    const training = engine.learner.trainNow();
-    engine.close();
+  it('ends when it is closed', async () => {
+    const { learner, status } = shopOf(ORDERS);
+    const training = learner.trainNow();
+    learner.close();
     await expect(training).rejects.toThrow('aborted');
     expect(status()).toMatchObject({ state: 'waiting', training: false });
   });

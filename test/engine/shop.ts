@@ -8,8 +8,9 @@ import { EmbeddedState } from '../../sidecar/store/embedded/state.ts';
 import { put, seeded } from '../support/baskets.ts';
 import { Model } from '../support/model.ts';
 
-export function bareEngine() {
+export function bareEngine(model = () => undefined) {
   const engine = new Engine({
+    model,
     sources: { version: 0, changedAt: () => 0, sourceOf: () => ({}), textsOf: () => [] },
     searchConcurrency: 2,
     searchTimeoutMs: Number.POSITIVE_INFINITY,

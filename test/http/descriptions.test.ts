@@ -15,6 +15,7 @@ it('describes every route in /openapi.json, and replies as described', async () 
     '/v1/list-edits': { id: 'a', list: 'pins', action: 'add', item: 'b' },
     '/v1/products': [{ id: 'a' }, {}],
     '/v1/products/{id}': { name: 'A', price: 1.5, tags: ['x'] },
+    '/v1/rows': { items: ['a'] },
     '/v1/related': { items: ['a'], source: true, products: true, fallback: true },
   };
   const operations = Object.entries(paths).flatMap(([path, methods]) =>
@@ -48,6 +49,7 @@ it('describes every route in /openapi.json, and replies as described', async () 
     'POST /v1/products',
     'POST /v1/related',
     'POST /v1/restore',
+    'POST /v1/rows',
     'POST /v1/set-aside/resend',
     'PUT /indexing/index',
     'PUT /v1/products',

@@ -1,8 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { isWebAddress } from '../../sidecar/product/product.ts';
-import { Recommender } from '../../sidecar/shop/recommender.ts';
 import { embedded, openPlace, openService, serve } from '../support/backend.ts';
-import { put, query } from '../support/baskets.ts';
 import { runClockUntil, stopClock } from '../support/clock.ts';
 
 const many = (count, entry) => Array.from({ length: count }, (_, number) => entry(number));
@@ -185,20 +183,6 @@ it('takes only http and https addresses, and paths, for links', () => {
     undefined,
   ];
   expect([...good, ...bad].filter(isWebAddress)).toEqual(good);
-});
-
-it('counts no more items than a query allows, and still keeps the others out', async () => {
-  const place = await openPlace(embedded);
-  const variants = many(30, (number) => `v${number}`);
-  await place.write(
-    ...variants.map((id) => put({ items: [id, `with-${id}`, 'late'] })),
-    ...variants.map((id) => ({ kind: 'put-product', id, members: { parent: 'shirt' } })),
-  );
-  const recommender = new Recommender(place.store);
-  const ids = async (items) =>
-    (await recommender.related(query(items, { maxCounted: 2 }))).results.map(({ id }) => id);
-  expect(await ids(['shirt'])).toEqual(['with-v0', 'late']);
-  expect(await ids(['with-v3', 'with-v4', 'late'])).toEqual(['v4']);
 });
 
 it('stops a request whose queries together take longer than one search may', async () => {

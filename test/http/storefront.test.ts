@@ -2,13 +2,15 @@ import { readFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it, vi } from 'vitest';
-import { MAX_WAITING, Throttle } from '../../sidecar/http/storefront/throttle.ts';
+import { MAX_WAITING, Throttle } from '../../sidecar/http/throttle.ts';
 import { DEFAULTS } from '../../sidecar/settings/table.ts';
 import { StoreFailedError } from '../../sidecar/store/errors.ts';
-import { embedded, openService } from '../support/backend.ts';
+import { embedded, openService, trained } from '../support/backend.ts';
 import { startSidecar } from '../support/sidecar.ts';
 
 const product = (id, members = {}) => ({ id, name: `The ${id}`, url: `/p/${id}`, ...members });
+const card = (id, members = {}) => ({ ...product(id, members), reason: 'together' });
+const COUNTS_ONLY = { learningEnabled: false };
 const numbered = (prefix, length) => Array.from({ length }, (_, at) => `${prefix}${at}`);
 
 async function openShop(orders, products, settings = {}) {
@@ -17,6 +19,7 @@ async function openShop(orders, products, settings = {}) {
   const baskets = orders.map((order) => ({ items: order.split(' ') }));
   expect((await service.call('POST', '/v1/baskets', baskets, key)).status).toBe(202);
   expect((await service.call('POST', '/v1/products', products, key)).body.refused).toEqual([]);
+  if (service.place.settings.learningEnabled) await trained(service.place.store);
   const ask = (items, rest = '', headers = {}) =>
     service.get(
       `/storefront/related?${new URLSearchParams(items.map((id) => ['item', id]))}${rest}`,
@@ -36,23 +39,28 @@ describe('the storefront', () => {
       expect((await get(path)).status).toBe(404);
   });
 
-  it('gives six members of a product, and nothing of its sales', async () => {
+  it('gives the public members of a product, and nothing of its sales', async () => {
     const shown = { image: 'https://shop.example/pegs.jpg', price: 7.5, currency: 'EUR' };
     const pegs = product('pegs', { ...shown, cost: 2, stock: 9, available: true, pins: ['gas'] });
     const { ask } = await openShop(ORDERS, [pegs]);
-    expect((await ask(['tent'])).body).toEqual({ products: [product('pegs', shown)] });
+    expect((await ask(['tent'])).body).toEqual({ products: [card('pegs', shown)] });
   });
 
-  it('puts pins first, asks the learned ranking, and fills up with popular products', async () => {
-    const { ids, place } = await openShop(ORDERS, [
-      ...PRODUCTS,
-      product('tent', { pins: ['new'] }),
-      product('new'),
+  it.each([
+    ['the model', {}],
+    ['plain counts', COUNTS_ONLY],
+  ])('puts pins first and popular products last, by %s', async (_, settings) => {
+    const products = [...PRODUCTS, product('tent', { pins: ['new'] }), product('new')];
+    const named = products.map((one) => ({ ...one, name: one.id }));
+    const { ask, ids } = await openShop(ORDERS, named, settings);
+    expect((await ask(['tent'])).body.products.map(({ id, reason }) => `${id} ${reason}`)).toEqual([
+      'new pinned',
+      'pegs together',
+      'lamp together',
+      'stove popular',
     ]);
-    const rankFor = vi.spyOn(place.store, 'rankFor');
-    expect(await ids(['tent'])).toEqual(['new', 'pegs', 'lamp', 'stove']);
-    expect(rankFor.mock.calls[0][0].rank).toBe('learned');
-    expect(await ids(['tent', 'stove', 'tent'], '&size=12')).toEqual(['new', 'pegs', 'gas', 'lamp']);
+    const [pin, ...rest] = await ids(['tent', 'stove', 'tent'], '&size=12');
+    expect([pin, rest.slice(0, 2).sort(), rest.slice(2)]).toEqual(['new', ['gas', 'pegs'], ['lamp']]);
     expect(await ids(['never sold'], '&size=2')).toEqual(['tent', 'stove']);
   });
 
@@ -69,44 +77,48 @@ describe('the storefront', () => {
     ].map((members, at) => product(`unfit${at}`, members));
     const order = ['tent', 'pegs', 'no-product', ...unfit.map(({ id }) => id)].join(' ');
     const { ask } = await openShop([order], [...unfit, product('pegs', { image: 'javascript:alert(1)' })]);
-    expect((await ask(['tent'])).body).toEqual({ products: [product('pegs')] });
+    expect((await ask(['tent'])).body).toEqual({ products: [card('pegs')] });
   });
 
   it('follows a change of a product at once', async () => {
     const { ask, call } = await openShop(ORDERS, PRODUCTS);
     const first = async () => (await ask(['tent'], '&size=1')).body.products;
-    expect(await first()).toEqual([product('pegs')]);
+    expect(await first()).toEqual([card('pegs')]);
     await call('PATCH', '/v1/products/pegs', { price: 3 });
-    expect(await first()).toEqual([product('pegs', { price: 3 })]);
+    expect(await first()).toEqual([card('pegs', { price: 3 })]);
     await call('PATCH', '/v1/products/pegs', { available: false });
-    expect(await first()).toEqual([product('lamp')]);
+    expect(await first()).toEqual([card('lamp')]);
   });
 
   it('leaves out a product that is deleted or gets an unsafe address during the search', async () => {
-    const { ids, place } = await openShop(ORDERS, PRODUCTS);
-    vi.spyOn(place.store, 'popular').mockImplementation(async () => {
+    const { ids, place } = await openShop(ORDERS, PRODUCTS, COUNTS_ONLY);
+    vi.spyOn(place.store, 'related').mockImplementation(async () => {
       await place.write(
         { kind: 'delete-product', id: 'pegs' },
         { kind: 'merge-product', id: 'lamp', members: { url: 'javascript:alert(1)' } },
       );
-      return [{ id: 'gas', score: 2, frequency: 2 }];
+      return ['pegs', 'lamp', 'gas'].map((id) => ({ id, score: 2, frequency: 2 }));
     });
-    expect(await ids(['tent'])).toEqual(['gas']);
+    expect(await ids(['tent'])).toEqual(['gas', 'stove']);
   });
 
-  it('counts only the first ten lines of a long cart, and shows none of the cart', async () => {
-    const { ids, place } = await openShop(ORDERS, PRODUCTS);
-    const related = vi.spyOn(place.store, 'related');
-    expect(await ids(['tent', ...numbered('other', 47), 'stove', 'pegs'])).toEqual(['lamp', 'gas']);
-    expect(related.mock.calls[0][0].items).toEqual(['tent', ...numbered('other', 9)]);
+  it('lets the first ten known products of a long cart steer, and shows none of the cart', async () => {
+    const others = numbered('other', 9).map((id) => ({ id }));
+    const { ask } = await openShop(ORDERS, [...PRODUCTS.map((one) => ({ ...one, name: one.id })), ...others]);
+    const cart = [...numbered('unknown', 37), 'tent', ...numbered('other', 9), 'stove', 'pegs'];
+    expect((await ask(cart)).body.products).toMatchObject([
+      { id: 'lamp', reason: 'together' },
+      { id: 'gas', reason: 'popular' },
+    ]);
   });
 
-  it('counts only ten variants of a parent with 2,000, and shows none of them', async () => {
+  it.each([
+    ['the model', {}],
+    ['plain counts', COUNTS_ONLY],
+  ])('counts the last of 2,000 variants and shows none of them, by %s', async (_, settings) => {
     const variants = numbered('shirt', 2000).map((id) => product(id, { parent: 'shirt' }));
-    const { ids, place } = await openShop(['shirt0 shirt1999 tie'], [...variants, product('tie')]);
-    const related = vi.spyOn(place.store, 'related');
-    expect(await ids(['shirt'])).toEqual(['tie']);
-    expect(related.mock.calls[0][0].items).toHaveLength(10);
+    const { ask } = await openShop(['shirt999 shirt1999 tie'], [...variants, product('tie')], settings);
+    expect((await ask(['shirt'])).body.products).toEqual([card('tie')]);
   });
 
   it('needs no key, and lets any page read and any cache keep its replies', async () => {
@@ -132,6 +144,7 @@ describe('the storefront', () => {
       [[], '', 'item'],
       [[''], '', 'fewer than 1 characters'],
       [numbered('item', 51), '', 'more than 50 items'],
+      [['tent'], '&placement=simlar', 'Did you mean "similar"'],
       [['tent'], '&size=13', '<= 12'],
       [['tent'], '&raw=true', 'not an option'],
       [['tent'], '&where.cost.lt=3', 'not an option'],
@@ -147,7 +160,7 @@ describe('the storefront', () => {
     [new StoreFailedError('node-7 is down'), 503],
     [new TypeError('node-7 is undefined'), 500],
   ])('keeps the cause of a failure to itself: %s', async (error, expected) => {
-    const { ask, place } = await openShop(ORDERS, PRODUCTS);
+    const { ask, place } = await openShop(ORDERS, PRODUCTS, COUNTS_ONLY);
     vi.spyOn(place.store, 'related').mockRejectedValue(error);
     const { status, text, headers } = await ask(['tent']);
     expect([status, headers.get('cache-control')]).toEqual([expected, 'no-store']);

@@ -52,11 +52,16 @@ export function describeReplyCache(backend: Backend) {
     const steps = 10 * backend.runs;
     for (let step = 0; step < steps; step++) {
       await place.write(changes[random(changes.length)]());
-      const [cached, fresh] = await Promise.all(
-        [get, uncached.get].map(async (ask) =>
-          (await Promise.all(paths.map((path) => ask(path)))).map(shown),
-        ),
-      );
+      let [cached, fresh, model] = [[], [], undefined];
+      // The two may differ if a training ends between them.
+      do {
+        model = place.store.model();
+        [cached, fresh] = await Promise.all(
+          [get, uncached.get].map(async (ask) =>
+            (await Promise.all(paths.map((path) => ask(path)))).map(shown),
+          ),
+        );
+      } while (model !== place.store.model());
       expect(cached, `step ${step}`).toEqual(fresh);
       expect(fresh.filter((reply) => !/^(200|404)/.test(reply))).toEqual([]);
     }
@@ -65,7 +70,8 @@ export function describeReplyCache(backend: Backend) {
   });
 
   it('keeps a reply while other orders and the stock of other products change', async () => {
-    const { call, get, search, place } = await openService(backend, SETTINGS);
+    // A new model would rightly spoil the row.
+    const { call, get, search, place } = await openService(backend, { ...SETTINGS, learningEnabled: false });
     const products = [...'abxy'].map((id) => mergeProduct(id, { name: id, url: '/p', price: 1 }));
     await place.write(put({ items: ['a', 'b'] }), ...products);
     const askAll = async () => {

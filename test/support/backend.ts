@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { pino } from 'pino';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { openStore } from '../../sidecar/cli/server/open-store.ts';
 import { buildApp } from '../../sidecar/http/server/app.ts';
 import { DEFAULTS, type Settings } from '../../sidecar/settings/table.ts';
@@ -41,6 +41,13 @@ export async function mirrorCaughtUp(store) {
     if (mirror.state === 'off' || waited > 120) throw new Error(`The mirror is ${JSON.stringify(mirror)}`);
     await setTimeout(10);
   }
+}
+
+/** Resolves once a store's model has learned all that the store holds. */
+export async function trained(store) {
+  await expect
+    .poll(() => store.status().rows, { timeout: 100_000, interval: 20 })
+    .toMatchObject({ state: 'ready', stale: false });
 }
 
 const silent = pino({ level: 'silent' });

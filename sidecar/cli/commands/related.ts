@@ -1,9 +1,9 @@
 import { Command } from 'commander';
-import type { RelateitClient, Result } from '../../api/client.ts';
+import type { Result } from '../../api/client.ts';
 import { RELATED_OPTIONS } from '../../query/options.ts';
 import { DEFAULT_RANK, type Rank } from '../../query/rankings.ts';
-import { excerpt } from '../../text/excerpt.ts';
 import { connect } from '../calls/connection.ts';
+import { unknownItem } from '../calls/unknown-item.ts';
 import {
   type ConditionFlags,
   conditionsOf,
@@ -14,8 +14,6 @@ import {
 import { withUrl } from '../flags/shared.ts';
 import { resultTable, type TableColumn, withNames } from '../output/result-table.ts';
 import { printable } from '../output/terminal.ts';
-
-const SUGGESTIONS = 5;
 
 export function relatedCommand(): Command {
   const command = new Command('related')
@@ -60,17 +58,4 @@ function scoreColumn(rank: Rank): TableColumn {
     return fallback ? 'popular' : score.toFixed(rank === 'frequency' ? 0 : 4);
   };
   return { heading: 'score', cell };
-}
-
-/** Offers the id in another case if there is one, and otherwise items of such a name and ids a typo away. */
-async function unknownItem(client: RelateitClient, typed: string): Promise<string> {
-  const [near, named] = await Promise.all([
-    client.findItems({ near: typed, size: SUGGESTIONS, names: true }),
-    client.findItems({ q: typed, size: SUGGESTIONS, names: true }),
-  ]);
-  const recased = near.results.filter(({ id }) => id.toLowerCase() === typed.toLowerCase());
-  const offered = recased.length > 0 ? recased : [...named.results, ...near.results];
-  const unique = [...new Map(offered.map((result) => [result.id, result])).values()];
-  const unknown = `There is no item ${printable(excerpt(typed))}.`;
-  return unique.length === 0 ? unknown : `${unknown} Did you mean:\n${resultTable(unique, {})}`;
 }

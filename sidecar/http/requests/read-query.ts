@@ -1,8 +1,8 @@
 // From a request to a store's query: the schemas of the two forms that a query takes, a JSON body and a query string,
 // and the rules that a schema can't state. The options themselves are declared in query/options.ts.
 
-import type { FastifySchemaCompiler } from 'fastify';
-import { MAX_QUERIES, QUERY } from '../../api/schemas.ts';
+import type { FastifyRequest, FastifySchemaCompiler } from 'fastify';
+import { MAX_QUERIES, QUERY, ROW_QUERY } from '../../api/schemas.ts';
 import type { QueryBody } from '../../api/types.ts';
 import { parseDate } from '../../basket/date.ts';
 import {
@@ -17,16 +17,31 @@ import { keyOf, type Settings } from '../../settings/table.ts';
 import { invalidQuery, ServiceError } from '../../shop/errors.ts';
 import { excerpt } from '../../text/excerpt.ts';
 import { type JsonValue, parseJson } from '../../text/json.ts';
+import { readBodyText } from './body.ts';
 import { FILTER_FORMS, hasOperator } from './operators.ts';
 import { readWhere } from './read-where.ts';
 import { FILTER_PREFIX, faultFinder } from './validation.ts';
 
-/** The body as plain objects, for validation. */
-export function parseQueries(text: string): unknown {
-  return toPlain(
+const MAX_QUERY_BYTES = 2 ** 20;
+
+/** Gives the request its body as plain objects, for validation. */
+export async function readQueries(request: FastifyRequest, { clientTimeoutMs }: Settings): Promise<void> {
+  const text = await readBodyText(request, {
+    maxBytes: MAX_QUERY_BYTES,
+    timeoutMs: clientTimeoutMs,
+    tooLarge,
+  });
+  request.body = toPlain(
     parseJson(text, (key) => {
       throw invalidQuery(`${excerpt(key)} is given twice.`);
     }),
+  );
+}
+
+function tooLarge(): ServiceError {
+  return new ServiceError(
+    'body_too_large',
+    `The queries are over ${MAX_QUERY_BYTES} bytes. Send fewer at a time.`,
   );
 }
 
@@ -34,13 +49,11 @@ export function parseQueries(text: string): unknown {
 export const validateQueries: FastifySchemaCompiler<unknown> = () => {
   const faultOf = faultFinder(QUERY);
   const check = (query: unknown): void => {
-    const isObject = query !== null && typeof query === 'object' && Object.getPrototypeOf(query) === null;
-    if (!isObject) throw invalidQuery('A query is a JSON object such as {"items": ["tent"]}.');
-    const members = query as Record<string, unknown>;
+    const members = asObject(query);
     // PHP writes an empty map as `[]`.
     for (const name of ['where', 'filters'])
       if (Array.isArray(members[name]) && members[name].length === 0) members[name] = {};
-    const fault = faultOf(query);
+    const fault = faultOf(members);
     if (fault !== undefined) throw fault;
   };
   return (body) => {
@@ -50,6 +63,17 @@ export const validateQueries: FastifySchemaCompiler<unknown> = () => {
     return true;
   };
 };
+
+export const validateRowQuery: FastifySchemaCompiler<unknown> = () => {
+  const faultOf = faultFinder(ROW_QUERY);
+  return (body) => ({ error: faultOf(asObject(body)) });
+};
+
+function asObject(query: unknown): Record<string, unknown> {
+  const isObject = query !== null && typeof query === 'object' && Object.getPrototypeOf(query) === null;
+  if (!isObject) throw invalidQuery('A query is a JSON object such as {"items": ["tent"]}.');
+  return query as Record<string, unknown>;
+}
 
 /** As `map`, but an error says which query it is about. */
 export function mapQueries<From, To>(queries: readonly From[], convert: (query: From) => To): To[] {

@@ -3,22 +3,18 @@ import type { FastifyRequest } from 'fastify';
 import { listOf } from '../../api/json-schema.ts';
 import { ANSWER, POPULAR_PARAMETERS, QUERIES, RANKED_ANSWER, RELATED_PARAMETERS } from '../../api/schemas.ts';
 import type { Query } from '../../query/query.ts';
-import { ServiceError } from '../../shop/errors.ts';
 import type { App, Context } from '../context.ts';
 import { answerAll } from '../query-batch.ts';
-import { type BodyLimits, readBodyText } from '../requests/body.ts';
 import { idInPath, refuseMissingId } from '../requests/path-id.ts';
 import {
   mapQueries,
-  parseQueries,
   popularFromParameters,
   queryFromBody,
   queryFromParameters,
+  readQueries,
   validateQueries,
 } from '../requests/read-query.ts';
 import { isLong, type Sendable, sendAnswer, sendAnswers, writeAnswer } from '../write-answer.ts';
-
-const MAX_QUERY_BYTES = 2 ** 20;
 
 const FILTER_NOTE =
   'A parameter filter.KEY=VALUE is a filter; given again with another value, either value matches. ' +
@@ -27,15 +23,6 @@ const FILTER_NOTE =
 export function addQueries(app: App, context: Context): void {
   const { settings, recommender, replies, searches } = context;
   const config = { access: 'read' } as const;
-  const limits: BodyLimits = {
-    maxBytes: MAX_QUERY_BYTES,
-    timeoutMs: settings.clientTimeoutMs,
-    tooLarge: () =>
-      new ServiceError(
-        'body_too_large',
-        `The queries are over ${MAX_QUERY_BYTES} bytes. Send fewer at a time.`,
-      ),
-  };
 
   app.post('/v1/related', {
     config,
@@ -44,9 +31,7 @@ export function addQueries(app: App, context: Context): void {
       body: QUERIES,
       response: { 200: { anyOf: [RANKED_ANSWER, listOf(RANKED_ANSWER)] } },
     },
-    async preValidation(request: FastifyRequest) {
-      request.body = parseQueries(await readBodyText(request, limits));
-    },
+    preValidation: (request: FastifyRequest) => readQueries(request, settings),
     validatorCompiler: validateQueries,
     async handler(request, reply) {
       const { body } = request;

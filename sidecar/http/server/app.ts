@@ -23,6 +23,7 @@ import { addExplorer } from '../routes/explorer.ts';
 import { addItems } from '../routes/items.ts';
 import { addProducts } from '../routes/products.ts';
 import { addQueries } from '../routes/queries.ts';
+import { addRows } from '../routes/rows.ts';
 import { addRules } from '../routes/rules.ts';
 import { addStatus } from '../routes/status.ts';
 import { addStorefront } from '../routes/storefront.ts';
@@ -59,7 +60,7 @@ export async function buildApp(settings: Settings, store: Store, logs: Logs): Pr
     add(app, context);
   await app.register(async (searching: App) => {
     searching.addHook('onSend', lagHeader(store));
-    for (const add of [addClassicSearching, addQueries, addItems]) add(searching, context);
+    for (const add of [addClassicSearching, addQueries, addRows, addItems]) add(searching, context);
   });
   addExplorer(app, context);
   leaveBodiesToRoutes(app);

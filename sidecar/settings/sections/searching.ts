@@ -113,6 +113,6 @@ export const LEARNING_SETTINGS = {
     'learning.enabled',
     flag,
     true,
-    'Train the model of the `learned` ranking. With `false` it costs no memory or CPU, and `weighted` answers for it.',
+    'Train the model behind rows and the `learned` ranking. With `false` it costs no memory or CPU: rows come from plain counts, and `weighted` answers for `learned`.',
   ),
 };

@@ -7,6 +7,7 @@ import { qualifiedKey, recordKey } from '../../records/record.ts';
 import { afterDelete, BASKET_WATERMARKS, PRODUCT_WATERMARKS, watermarkOf } from '../../records/watermarks.ts';
 import type { Settings } from '../../settings/table.ts';
 import { searchTimedOut } from '../errors.ts';
+import { Learner } from '../learning/learner.ts';
 import type { JournalCompactor, RecordWrite } from './compactor.ts';
 import { EmbeddedDocuments } from './documents.ts';
 import { EmbeddedProducts, needsWatermarks } from './products.ts';
@@ -30,6 +31,10 @@ export function recordRowsOf(change: Change): string[] {
  */
 export class EmbeddedState {
   readonly engine: Engine;
+  readonly learner: Learner = new Learner(() => ({
+    index: this.engine.index,
+    catalogue: this.products.catalogue,
+  }));
   readonly documents: EmbeddedDocuments;
   readonly products: EmbeddedProducts;
   readonly records: EmbeddedRecords;
@@ -46,6 +51,7 @@ export class EmbeddedState {
     this.products = new EmbeddedProducts(compactor, this.records);
     this.engine = new Engine({
       sources: this.documents,
+      model: () => this.learner.model,
       searchConcurrency: settings.searchConcurrency,
       searchTimeoutMs: settings.searchTimeoutMs,
       timedOut: () => searchTimedOut(settings.searchTimeoutMs),

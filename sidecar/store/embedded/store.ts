@@ -5,13 +5,14 @@ import type { DataRead, DataVersion } from '../../engine/engine.ts';
 import type { Change, KeptDocument } from '../../journal/change.ts';
 import { Journal } from '../../journal/journal.ts';
 import type { Logs } from '../../log/logs.ts';
+import type { ProductModel } from '../../model/products/model.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import type { DateRange, ItemSearch, PopularQuery, Query } from '../../query/query.ts';
 import type { Rank } from '../../query/rankings.ts';
 import type { RecordKind } from '../../records/record.ts';
 import { keyOf, type Settings } from '../../settings/table.ts';
 import { counted } from '../../text/counted.ts';
-import { learnedStatus, startLearning } from '../learning.ts';
+import { modelStatus } from '../learning/status.ts';
 import { KEEP_TIME_MS, Retention } from '../retention.ts';
 import type { Answer, SetAside, Store, StoreStatus } from '../store.ts';
 import { JournalCompactor } from './compactor.ts';
@@ -79,7 +80,8 @@ class EmbeddedStore implements Store {
     this.#state.documents.limit(this.#settings.maxDocumentProperties, (item, leftOut) =>
       this.#documentIsFull(item, leftOut),
     );
-    startLearning(this.#state.engine, this.#settings, this.#logs.service);
+    this.#state.learner.start(this.#settings, this.#logs.service);
+    await this.#state.learner.restore();
     this.#timer = setInterval(() => {
       this.#tidying ??= this.#tidy().finally(() => {
         this.#tidying = undefined;
@@ -111,6 +113,10 @@ class EmbeddedStore implements Store {
 
   rankFor(query: Query): Rank {
     return this.#state.engine.rankFor(query);
+  }
+
+  model(): ProductModel | undefined {
+    return this.#state.learner.model?.products;
   }
 
   related(query: Query): Answer {
@@ -165,7 +171,7 @@ class EmbeddedStore implements Store {
       setAside: 0,
       cacheHits: 0,
       cacheMisses: this.#state.engine.searches,
-      learned: learnedStatus(this.#state.engine, this.#settings),
+      ...modelStatus(this.#state.learner, this.#settings),
       hosts: [],
     };
   }
@@ -186,6 +192,7 @@ class EmbeddedStore implements Store {
     await this.#tidying;
     this.#nextScrub = this.#nextKeptTime = 0;
     await this.#tidy();
+    await this.#state.learner.close();
     this.#state.engine.close();
     await this.#journal.close();
   }

@@ -1,9 +1,12 @@
 // Sends each search to the mirror while that holds all the data, and otherwise directly to the cluster.
+
+import type { ProductModel } from '../../model/products/model.ts';
 import type { ItemSearch, PopularQuery, Query } from '../../query/query.ts';
 import { type Rank, withoutModel } from '../../query/rankings.ts';
 import { keyOf } from '../../settings/table.ts';
 import { StoreFailedError } from '../errors.ts';
-import { learnedStatus } from '../learning.ts';
+import { modelStatus } from '../learning/status.ts';
+import type { ShopData } from '../learning/training-data.ts';
 import type { Answer, StoreStatus } from '../store.ts';
 import type { ClusterCopy } from './mirror/cluster-copy.ts';
 import { Mirror } from './mirror/mirror.ts';
@@ -25,6 +28,18 @@ export class SearchRouter {
 
   rankFor(query: Query): Rank {
     return this.#usableCopy()?.engine.rankFor(query) ?? withoutModel(query.rank);
+  }
+
+  /** Where searches fail because of the mirror's lag or the cluster's mapping, rows must fail too. */
+  model(): ProductModel | undefined {
+    const { learner, inspection } = this.#parts;
+    return (inspection.fault ?? this.#whyTooOld()) === undefined ? learner.model?.products : undefined;
+  }
+
+  /** The baskets for the model to learn from. Nothing while they are being loaded. */
+  trainingBaskets(): Pick<ShopData, 'index'> | undefined {
+    const { copy } = this.#mirror;
+    return copy || this.#mirror.status().state === 'off' ? { index: copy?.engine.index } : undefined;
   }
 
   related(query: Query): Answer {
@@ -53,7 +68,7 @@ export class SearchRouter {
     return this.#mirror.lagSeconds;
   }
 
-  status(): Pick<StoreStatus, 'cacheHits' | 'cacheMisses' | 'mirror' | 'learned'> {
+  status(): Pick<StoreStatus, 'cacheHits' | 'cacheMisses' | 'mirror' | 'learned' | 'rows'> {
     const { hits, misses } = this.direct.answers;
     const engine = this.#mirror.copy?.engine;
     const mirror = this.#mirror.status();
@@ -61,7 +76,7 @@ export class SearchRouter {
       cacheHits: hits,
       cacheMisses: misses + (engine?.searches ?? 0),
       mirror,
-      learned: learnedStatus(engine ?? mirror.state, this.#parts.settings),
+      ...modelStatus(this.#parts.learner, this.#parts.settings, mirror.state),
     };
   }
 

@@ -7,11 +7,13 @@ import type { DataRead, DataVersion } from '../../engine/engine.ts';
 import type { Change } from '../../journal/change.ts';
 import { Journal } from '../../journal/journal.ts';
 import type { Logs } from '../../log/logs.ts';
+import type { ProductModel } from '../../model/products/model.ts';
 import type { ReadonlyCatalogue } from '../../product/catalogue.ts';
 import type { ItemSearch, PopularQuery, Query } from '../../query/query.ts';
 import type { Rank } from '../../query/rankings.ts';
 import { qualifiedKey, type RecordKind } from '../../records/record.ts';
 import type { Settings } from '../../settings/table.ts';
+import { Learner } from '../learning/learner.ts';
 import { Retention } from '../retention.ts';
 import type { Answer, SetAside, Store, StoreStatus } from '../store.ts';
 import { type ContentsParts, clusterContents } from './contents.ts';
@@ -61,6 +63,10 @@ class ClusterStore implements Store {
   readonly #productRelay: Relay;
   readonly #contents: ContentsParts;
   readonly #relays: readonly Relay[];
+  readonly #learner: Learner = new Learner(() => {
+    const [baskets, catalogue] = [this.#searches.trainingBaskets(), this.#products.loaded?.catalogue];
+    return baskets && catalogue && { ...baskets, catalogue };
+  });
   #closing: Promise<void> | undefined;
 
   constructor(settings: Settings, logs: Logs, cluster: Cluster, journal: Journal) {
@@ -79,7 +85,7 @@ class ClusterStore implements Store {
     const multiSearch = new MultiSearch(rest, settings);
     const shared = { settings, log, retention, rest, multiSearch, layout: this.#layout, inspection };
     const documents = settings.documentsEnabled ? new ItemDocuments(shared) : undefined;
-    const parts = { ...shared, documents };
+    const parts = { ...shared, documents, learner: this.#learner };
     this.#searches = new SearchRouter(parts);
     const products = productsSpec(settings.indexPrefix);
     this.#products = new RecordFollower({ ...parts, index: products.name });
@@ -98,6 +104,7 @@ class ClusterStore implements Store {
     this.#relays = [this.#shipper.relay, this.#productRelay, recordRelay(recordParts)];
     this.#contents = { ...parts, journal, relays: this.#relays, follower: this.#products };
     this.#upkeep = new Upkeep({ ...parts, journal, clockCheck });
+    this.#learner.start(settings, log);
   }
 
   async write(changes: readonly Change[]): Promise<void> {
@@ -130,6 +137,10 @@ class ClusterStore implements Store {
 
   rankFor(query: Query): Rank {
     return this.#searches.rankFor(query);
+  }
+
+  model(): ProductModel | undefined {
+    return this.#searches.model();
   }
 
   related(query: Query): Answer {
@@ -205,7 +216,9 @@ class ClusterStore implements Store {
   }
 
   async whyNotReady(): Promise<string | undefined> {
-    return (await this.#searches.whyNotReady()) ?? this.#products.whyNotReady();
+    const reason = (await this.#searches.whyNotReady()) ?? (await this.#products.whyNotReady());
+    await this.#learner.restore();
+    return reason;
   }
 
   close(): Promise<void> {
@@ -218,6 +231,7 @@ class ClusterStore implements Store {
     const until = performance.now() + DRAIN_MS;
     while (this.#journal.size > 0 && this.#relays.some((relay) => relay.moving) && performance.now() < until)
       await sleep(10);
+    await this.#learner.close();
     const stopped = [...this.#relays.map((relay) => relay.stop()), this.#products.close()];
     this.#rest.close();
     await Promise.all([...stopped, this.#searches.close(), upkeepStopped]);

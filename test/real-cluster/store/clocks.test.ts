@@ -1,6 +1,8 @@
 import { cpSync, rmSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { afterEach, describe, expect, it, vi } from 'vitest';
+import { ClusterCopy } from '../../../sidecar/store/opensearch/mirror/cluster-copy.ts';
+import { Retention } from '../../../sidecar/store/retention.ts';
 import { ordersOf } from '../../suites/late-changes.ts';
 import { NO_LOGS, openPlace, serve } from '../../support/backend.ts';
 import { deleteBasket, deleteItem, put, seeded } from '../../support/baskets.ts';
@@ -194,4 +196,19 @@ describe.each(LAYOUTS)('in the %s layout', (layout) => {
     await place.write(deleteBasket('p'));
     expect((await get('/v1/stats')).body).not.toHaveProperty('clockSkewSeconds');
   });
+});
+
+it('a mirror loads again if the clock is put right during its first load', async () => {
+  const place = await openPlace(mirrorBackend('baskets'));
+  await place.write(order('o', 'a'));
+  const wrongCutoff = vi.spyOn(Retention.prototype, 'countsFrom', 'get').mockReturnValue(Date.now() + DAY);
+  const { catchUp } = ClusterCopy.prototype;
+  vi.spyOn(ClusterCopy.prototype, 'catchUp').mockImplementationOnce(async function (options) {
+    await catchUp.call(this, options);
+    wrongCutoff.mockRestore();
+    // A load that takes longer than the mirror's interval is followed at once by a second look.
+    await setTimeout(100);
+  });
+  await place.restart({ retentionDays: 30 });
+  expect((await place.store.count()).baskets).toBe(1);
 });

@@ -44,6 +44,11 @@ export class RecordFollower {
     this.#followed = new FollowedCopy(parts.rest, parts.index);
   }
 
+  /** Nothing until the first load. */
+  get loaded(): HeldRecords | undefined {
+    return this.#held;
+  }
+
   /** Until the first load it is a promise, which fails as a search would if the cluster does. */
   held(): HeldRecords | Promise<HeldRecords> {
     if (this.#held !== undefined) return this.#held;

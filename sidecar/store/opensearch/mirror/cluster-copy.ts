@@ -16,13 +16,20 @@ export class ClusterCopy {
   readonly #baskets: BasketTable;
   readonly #retention: Retention;
   readonly #followers: IndexFollower[];
+  #highestCutoff = Number.NEGATIVE_INFINITY;
 
   constructor(parts: SearchParts) {
     const { settings, rest, documents } = parts;
     const { searchConcurrency, searchTimeoutMs } = settings;
     const sources = new DocumentContents(settings.hashKey);
     const timedOut = (): Error => searchTimedOut(searchTimeoutMs);
-    this.engine = new Engine({ sources, searchConcurrency, searchTimeoutMs, timedOut });
+    this.engine = new Engine({
+      sources,
+      model: () => parts.learner.model,
+      searchConcurrency,
+      searchTimeoutMs,
+      timedOut,
+    });
     const budget = memoryBudget(settings);
     this.#baskets = new BasketTable(this.engine);
     this.changes = new ChangeRunner(
@@ -39,13 +46,16 @@ export class ClusterCopy {
 
   /** Whether a clock that was ahead made it drop baskets that count again. */
   get hasExpiredTooMuch(): boolean {
-    return this.engine.cutoff > (this.#retention.countsFrom ?? Number.POSITIVE_INFINITY);
+    return this.#highestCutoff > (this.#retention.countsFrom ?? Number.POSITIVE_INFINITY);
   }
 
   /** Resolves once it holds all that was searchable at the call. */
   async catchUp(options: RoundOptions): Promise<void> {
     const cutoff = this.#retention.countsFrom;
-    if (cutoff !== undefined) this.engine.expire(cutoff);
+    if (cutoff !== undefined) {
+      this.#highestCutoff = Math.max(this.#highestCutoff, cutoff);
+      this.engine.expire(cutoff);
+    }
     this.#baskets.loading = options.loading;
     const failures: unknown[] = [];
     for (const follower of this.#followers)

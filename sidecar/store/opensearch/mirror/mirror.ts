@@ -3,7 +3,6 @@
 
 import { collectSoon } from '../../../engine/data/off-heap.ts';
 import { keyOf } from '../../../settings/table.ts';
-import { startLearning } from '../../learning.ts';
 import type { MirrorStatus } from '../../store.ts';
 import { isExpected, OverBudgetError } from '../follow/errors.ts';
 import { Poller } from '../follow/poller.ts';
@@ -138,11 +137,12 @@ export class Mirror {
       began = performance.now();
       await copy.catchUp({ loading: true, onPartial });
     }
+    // The next round loads it anew.
+    if (copy.hasExpiredTooMuch) return 0;
     if (this.#state !== 'following' || this.#warned)
       this.#parts.log.info(copy.engine.count(), 'The mirror holds all baskets, and follows the cluster.');
     this.#reloads.loadEnded(performance.now());
     this.#state = 'following';
-    startLearning(copy.engine, this.#parts.settings, this.#parts.log);
     this.#currentAt = began;
     this.#reason = undefined;
     this.starting = this.#warned = false;

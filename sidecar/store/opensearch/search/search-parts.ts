@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Settings } from '../../../settings/table.ts';
+import type { Learner } from '../../learning/learner.ts';
 import type { Retention } from '../../retention.ts';
 import type { ItemDocuments } from '../documents/item-documents.ts';
 import type { Inspection } from '../indices/inspection.ts';
@@ -12,6 +13,7 @@ export interface SearchParts {
   readonly settings: Settings;
   readonly log: Logger;
   readonly retention: Retention;
+  readonly learner: Learner;
   readonly rest: Rest;
   readonly layout: Layout;
   readonly inspection: Inspection;

@@ -1,4 +1,4 @@
-import type { BasketIndex, Snapshot } from '../data/basket-index.ts';
+import type { BasketIndex, Snapshot } from './data/basket-index.ts';
 
 /** About how many baskets are read between two chances to pause. */
 const EFFORT_PER_STEP = 100_000;

@@ -25,12 +25,12 @@ const SEED = 20_190_513;
 /**
  * Uses up the copy's memory.
  * @param ids by the item numbers of the copy
- * @returns the history, and for each of its items the number that it had in the copy
+ * @returns the history, the ids of its items, and the dates of its baskets
  */
 export function historyOf(
   copy: BasketCopy,
   ids: readonly string[],
-): { history: History; originals: Uint32Array } {
+): { history: History; ids: string[]; dates: Float64Array } {
   const originals = renumberItems(copy.baskets, ids);
   const { order, times } = orderInTime(copy);
   const bounds = new Uint32Array(order.length + 1);
@@ -41,7 +41,31 @@ export function historyOf(
   });
   const baskets = packedRows(bounds, values);
   const postings = transposed(baskets, originals.length, copy.baskets.values);
-  return { history: { baskets, postings, times }, originals };
+  const dates = Float64Array.from(order, (basket) => copy.dates[basket] as number);
+  return {
+    history: { baskets, postings, times },
+    ids: Array.from(originals, (item) => ids[item] as string),
+    dates,
+  };
+}
+
+/** The same baskets with each item replaced by its group, of which there are `count`. */
+export function groupedHistory({ baskets, times }: History, groupOf: Uint32Array, count: number): History {
+  const bounds = new Uint32Array(times.length + 1);
+  const values = new Uint32Array(baskets.values.length);
+  let length = 0;
+  for (let basket = 0; basket < times.length; basket++) {
+    let last = -1;
+    for (const group of rowOf(baskets, basket)
+      .map((item) => groupOf[item] as number)
+      .sort()) {
+      if (group !== last) values[length++] = group;
+      last = group;
+    }
+    bounds[basket + 1] = length;
+  }
+  const grouped = packedRows(bounds, values.subarray(0, length));
+  return { baskets: grouped, postings: transposed(grouped, count, new Uint32Array(length)), times };
 }
 
 /** The history as it was when it had this many baskets. It shares the memory of the whole one. */

@@ -1,9 +1,12 @@
-// What a training makes, which is plain data so that it can move from one thread to another, and how searches use it.
+// The part of the model behind the `learned` ranking, which goes by item, and how searches use it.
 
-import { compareUtf8 } from '../../query/order.ts';
-import type { BasketIndex } from '../data/basket-index.ts';
-import type { History, Weighting } from './history.ts';
-import type { Rows } from './sparse.ts';
+import { positionOf } from '../../query/order.ts';
+import type { History } from '../baskets/history.ts';
+import type { Similarity } from '../baskets/similar-baskets.ts';
+import type { Rows } from '../baskets/sparse.ts';
+
+/** With fewer, the share that is held out would be too small to test a model on. */
+export const FEWEST_BASKETS = 150;
 
 /** One item and a cart are tuned apart. */
 export type QueryKind = 'item' | 'cart';
@@ -11,14 +14,6 @@ export type QueryKind = 'item' | 'cart';
 /** The model, and its two rivals: the rankings that it has to beat, or else leaves the answer to. */
 export const COMPARED_RANKS = ['learned', 'weighted', 'frequency'] as const;
 export type ComparedRank = (typeof COMPARED_RANKS)[number];
-
-/** How past baskets are compared with a cart. */
-export interface Similarity extends Weighting {
-  /** Whether sharing a rare item says more than sharing a best-seller, by its inverse document frequency. */
-  readonly favoursRare: boolean;
-  /** The higher, the more of the say goes to the few closest baskets. */
-  readonly sharpness: 0 | 1 | 2;
-}
 
 /** The constants that tuning chooses. */
 export interface Constants extends Similarity {
@@ -47,19 +42,11 @@ export interface Comparison {
   readonly scores?: Readonly<Record<ComparedRank, number>>;
 }
 
-export interface Model {
-  /** For each of the model's items, its number in the index that was copied. They are in the order of their ids. */
-  readonly originals: Uint32Array;
+/** Plain data. Items are numbered in the order of their ids. */
+export interface ItemPart {
   readonly comparisons: Readonly<Record<QueryKind, Comparison>>;
   /** There is none for a kind of query that is left to a rival. */
   readonly predictors: Readonly<Partial<Record<QueryKind, Predictor>>>;
-}
-
-/** The memory of every typed array in a value. Naming it in `postMessage` moves it to the other thread, with no copy. */
-export function buffersIn(value: unknown): ArrayBuffer[] {
-  if (ArrayBuffer.isView(value)) return [value.buffer as ArrayBuffer];
-  if (typeof value !== 'object' || value === null) return [];
-  return [...new Set(Object.values(value).flatMap(buffersIn))];
 }
 
 export interface Scoring {
@@ -77,24 +64,20 @@ export interface Plan {
   readonly scoring?: Scoring;
 }
 
-let models = 0;
-
-/** A model as searches use it. It knows items by their ids, so it outlives a rebuild of the index. */
-export class TrainedModel {
-  /** Tells it from other models, without keeping it in memory. */
-  readonly number = ++models;
-  readonly #model: Model;
+/** It knows items by their ids, so it outlives a rebuild of the engine's index. */
+export class ItemModel {
+  readonly #part: ItemPart;
   readonly #ids: readonly string[];
 
-  /** @param ids by the item numbers of the index that was copied for the training */
-  constructor(model: Model, ids: readonly string[]) {
-    this.#model = model;
+  constructor(part: ItemPart, ids: readonly string[]) {
+    this.#part = part;
     this.#ids = ids;
   }
 
-  plan(items: readonly string[], index: BasketIndex): Plan {
-    const { comparisons, predictors } = this.#model;
-    const known = items.map((id) => this.#numberOf(id, index)).filter((item) => item !== undefined);
+  /** @param items those of the query that are still in some basket */
+  plan(items: readonly string[]): Plan {
+    const { comparisons, predictors } = this.#part;
+    const known = items.map((id) => positionOf(this.#ids, id)).filter((item) => item !== undefined);
     if (known.length === 0) return { rank: 'weighted' };
     known.sort((a, b) => a - b);
     const { item, cart } = predictors;
@@ -111,20 +94,6 @@ export class TrainedModel {
   }
 
   idOf(item: number): string {
-    return this.#ids[this.#model.originals[item] as number] as string;
-  }
-
-  /** An item that has since left every basket is unknown. */
-  #numberOf(id: string, index: BasketIndex): number | undefined {
-    const live = index.findItem(id);
-    if (live === undefined || index.popularity.at(live) === 0) return undefined;
-    for (let low = 0, high = this.#model.originals.length; low < high; ) {
-      const middle = (low + high) >>> 1;
-      const order = compareUtf8(this.idOf(middle), id);
-      if (order === 0) return middle;
-      if (order < 0) low = middle + 1;
-      else high = middle;
-    }
-    return undefined;
+    return this.#ids[item] as string;
   }
 }

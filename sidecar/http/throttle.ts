@@ -1,10 +1,10 @@
 // Anyone can ask the storefront, so its searches get only a share of the sidecar. An order needs a few turns of the
 // event loop for its 202, and however many searches arrive, they add only a few milliseconds to each turn.
 
-import { onceATurn } from '../../once-a-turn.ts';
-import type { Settings } from '../../settings/table.ts';
-import { ServiceError } from '../../shop/errors.ts';
-import { SearchQueue } from '../search-queue.ts';
+import { onceATurn } from '../once-a-turn.ts';
+import type { Settings } from '../settings/table.ts';
+import { ServiceError } from '../shop/errors.ts';
+import { SearchQueue } from './search-queue.ts';
 
 /** Searches start only for this long after the first of a turn. The others wait for the next turn. */
 const MS_A_TURN = 2;

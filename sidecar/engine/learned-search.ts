@@ -1,21 +1,22 @@
 // Answers a query from the model. The model only proposes: each proposal is checked against the baskets as they are
 // now, which gives its exact frequency, and keeps out whatever was deleted since the training.
-import { onlyItems } from '../../query/eligibility.ts';
-import type { Query, Result } from '../../query/query.ts';
-import { toTwelveDigits } from '../../query/scoreboard.ts';
-import type { PausableWork } from '../../slicer.ts';
-import type { BasketIndex } from '../data/basket-index.ts';
+
+import type { ItemModel, Plan, Scoring } from '../model/items/model.ts';
+import type { Scorer } from '../model/items/scorer.ts';
+import { FEW, type Scored } from '../model/items/scorer.ts';
+import { FIRST_PLACES } from '../model/items/trials.ts';
+import { onlyItems } from '../query/eligibility.ts';
+import type { Query, Result } from '../query/query.ts';
+import { toTwelveDigits } from '../query/scoreboard.ts';
+import type { PausableWork } from '../slicer.ts';
+import type { BasketIndex } from './data/basket-index.ts';
 import type { FrequencyCounter } from './frequency-counter.ts';
-import type { Scoring, TrainedModel } from './model.ts';
-import type { Scorer } from './scorer.ts';
-import { FEW, type Scored } from './scorer.ts';
-import { FIRST_PLACES } from './trials.ts';
 
 export interface LearnedSearch {
   readonly query: Query;
   /** The query's items, by their numbers in the index. */
   readonly cart: readonly number[];
-  readonly model: TrainedModel;
+  readonly model: ItemModel;
   readonly index: BasketIndex;
   readonly workspace: { readonly scorer: Scorer; readonly frequencies: FrequencyCounter };
   /** Answers under a ranking that is a formula. */
@@ -28,9 +29,15 @@ const UNRESTRICTED = { exclude: [], eligibility: undefined, minFrequency: 1 };
 /** How many proposals are looked at between two chances to pause. */
 const STEP = 1024;
 
+/** An item that has left every basket since the training is unknown. */
+export function planFor({ items }: Query, model: ItemModel, index: BasketIndex): Plan {
+  const sold = index.findItems(items).filter((item) => index.popularity.at(item) > 0);
+  return model.plan(sold.map((item) => index.itemIds[item] as string));
+}
+
 export function* searchLearned(search: LearnedSearch): PausableWork<Result[]> {
   const { query, model, index, count } = search;
-  const { rank, scoring } = model.plan(query.items, index);
+  const { rank, scoring } = planFor(query, model, index);
   if (scoring === undefined) return yield* count({ ...query, rank });
   const first = yield* firstPlaces(search, scoring);
 

@@ -1,11 +1,12 @@
-// A whole training. The latest baskets are held out, and a model of the earlier ones is tuned and tested on them.
+// Trains the `learned` ranking. The latest baskets are held out, and a model of the earlier ones is tuned and tested on them.
 // Where it beats its rivals, it is fitted again on all the baskets, with the constants that were chosen.
 import { FEWEST_FOR_CERTAINTY, leadsByStandardError, mean } from '../../statistics.ts';
-import { type BasketCopy, basketWeights, earlierPart, type History, historyOf } from './history.ts';
-import type { Comparison, Constants, Model, Predictor, QueryKind, Similarity } from './model.ts';
-import { fitWeights, nearestNeighbours } from './regression.ts';
+import { basketWeights, earlierPart, type History } from '../baskets/history.ts';
+import { fitWeights, nearestNeighbours } from '../baskets/regression.ts';
+import type { Similarity } from '../baskets/similar-baskets.ts';
+import type { Rows } from '../baskets/sparse.ts';
+import type { Comparison, Constants, ItemPart, Predictor, QueryKind } from './model.ts';
 import { Scorer } from './scorer.ts';
-import type { Rows } from './sparse.ts';
 import { compare, DEPTH, drawTrials, gainOf, type Trial } from './trials.ts';
 
 const HELD_OUT = { share: 0.2, most: 2500 };
@@ -19,9 +20,7 @@ interface Choice {
   readonly constants?: Constants;
 }
 
-/** @param ids by the item numbers of the copy */
-export function train(copy: BasketCopy, ids: readonly string[]): Model {
-  const { history, originals } = historyOf(copy, ids);
+export function trainItems(history: History): ItemPart {
   const { item, cart } = choose(history);
   let fitter: Fitter | undefined;
   const predictorOf = ({ comparison, constants }: Choice): Predictor | undefined => {
@@ -30,7 +29,6 @@ export function train(copy: BasketCopy, ids: readonly string[]): Model {
     return fitter.predictor(constants);
   };
   return {
-    originals,
     comparisons: { item: item.comparison, cart: cart.comparison },
     predictors: { item: predictorOf(item), cart: predictorOf(cart) },
   };
@@ -89,7 +87,8 @@ class Fitter {
 
   constructor(history: History) {
     this.#history = history;
-    this.#neighbours = nearestNeighbours(history);
+    const { starts, ends, values } = nearestNeighbours(history);
+    this.#neighbours = { starts, ends, values };
   }
 
   predictor(constants: Constants): Predictor {

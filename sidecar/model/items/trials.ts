@@ -5,7 +5,8 @@ import { MAX_CART } from '../../query/query.ts';
 import { pairWeight } from '../../query/rankings.ts';
 import { sample, seededRandom } from '../../random.ts';
 import { leadsByStandardError, mean } from '../../statistics.ts';
-import type { History } from './history.ts';
+import type { History } from '../baskets/history.ts';
+import { Accumulator, rowLength, rowOf } from '../baskets/sparse.ts';
 import {
   COMPARED_RANKS,
   type ComparedRank,
@@ -14,7 +15,6 @@ import {
   type QueryKind,
 } from './model.ts';
 import { Candidates, type Scored, Scorer } from './scorer.ts';
-import { Accumulator, rowLength, rowOf } from './sparse.ts';
 
 export interface Trial {
   readonly basket: number;

@@ -1,4 +1,4 @@
-// The sparse arithmetic that both parts of the model use: rows of numbers, sums over them, and the heaviest sums.
+// The sparse arithmetic of the model: rows of numbers, sums over them, and the heaviest sums.
 
 /** Lists of numbers that share one array, as a sparse matrix does in compressed rows. */
 export interface Rows {
@@ -6,6 +6,39 @@ export interface Rows {
   readonly starts: Uint32Array;
   readonly ends: Uint32Array;
   readonly values: Uint32Array;
+}
+
+/** Rows with an amount for each value. */
+export interface WeightedRows extends Rows {
+  readonly amounts: Float32Array;
+}
+
+/** Builds weighted rows from the first to the last. */
+export class RowWriter {
+  readonly #bounds = [0];
+  #values = new Uint32Array(1024);
+  #amounts = new Float32Array(1024);
+  #length = 0;
+
+  add(value: number, amount: number): void {
+    if (this.#length === this.#values.length) {
+      const [values, amounts] = [new Uint32Array(2 * this.#length), new Float32Array(2 * this.#length)];
+      values.set(this.#values);
+      amounts.set(this.#amounts);
+      [this.#values, this.#amounts] = [values, amounts];
+    }
+    this.#values[this.#length] = value;
+    this.#amounts[this.#length++] = amount;
+  }
+
+  endRow(): void {
+    this.#bounds.push(this.#length);
+  }
+
+  finish(): WeightedRows {
+    const rows = packedRows(Uint32Array.from(this.#bounds), this.#values.slice(0, this.#length));
+    return { ...rows, amounts: this.#amounts.slice(0, this.#length) };
+  }
 }
 
 /** Rows that follow one another. `bounds` has where each starts, and then where the last one ends. */
@@ -50,6 +83,8 @@ export class Accumulator {
   length = 0;
   /** After `drain`: the sums, in step with `listed`. */
   drained = new Float32Array(0);
+  #entries = new Uint32Array(0);
+  #ones = new Uint32Array(0);
 
   /** Makes room for the numbers below `count`. Call it only while it is empty. */
   reserve(count: number): this {
@@ -61,12 +96,23 @@ export class Accumulator {
     return this;
   }
 
+  /** The amount must be above 0. */
+  add(number: number, amount: number): void {
+    if (this.sums[number] === 0) this.listed[this.length++] = number;
+    (this.sums[number] as number) += amount;
+  }
+
   /** Adds the amount, which must be above 0, for each number in the row, or only for its last `most`. */
   addRow({ starts, ends, values }: Rows, row: number, amount: number, most: number = values.length): void {
+    const end = ends[row] as number;
+    this.addRange(values, Math.max(starts[row] as number, end - most), end, amount);
+  }
+
+  /** The same for the values from `start` up to `end`. */
+  addRange(values: Uint32Array, start: number, end: number, amount: number): void {
     const { sums, listed } = this;
-    const end = (ends[row] as number) | 0;
     let { length } = this;
-    for (let at = Math.max((starts[row] as number) | 0, end - most); at < end; at++) {
+    for (let at = start | 0, stop = end | 0; at < stop; at++) {
       const number = values[at] as number;
       const before = sums[number] as number;
       sums[number] = before + amount;
@@ -78,18 +124,45 @@ export class Accumulator {
   }
 
   /** Adds an amount of its own, 0 or more, for each number in the row. `amounts` runs in step with the rows' values. */
-  addEach({ starts, ends, values }: Rows, row: number, amounts: Float32Array): void {
+  addEach({ starts, ends, values }: Rows, row: number, amounts: Float32Array, scale = 1): void {
     const { sums, listed } = this;
     let { length } = this;
     for (let at = (starts[row] as number) | 0, end = (ends[row] as number) | 0; at < end; at++) {
       const number = values[at] as number;
       const before = sums[number] as number;
-      const after = before + (amounts[at] as number);
+      const after = before + scale * (amounts[at] as number);
       sums[number] = after;
       listed[length] = number;
       length = (length + (Number(before === 0) & Number(after > 0))) | 0;
     }
     this.length = length;
+  }
+
+  /** The numbers with the largest sums, in no order. The list lasts until the next call, and the sums stay. */
+  heaviest(count: number): Uint32Array {
+    const { sums, listed, drained, length } = this;
+    if (length <= count) return listed.subarray(0, length);
+    if (this.#entries.length < listed.length) {
+      this.#entries = new Uint32Array(listed.length);
+      this.#ones = new Uint32Array(listed.length).fill(1);
+    }
+    const entries = this.#entries;
+    for (let at = 0; at < length; at++) {
+      entries[at] = listed[at] as number;
+      drained[at] = sums[listed[at] as number] as number;
+    }
+    return entries.subarray(0, keepHeaviest({ entries, weights: drained, costs: this.#ones, length }, count));
+  }
+
+  /** Sets these sums to 0. They stay listed, so add nothing more before it is emptied. */
+  silence(numbers: readonly number[]): void {
+    for (const number of numbers) this.sums[number] = 0;
+  }
+
+  clear(): void {
+    const { sums, listed, length } = this;
+    for (let at = 0; at < length; at++) sums[listed[at] as number] = 0;
+    this.length = 0;
   }
 
   /** Empties it into `listed` and `drained`, which last until it is used again. Returns how many numbers they hold. */

@@ -1,10 +1,18 @@
-// The first part of the model: a linear regression that predicts each item of a basket from the others, as SLIM (Ning
+// A linear regression that predicts each item of a basket from the others, as SLIM (Ning
 // and Karypis, 2011) and EASE (Steck, 2019) do. Adding up a cart's pair counts takes the same evidence many times
 // over, and a regression doesn't. Each item has weights for its nearest neighbours only, and they are fitted in one
 // pass over the baskets, so no matrix of all pairs is ever held.
 
 import { basketWeights, type History, type Weighting } from './history.ts';
-import { Accumulator, keepHeaviest, packedRows, type Rows, rowLength, rowOf } from './sparse.ts';
+import {
+  Accumulator,
+  keepHeaviest,
+  type Rows,
+  RowWriter,
+  rowLength,
+  rowOf,
+  type WeightedRows,
+} from './sparse.ts';
 
 const MAX_NEIGHBOURS = 64;
 /** A rare item has too few baskets to fit many weights. This also keeps the model's size in step with the data's. */
@@ -15,21 +23,20 @@ const POPULARITY_DISCOUNT = 0.4;
 /** An item's first steps are as short as if it had already been in this many baskets. */
 const PRIOR_BASKETS = 5;
 
-/** For each item, the items that it may predict: those with which it shares most baskets, for their popularity. */
-export function nearestNeighbours(history: History): Rows {
+/**
+ * For each item, the items that it may predict: those with which it shares most baskets, for their popularity. The
+ * amounts are the shares of its baskets that hold them, where recent and small baskets count for more.
+ */
+export function nearestNeighbours(history: History, perBasket: number = NEIGHBOURS_PER_BASKET): WeightedRows {
   const { baskets, postings } = history;
   const items = postings.starts.length;
   const weights = basketWeights(history, NEARNESS);
-  const discounts = new Float32Array(items).map(
-    (_, item) =>
-      rowOf(postings, item).reduce((sum, basket) => sum + (weights[basket] as number), 0) **
-      -POPULARITY_DISCOUNT,
+  const totals = new Float64Array(items).map((_, item) =>
+    rowOf(postings, item).reduce((sum, basket) => sum + (weights[basket] as number), 0),
   );
-  const room = new Uint32Array(items).map((_, item) =>
-    Math.min(MAX_NEIGHBOURS, NEIGHBOURS_PER_BASKET * rowLength(postings, item)),
-  );
-  const neighbours = new Uint32Array(room.reduce((sum, count) => sum + count, 0));
-  const bounds = new Uint32Array(items + 1);
+  const discounts = Float32Array.from(totals, (total) => total ** -POPULARITY_DISCOUNT);
+  const neighbours = new RowWriter();
+  const together = new Float32Array(items);
   const shared = new Accumulator().reserve(items);
   const costs = new Uint32Array(items).fill(1);
   const { listed, drained: nearness } = shared;
@@ -40,17 +47,19 @@ export function nearestNeighbours(history: History): Rows {
     for (let at = 0, end = shared.drain(); at < end; at++) {
       const other = listed[at] as number;
       if (other === item) continue;
+      together[other] = nearness[at] as number;
       listed[others] = other;
       nearness[others++] = (nearness[at] as number) * (discounts[other] as number);
     }
     const kept = keepHeaviest(
       { entries: listed, weights: nearness, costs, length: others },
-      room[item] as number,
+      Math.min(MAX_NEIGHBOURS, perBasket * rowLength(postings, item)),
     );
-    neighbours.set(listed.subarray(0, kept).sort(), bounds[item]);
-    bounds[item + 1] = (bounds[item] as number) + kept;
+    for (const other of listed.subarray(0, kept).sort())
+      neighbours.add(other, (together[other] as number) / (totals[item] as number));
+    neighbours.endRow();
   }
-  return packedRows(bounds, neighbours.subarray(0, bounds[items]));
+  return neighbours.finish();
 }
 
 /**

@@ -1,0 +1,69 @@
+// Candidates from the store's exact counts, for where the model knows no baskets: before its first training, for a product
+// that has first sold since the last one, and with a cluster's mirror or the learning turned off.
+
+import { OF_LATE_MS, type Reason } from '../api/rows.ts';
+import { type Eligibility, onlyItems } from '../query/eligibility.ts';
+import { compareUtf8 } from '../query/order.ts';
+import type { PopularQuery, Result } from '../query/query.ts';
+import { cardOf } from './cards.ts';
+import { productOf, type RowSource } from './source.ts';
+import type { Candidate, GrowingRow } from './steering.ts';
+
+type Search = (query: PopularQuery) => ReturnType<RowSource['popular']>;
+
+/** Many, since a product's sales are spread over its variants. */
+const RESULTS = { size: 200, filters: [], exclude: [], source: false };
+/** Of more variants than this, only the best sellers are counted. */
+const MOST_ITEMS = 30;
+const HOUR_MS = 3_600_000;
+
+export async function takeCountedPartners(
+  row: GrowingRow,
+  products: readonly string[],
+  source: RowSource,
+): Promise<void> {
+  if (row.isFull) return;
+  let items = products.flatMap((product) => [product, ...[...source.variantsOf(product)].sort(compareUtf8)]);
+  // Under `weighted`, a size that has sold once would have as much say as the one that everybody buys.
+  const rank = items.length > products.length ? 'frequency' : 'weighted';
+  if (items.length > MOST_ITEMS) {
+    const best = await source.popular({ ...RESULTS, size: MOST_ITEMS, eligibility: onlyItems(items) });
+    items = best.map(({ id }) => id);
+  }
+  const search: Search = (query) => source.related({ ...query, items, rank, minFrequency: 1 });
+  if (items.length > 0) await takeBest(row, 'together', search, source);
+}
+
+/** The store can't tell when its latest order was, so here "of late" is measured from the present hour. */
+export async function takeCountedBestSellers(row: GrowingRow, source: RowSource): Promise<void> {
+  for (const since of [HOUR_MS * Math.floor(source.now() / HOUR_MS) - OF_LATE_MS, undefined])
+    await takeBest(row, 'popular', (query) => source.popular({ ...query, since }), source);
+}
+
+/** Most items can be shown, so the store puts every item to the test only if too few of its best can. */
+async function takeBest(row: GrowingRow, reason: Reason, search: Search, source: RowSource): Promise<void> {
+  const forSale: Eligibility = {
+    key: 'for sale',
+    version: source.version,
+    admits: (item) => cardOf(productOf(item, source), reason, source) !== undefined,
+    familyOf: (item) => productOf(item, source),
+  };
+  for (const eligibility of [undefined, forSale]) {
+    if (row.isFull) return;
+    const results = await search({ ...RESULTS, eligibility });
+    row.take(byProduct(results, reason, source));
+    if (results.length < RESULTS.size) return;
+  }
+}
+
+/** Adds up the scores of each product's variants, of which the best is offered. */
+function byProduct(results: readonly Result[], reason: Reason, source: RowSource): Candidate[] {
+  const products = new Map<string, Candidate & { score: number }>();
+  for (const { id: item, score } of results) {
+    const id = productOf(item, source);
+    const candidate = products.get(id) ?? { id, reason, item, score: 0 };
+    candidate.score += score;
+    products.set(id, candidate);
+  }
+  return [...products.values()].sort((a, b) => b.score - a.score);
+}

@@ -1,0 +1,16 @@
+import type { ProductModel } from '../model/products/model.ts';
+import type { ProductLookup } from '../product/catalogue.ts';
+import type { PopularQuery, Query, Result } from '../query/query.ts';
+
+/** All that a row is made from: the products as they are now, the latest model, and the store's exact counts. */
+export interface RowSource extends Pick<ProductLookup, 'version' | 'get' | 'variantsOf'> {
+  model(): ProductModel | undefined;
+  related(query: Query): readonly Result[] | Promise<readonly Result[]>;
+  popular(query: PopularQuery): readonly Result[] | Promise<readonly Result[]>;
+  now(): number;
+}
+
+/** The product that an item belongs to: its parent, or else itself. */
+export function productOf(item: string, source: RowSource): string {
+  return source.get(item)?.parent ?? item;
+}
