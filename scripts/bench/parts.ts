@@ -8,11 +8,13 @@ import { pick } from '../../loadtest/workload.ts';
 import { flood, floodBare, millisecondsOf, steadily } from './load.ts';
 import { classicSearch, probeOrder, relatedSearch } from './orders.ts';
 import type { Part, Round } from './rounds.ts';
+import { ROW_PARTS } from './rows.ts';
 import { ask, type Sidecar, send, startSidecar, statsOf, until, untilTrained, upload } from './servers.ts';
 
 export const PARTS: Record<string, Part> = {
   embedded: { about: 'start, searches, carts, memory and changing stock', rounds: 3, measure: embedded },
   writes: { about: 'baskets accepted a second', rounds: 3, measure: writes },
+  ...ROW_PARTS,
   tenfold: { about: 'start and memory at ten times the data', rounds: 1, measure: tenfold },
   scrub: { about: 'the wait of a write while a cancelled order is scrubbed', rounds: 1, measure: scrub },
   cluster: { about: 'start, searches, carts and memory beside OpenSearch', rounds: 3, measure: cluster },

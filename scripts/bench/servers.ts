@@ -30,7 +30,13 @@ export interface Sidecar extends Server {
 export interface Stats {
   readonly baskets: number;
   readonly pending: number;
-  readonly learned: { readonly training: boolean; readonly stale: boolean };
+  readonly learned: {
+    readonly training: boolean;
+    readonly stale: boolean;
+    readonly trainingSeconds?: number;
+  };
+  /** An earlier build, which `--against` may name, has none. */
+  readonly rows?: { readonly stale: boolean };
   readonly mirror?: { readonly state: string };
 }
 
@@ -145,7 +151,7 @@ export async function upload(sidecar: Server, path: string, records: readonly st
 /** A training takes a core, so a warm figure waits for its end. */
 export function untilTrained(sidecar: Server): Promise<void> {
   return until('the training to end', 200, async () => {
-    const { training, stale } = (await statsOf(sidecar)).learned;
-    return !training && !stale;
+    const { learned, rows } = await statsOf(sidecar);
+    return !learned.training && !learned.stale && !rows?.stale;
   });
 }

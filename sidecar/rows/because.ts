@@ -53,7 +53,8 @@ function explain(
   // The strongest link: a product that is like one of the two, and sells with the other.
   const linksFrom = (like: string, sellsWith: string, sentence: (link: string) => string) =>
     model.alike([like]).map(({ id, likeness }) => ({
-      strength: asked.includes(id) ? 0 : likeness * Math.log1p(model.salesTogether(id, sellsWith)),
+      strength:
+        id === product || asked.includes(id) ? 0 : likeness * Math.log1p(model.salesTogether(id, sellsWith)),
       tell: () => sentence(name(id)),
     }));
   const links = asked.flatMap((one) => [

@@ -3,7 +3,7 @@
 // over, and a regression doesn't. Each item has weights for its nearest neighbours only, and they are fitted in one
 // pass over the baskets, so no matrix of all pairs is ever held.
 
-import { basketWeights, type History, type Weighting } from './history.ts';
+import { basketWeights, type History } from './history.ts';
 import {
   Accumulator,
   keepHeaviest,
@@ -16,8 +16,8 @@ import {
 
 const MAX_NEIGHBOURS = 64;
 /** A rare item has too few baskets to fit many weights. This also keeps the model's size in step with the data's. */
-const NEIGHBOURS_PER_BASKET = 4;
-const NEARNESS: Weighting = { halfLife: 0.25, sizePenalty: 0.5 };
+const USUAL = { perBasket: 4, halfLife: 0.25 };
+const SIZE_PENALTY = 0.5;
 /** A cosine has 0.5. Less lets more best-sellers be neighbours, and those are what is most often to be predicted. */
 const POPULARITY_DISCOUNT = 0.4;
 /** An item's first steps are as short as if it had already been in this many baskets. */
@@ -27,10 +27,13 @@ const PRIOR_BASKETS = 5;
  * For each item, the items that it may predict: those with which it shares most baskets, for their popularity. The
  * amounts are the shares of its baskets that hold them, where recent and small baskets count for more.
  */
-export function nearestNeighbours(history: History, perBasket: number = NEIGHBOURS_PER_BASKET): WeightedRows {
+export function nearestNeighbours(
+  history: History,
+  { perBasket, halfLife }: typeof USUAL = USUAL,
+): WeightedRows {
   const { baskets, postings } = history;
   const items = postings.starts.length;
-  const weights = basketWeights(history, NEARNESS);
+  const weights = basketWeights(history, { halfLife, sizePenalty: SIZE_PENALTY });
   const totals = new Float64Array(items).map((_, item) =>
     rowOf(postings, item).reduce((sum, basket) => sum + (weights[basket] as number), 0),
   );

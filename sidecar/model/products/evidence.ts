@@ -4,18 +4,21 @@ import { basketWeights, type History } from '../baskets/history.ts';
 import { fitWeights, nearestNeighbours } from '../baskets/regression.ts';
 import type { PastBaskets, Similarity } from '../baskets/similar-baskets.ts';
 import { Accumulator, rowLength, rowOf, type WeightedRows } from '../baskets/sparse.ts';
+import type { Likeness } from './likeness.ts';
+import { loyaltiesOf } from './traits.ts';
 
-/** A product's page and a cart are measured and blended apart. */
-export type Ask = 'page' | 'cart';
+/** A product's page, a cart, and the page of a product that has never sold are blended apart. */
+export type Ask = 'page' | 'cart' | 'newcomer';
 
-export interface Evidence {
+export interface Evidence extends Likeness {
   readonly history: History;
-  readonly pastBaskets: Readonly<Record<Ask, PastBaskets>>;
+  readonly pastBaskets: Readonly<Record<'page' | 'cart', PastBaskets>>;
   /** For each product, those that it sells with most, and the share of its baskets that hold them. */
   readonly partners: WeightedRows;
   /** The regression's weights, in step with the partners. */
   readonly weights: Float32Array;
-  readonly alike: WeightedRows;
+  /** For each trait, how much orders keep to it. */
+  readonly loyalties: Float32Array;
   /** For each product, a number for each of `SALES_FEATURES`. */
   readonly sales: Float32Array;
   readonly bestSellers: Uint32Array;
@@ -32,25 +35,26 @@ export const SALES_FEATURES = [
 ] as const;
 
 /** A page goes by all of its product's baskets, and a cart by the few that are most like it. */
-const SIMILARITIES: Readonly<Record<Ask, Similarity>> = {
-  page: { halfLife: 0.3, sizePenalty: 0.5, favoursRare: false, sharpness: 0 },
-  cart: { halfLife: 0.3, sizePenalty: 1, favoursRare: true, sharpness: 1 },
-};
+const SIMILARITIES = {
+  page: { sizePenalty: 0.5, favoursRare: false, sharpness: 0 },
+  cart: { sizePenalty: 1, favoursRare: true, sharpness: 1 },
+} as const;
 const LEARNING_RATE = 1.2;
 /** More than the regression needs, since the few baskets of a young shop are all that its products can lend. */
 const PARTNERS_PER_BASKET = 16;
-/** A sale counts half as recent after this share of the history, and never after fewer baskets than `least`. */
-const HALF_LIFE = { share: 0.03, least: 50 };
+/** A basket counts half after this share of the history. A few dozen orders show no fashion, so it is never less than `baskets`. */
+const HALF_LIFE = { pairs: 0.3, sales: 0.03, baskets: 200 };
 /** Added to a number of sales before its logarithm is taken. A sale in a small order counts for a fraction of one. */
 const SMOOTHING = { recent: 0.3, inSmallOrders: 0.05, age: 0.01 };
 const BEST_SELLERS = 12;
 
-export function evidenceOf(history: History, alike: WeightedRows): Evidence {
-  const partners = nearestNeighbours(history, PARTNERS_PER_BASKET);
-  const pastBaskets = (constants: Similarity): PastBaskets => ({
+export function evidenceOf(history: History, { alike, traits }: Likeness): Evidence {
+  const halfLife = Math.max(HALF_LIFE.pairs, HALF_LIFE.baskets / Math.max(1, history.times.length));
+  const partners = nearestNeighbours(history, { perBasket: PARTNERS_PER_BASKET, halfLife });
+  const pastBaskets = (similarity: Omit<Similarity, 'halfLife'>): PastBaskets => ({
     history,
-    constants,
-    basketWeights: basketWeights(history, constants),
+    constants: { ...similarity, halfLife },
+    basketWeights: basketWeights(history, { ...similarity, halfLife }),
   });
   return {
     history,
@@ -58,6 +62,8 @@ export function evidenceOf(history: History, alike: WeightedRows): Evidence {
     partners,
     weights: fitWeights(history, partners, LEARNING_RATE),
     alike,
+    traits,
+    loyalties: loyaltiesOf(history, traits),
     ...salesOf(history, alike),
   };
 }
@@ -67,7 +73,7 @@ function salesOf(
   alike: WeightedRows,
 ): Pick<Evidence, 'sales' | 'bestSellers'> {
   const products = postings.starts.length;
-  const halfLife = Math.max(HALF_LIFE.least, times.length * HALF_LIFE.share);
+  const halfLife = Math.max(HALF_LIFE.baskets, times.length * HALF_LIFE.sales);
   const [recent, inSmallOrders] = [new Accumulator().reserve(products), new Accumulator().reserve(products)];
   times.forEach((time, basket) => {
     const recency = 2 ** ((time - times.length) / halfLife);

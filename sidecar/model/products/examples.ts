@@ -4,10 +4,11 @@
 import { MAX_COUNTED } from '../../api/rows.ts';
 import { sample, seededRandom } from '../../random.ts';
 import { earlierPart, type History } from '../baskets/history.ts';
-import { rowOf, type WeightedRows } from '../baskets/sparse.ts';
+import { rowOf } from '../baskets/sparse.ts';
 import type { Example } from './blend.ts';
 import { type Ask, evidenceOf } from './evidence.ts';
-import { askOf, FEATURES, Signals } from './signals.ts';
+import type { Likeness } from './likeness.ts';
+import { FEATURES, PROPOSALS, Signals, trustIn } from './signals.ts';
 
 const SEED = 31_415_926;
 /** The latest fifth of the baskets is held out. While that is fewer than `most`, so is the fifth before it, and so on. */
@@ -17,30 +18,33 @@ const QUESTIONS = { wanted: 2500, mostPerBasket: 4 };
 /** An order counts for a page by its other products to this power, so a wholesale order can't outvote the rest. */
 const SIZE_POWER = 0.25;
 
-export function drawExamples(history: History, alike: WeightedRows): Record<Ask, Example[]> {
-  const examples: Record<Ask, Example[]> = { page: [], cart: [] };
+export function drawExamples(history: History, likeness: Likeness): Record<Ask, Example[]> {
+  const examples: Record<Ask, Example[]> = { page: [], cart: [], newcomer: [] };
   const [random, signals] = [seededRandom(SEED), new Signals()];
   const cuts = cutsOf(history.times.length);
   const heldOut = history.times.length - (cuts.at(-1) as number);
   const perBasket = Math.min(QUESTIONS.mostPerBasket, Math.ceil(QUESTIONS.wanted / heldOut));
   for (let round = 1; round < cuts.length; round++) {
     const [start, end] = [cuts[round] as number, cuts[round - 1] as number];
-    const evidence = evidenceOf(earlierPart(history, start), alike);
+    const evidence = evidenceOf(earlierPart(history, start), likeness);
     for (let basket = start; basket < end; basket++) {
       const bought = new Set(rowOf(history.baskets, basket));
       const drawn = bought.size > 1 ? sample(bought, perBasket, random) : [];
-      const ask = (asked: number[], say: number): void => {
-        const { products, features } = signals.propose(evidence, asked);
+      const ask = (kind: Ask, asked: number[], say: number): void => {
+        const { products, features } = signals.propose(evidence, asked, PROPOSALS, kind === 'newcomer');
         const each = say / (bought.size - asked.length) / drawn.length;
         const wanted = Float32Array.from(products, (product) => (bought.has(product) ? each : 0));
         if (wanted.some(Boolean))
-          examples[askOf(asked)].push({ features: features.slice(0, products.length * FEATURES), wanted });
+          examples[kind].push({ features: features.slice(0, products.length * FEATURES), wanted });
       };
       for (const product of drawn) {
-        ask([product], (bought.size - 1) ** SIZE_POWER);
+        const say = (bought.size - 1) ** SIZE_POWER;
+        if (trustIn(product, evidence) > 0) ask('page', [product], say);
+        // New products are too few to learn from, so every product stands in for one.
+        ask('newcomer', [product], say);
         const others = [...bought].filter((other) => other !== product);
         const cart = sample(others, MAX_COUNTED, random).sort((a, b) => a - b);
-        if (cart.length > 1) ask(cart, 1);
+        if (cart.length > 1) ask('cart', cart, 1);
       }
     }
   }

@@ -9,6 +9,7 @@ import {
   transposed,
   type WeightedRows,
 } from '../baskets/sparse.ts';
+import { traitsOf } from './traits.ts';
 
 const NEAREST = 30;
 /** The proposals whose cosine is worked out in full. */
@@ -18,8 +19,14 @@ const READS = 1500;
 /** A term that no other product has, such as a serial number, should not make its product unlike all others. */
 const LONE_TERM_WEIGHT = 0.5;
 
-/** For each product, the most alike, with the squares of their cosines. */
-export function mostAlike(termsByProduct: Iterable<ReadonlyMap<string, number>>): WeightedRows {
+/** What the products' words say of them. */
+export interface Likeness {
+  /** For each product, the most alike, with the squares of their cosines. */
+  readonly alike: WeightedRows;
+  readonly traits: Uint32Array;
+}
+
+export function likenessOf(termsByProduct: Iterable<ReadonlyMap<string, number>>): Likeness {
   const { vectors, terms } = numbered(termsByProduct);
   const { starts, ends, values, amounts } = vectors;
   const products = starts.length;
@@ -72,7 +79,7 @@ export function mostAlike(termsByProduct: Iterable<ReadonlyMap<string, number>>)
     cosines.clear();
     for (const term of ownTerms) own[term] = 0;
   }
-  return alike.finish();
+  return { alike: alike.finish(), traits: traitsOf(index, products) };
 }
 
 function numbered(termsByProduct: Iterable<ReadonlyMap<string, number>>): {

@@ -4,17 +4,15 @@
 import type { Reason } from '../../api/rows.ts';
 import { positionOf } from '../../query/order.ts';
 import { rowLength, rowOf } from '../baskets/sparse.ts';
-import { scoreOf } from './blend.ts';
-import type { Ask, Evidence } from './evidence.ts';
+import { PLACES_BEFORE_NEWCOMER } from './introductions.ts';
 import type { OfLate, Period } from './of-late.ts';
-import { askOf, isOnlyAlike, PROPOSALS, Signals } from './signals.ts';
+import { type Ranker, rank } from './ranking.ts';
+import { PROPOSALS, Signals } from './signals.ts';
 
 /** Plain data. Products are numbered in the order of their ids. */
-export interface ProductPart {
+export interface ProductPart extends Ranker {
   readonly ids: readonly string[];
-  readonly evidence: Evidence;
-  /** A weight for each feature. */
-  readonly blends: Readonly<Record<Ask, readonly number[]>>;
+  readonly introductions: Uint32Array;
   readonly ofLate: OfLate;
   /** For each item that has sold, in how many baskets. */
   readonly itemSales: Uint32Array;
@@ -56,19 +54,14 @@ export class ProductModel {
 
   /** What is likely to be bought with these products, the likeliest first. A product may come twice. */
   *together(products: readonly string[]): Iterable<Suggestion> {
-    const { evidence, blends, ids } = this.#part;
+    const { ids, introductions } = this.#part;
     const asked = this.#numbersOf(products).sort((a, b) => a - b);
-    const weights = blends[askOf(asked)];
     for (const each of asked.length > 0 ? [PROPOSALS, MORE_PROPOSALS] : []) {
-      const proposals = this.#signals.propose(evidence, asked, each);
-      const scored = proposals.products.map((product, at) => ({
-        product,
-        score: scoreOf(weights, proposals.features, at),
-        onlyAlike: isOnlyAlike(proposals, at),
-      }));
-      for (const { product, onlyAlike } of scored.sort(
-        (a, b) => b.score - a.score || b.product - a.product,
-      )) {
+      const ranked = rank(this.#part, this.#signals, asked, each);
+      const newcomer = asked.length === 1 ? (introductions[asked[0] as number] as number) - 1 : -1;
+      if (newcomer >= 0)
+        ranked.splice(PLACES_BEFORE_NEWCOMER, 0, { product: newcomer, score: 0, onlyAlike: false });
+      for (const { product, onlyAlike } of ranked) {
         const hasShared = asked.some((one) => this.#sharedBaskets(one, product, 1) > 0);
         const unshared = onlyAlike ? 'similar' : 'predicted';
         yield { id: ids[product] as string, reason: hasShared ? 'together' : unshared };

@@ -17,7 +17,7 @@ export interface OfLate {
   readonly popular: Uint32Array;
   /** The two periods that a trend is between. */
   readonly rise: { readonly from: Period; readonly to: Period };
-  /** The surest trend comes first. */
+  /** The one that has gained most sales comes first. */
   readonly trending: Uint32Array;
 }
 
@@ -58,7 +58,10 @@ export function ofLate(history: History, dates: Float64Array): OfLate {
  */
 function trendsOf(before: Uint32Array, after: Uint32Array): Uint32Array {
   const total = (sales: Uint32Array): number => sales.reduce((sum, count) => sum + count, 0);
-  const chance = 1 / (1 + total(before) / (LEAST_RISE * total(after)));
+  const growth = total(after) / total(before);
+  const gainOf = (product: number): number =>
+    (after[product] as number) - growth * (before[product] as number);
+  const chance = 1 / (1 + 1 / (LEAST_RISE * growth));
   const surprises = Float64Array.from(after, (late, product) => {
     const early = before[product] as number;
     const share = late / (late + early);
@@ -69,7 +72,7 @@ function trendsOf(before: Uint32Array, after: Uint32Array): Uint32Array {
   const least = Math.log(Math.max(tried, 1) / FALSE_ALARMS);
   return Uint32Array.from(surprises.keys())
     .filter((product) => (surprises[product] as number) > least)
-    .sort((a, b) => (surprises[b] as number) - (surprises[a] as number) || b - a);
+    .sort((a, b) => gainOf(b) - gainOf(a) || b - a);
 }
 
 /** By product. */

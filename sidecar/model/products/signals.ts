@@ -3,14 +3,15 @@
 
 import { type Effort, SimilarBaskets } from '../baskets/similar-baskets.ts';
 import { Accumulator, rowLength } from '../baskets/sparse.ts';
-import { type Ask, type Evidence, SALES_FEATURES } from './evidence.ts';
+import { type Evidence, SALES_FEATURES } from './evidence.ts';
+import { loyaltyIn } from './traits.ts';
 
 /** Each signal, with about the least value that still means something. Its logarithm is taken from there. */
 const FLOORS = {
   /** It is in the past baskets that are most like the ask. */
-  baskets: 0.02,
+  baskets: 0.04,
   /** The regression predicts it from the asked products. */
-  regression: 0.01,
+  regression: 0.02,
   /** Its words are like an asked product's. */
   alike: 0.1,
   /** It sells with products that are like the asked ones. This gives a new product a row. */
@@ -22,20 +23,20 @@ const FLOORS = {
 type Signal = keyof typeof FLOORS;
 const SIGNALS = Object.keys(FLOORS) as Signal[];
 
-export const FEATURE_NAMES = [...SIGNALS, 'nearId', ...SALES_FEATURES] as const;
+export const FEATURE_NAMES = [...SIGNALS, 'nearId', 'otherTraits', ...SALES_FEATURES] as const;
 export type Feature = (typeof FEATURE_NAMES)[number];
 export const FEATURES = FEATURE_NAMES.length;
 
 /** A page's row is cached, so it may cost more than a cart's. `alike` is how many alike products it borrows from. */
-const EFFORTS: Readonly<Record<Ask, Effort & { readonly alike: number }>> = {
+const EFFORTS: Readonly<Record<'page' | 'cart', Effort & { readonly alike: number }>> = {
   page: { baskets: 500, lines: 5000, alike: 30 },
   cart: { baskets: 200, lines: 1000, alike: 12 },
 };
 /** How many proposals each signal makes for a row that can use most of them. */
-export const PROPOSALS = 16;
+export const PROPOSALS = 12;
 /** How many of a signal's best products lend to those that are like them. */
 const LENDERS = 12;
-/** A product's partners are trusted by half once it has sold this often. */
+/** A product's own baskets are trusted by half once it has sold this often. */
 const HALF_TRUST = 2;
 /** Shops often number a range of products in a row. This many ids on either side count as near. */
 const NEAR_IDS = 8;
@@ -46,8 +47,10 @@ export interface Proposals {
   readonly features: Float32Array;
 }
 
-export function askOf(asked: readonly number[]): Ask {
-  return asked.length > 1 ? 'cart' : 'page';
+/** How far a product's own baskets are trusted, from 0 to 1. */
+export function trustIn(product: number, { history }: Evidence): number {
+  const sold = rowLength(history.postings, product);
+  return sold / (sold + HALF_TRUST);
 }
 
 /** Whether nothing but its words speaks for a proposal. */
@@ -69,11 +72,12 @@ export class Signals {
   /**
    * @param asked in rising order
    * @param each how many proposals each signal makes
+   * @param asIfUnsold passes over the baskets of the asked products
    */
-  propose(evidence: Evidence, asked: readonly number[], each: number = PROPOSALS): Proposals {
+  propose(evidence: Evidence, asked: readonly number[], each: number, asIfUnsold = false): Proposals {
     const count = evidence.alike.starts.length;
     for (const one of this.#all) one.reserve(count);
-    this.#addUp(evidence, asked);
+    this.#addUp(evidence, asked, asIfUnsold ? [] : asked);
 
     const proposed = this.#proposed.reserve(count);
     for (const one of this.#all) {
@@ -92,19 +96,18 @@ export class Signals {
     return { products, features: this.#features };
   }
 
-  #addUp({ history, pastBaskets, partners, weights, alike }: Evidence, asked: readonly number[]): void {
+  #addUp(evidence: Evidence, asked: readonly number[], sold: readonly number[]): void {
+    const { pastBaskets, partners, weights, alike } = evidence;
     const { baskets, regression, alike: likeness, borrowed, lent } = this.#sums;
-    const effort = EFFORTS[askOf(asked)];
-    this.#similarBaskets.addShares(baskets, pastBaskets[askOf(asked)], asked, effort);
-    for (const product of asked) {
-      regression.addEach(partners, product, weights);
-      likeness.addEach(alike, product, alike.amounts);
-    }
+    const ask = asked.length > 1 ? 'cart' : 'page';
+    const effort = EFFORTS[ask];
+    this.#similarBaskets.addShares(baskets, pastBaskets[ask], sold, effort);
+    for (const product of sold) regression.addEach(partners, product, weights);
+    for (const product of asked) likeness.addEach(alike, product, alike.amounts);
     for (const one of [baskets, regression, likeness]) one.silence(asked);
 
     for (const product of likeness.heaviest(effort.alike)) {
-      const sold = rowLength(history.postings, product);
-      const say = ((likeness.sums[product] as number) * sold) / (sold + HALF_TRUST) / asked.length;
+      const say = ((likeness.sums[product] as number) * trustIn(product, evidence)) / asked.length;
       if (say > 0) borrowed.addEach(partners, product, partners.amounts, say);
     }
     borrowed.silence(asked);
@@ -114,7 +117,11 @@ export class Signals {
     lent.silence(asked);
   }
 
-  #measure({ sales }: Evidence, asked: readonly number[], products: readonly number[]): void {
+  #measure(
+    { sales, traits, loyalties }: Evidence,
+    asked: readonly number[],
+    products: readonly number[],
+  ): void {
     if (this.#features.length < products.length * FEATURES)
       this.#features = new Float32Array(2 * products.length * FEATURES);
     const features = this.#features;
@@ -125,13 +132,17 @@ export class Signals {
         features[at * FEATURES + number] = value === 0 ? 0 : Math.log1p(value / floor);
       }
     }
+    const ofAny = asked.reduce((bits, product) => bits | (traits[product] as number), 0);
+    const ofAll = asked.reduce((bits, product) => bits & (traits[product] as number), -1);
     for (let at = 0; at < products.length; at++) {
       const product = products[at] as number;
+      const own = traits[product] as number;
       let nearness = 0;
       for (const one of asked)
         if (Math.abs(one - product) <= NEAR_IDS) nearness += 1 / Math.abs(one - product);
       let next = at * FEATURES + SIGNALS.length;
       features[next++] = 2 * Math.sqrt(nearness);
+      features[next++] = Math.log1p(loyaltyIn((own & ~ofAny) | (~own & ofAll), loyalties));
       for (let one = 0; one < SALES_FEATURES.length; one++)
         features[next++] = sales[product * SALES_FEATURES.length + one] as number;
     }

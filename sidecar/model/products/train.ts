@@ -6,7 +6,8 @@ import { rowLength } from '../baskets/sparse.ts';
 import { fitBlend } from './blend.ts';
 import { type Ask, evidenceOf } from './evidence.ts';
 import { drawExamples } from './examples.ts';
-import { mostAlike } from './likeness.ts';
+import { introductionsOf } from './introductions.ts';
+import { likenessOf } from './likeness.ts';
 import type { ProductPart } from './model.ts';
 import { ofLate } from './of-late.ts';
 import { FEATURE_NAMES, type Feature } from './signals.ts';
@@ -17,18 +18,19 @@ import { type ProductText, termsOfProduct } from './words.ts';
  * shop have in common.
  */
 const STARTING_WEIGHTS: Readonly<Record<Feature, Readonly<Record<Ask, number>>>> = {
-  baskets: { page: 0.2, cart: 0.15 },
-  regression: { page: 0.25, cart: 0.45 },
-  alike: { page: 0.45, cart: 0.35 },
-  borrowed: { page: 0.2, cart: 0.2 },
-  lent: { page: 0.2, cart: 0.15 },
-  nearId: { page: 0.2, cart: 0.2 },
-  neverSold: { page: 0.3, cart: 0.3 },
-  allTime: { page: 0.45, cart: 0.3 },
-  recent: { page: 0, cart: 0 },
-  recentInSmallOrders: { page: 0.15, cart: 0.15 },
-  age: { page: 0, cart: 0 },
-  recentOfAlike: { page: -0.15, cart: -0.15 },
+  baskets: { page: 0.3, cart: 0.2, newcomer: 0.3 },
+  regression: { page: 0.3, cart: 0.55, newcomer: 0.3 },
+  alike: { page: 0.45, cart: 0.35, newcomer: 0.45 },
+  borrowed: { page: 0.2, cart: 0.2, newcomer: 0.4 },
+  lent: { page: 0.2, cart: 0.15, newcomer: 0.2 },
+  nearId: { page: 0.2, cart: 0.2, newcomer: 0.2 },
+  otherTraits: { page: -0.5, cart: -0.5, newcomer: -0.5 },
+  neverSold: { page: 0.3, cart: 0.3, newcomer: 0.3 },
+  allTime: { page: 0.45, cart: 0.3, newcomer: 0.45 },
+  recent: { page: 0, cart: 0, newcomer: 0 },
+  recentInSmallOrders: { page: 0.15, cart: 0.15, newcomer: 0.15 },
+  age: { page: 0, cart: 0, newcomer: 0 },
+  recentOfAlike: { page: -0.15, cart: -0.15, newcomer: -0.15 },
 };
 /** The starting weights count for about as much as a few dozen orders. */
 const FIRMNESS = 8;
@@ -51,20 +53,39 @@ export function trainProducts(
   const textsByProduct = ids.map((): ProductText[] => []);
   for (const text of texts.toSorted((a, b) => compareUtf8(a.id, b.id)))
     textsByProduct[numberOf(text.id)]?.push(text);
-  const alike = mostAlike(termsOfEach(textsByProduct));
+  const likeness = likenessOf(termsOfEach(textsByProduct));
 
-  const examples = drawExamples(history, alike);
+  const examples = drawExamples(history, likeness);
   const blendFor = (ask: Ask): number[] => {
     const start = FEATURE_NAMES.map((feature) => STARTING_WEIGHTS[feature][ask]);
     return fitBlend(examples[ask], start, FIRMNESS);
   };
+  const ranker = {
+    evidence: evidenceOf(history, likeness),
+    blends: { page: blendFor('page'), cart: blendFor('cart'), newcomer: blendFor('newcomer') },
+    kinds: kindsOf(textsByProduct),
+  };
   return {
+    ...ranker,
     ids,
-    evidence: evidenceOf(history, alike),
-    blends: { page: blendFor('page'), cart: blendFor('cart') },
+    introductions: introductionsOf(ranker),
     ofLate: ofLate(history, byItem.dates),
     itemSales: Uint32Array.from(byItem.ids, (_, item) => rowLength(byItem.history.postings, item)),
   };
+}
+
+/** Products with the same categories are of one kind. */
+function kindsOf(textsByProduct: readonly ProductText[][]): Uint32Array {
+  const kinds = new Map([['', 0]]);
+  return Uint32Array.from(textsByProduct, (texts) => {
+    const categories =
+      texts
+        .find(({ category }) => category)
+        ?.category?.toSorted()
+        .join('\n') ?? '';
+    if (!kinds.has(categories)) kinds.set(categories, kinds.size);
+    return kinds.get(categories) as number;
+  });
 }
 
 /** One product at a time, as the terms of a whole catalogue would take much memory. */
