@@ -3,10 +3,12 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Command } from 'commander';
 import type { FastifyInstance } from 'fastify';
 import type { Change } from '../../journal/change.ts';
 import type { Settings } from '../../settings/table.ts';
+import type { Store } from '../../store/store.ts';
 import { listen, PortInUseError } from '../server/listen.ts';
 
 interface DemoOptions {
@@ -15,6 +17,8 @@ interface DemoOptions {
 }
 
 const EXAMPLES = join(import.meta.dirname, '../../../examples');
+/** A training that fails is logged and tried again. Counts make the rows meanwhile, so the demo starts without it. */
+const MAX_TRAINING_WAIT_MS = 60_000;
 
 export function demoCommand(): Command {
   return new Command('demo')
@@ -45,17 +49,18 @@ async function runDemo({ port, host }: DemoOptions): Promise<void> {
   const opening = openShop(settings);
   closeWithGrace({ logger: false }, async ({ err }) => {
     if (err) console.error(err);
-    const app = await opening;
+    const { app } = await opening;
     app.server.closeAllConnections();
     await app.close();
   });
 
-  const app = await opening;
+  const { app, store } = await opening;
   const url = await listen(app, settings).catch((error: unknown) => {
     if (port !== undefined || !(error instanceof PortInUseError)) throw error;
     console.log(`Port ${portNumber} is in use, so the demo takes another.\n`);
     return listen(app, { ...settings, port: 0 });
   });
+  await firstTraining(store);
   console.log(`The shop      ${url}/shop/
 The explorer  ${url}/
 A command     relateit related tent --url ${url}
@@ -63,7 +68,13 @@ A command     relateit related tent --url ${url}
 Press Ctrl-C to stop. Nothing is kept.`);
 }
 
-async function openShop(settings: Settings): Promise<FastifyInstance> {
+/** Until it has ended, rows know nothing of new products or trends. */
+async function firstTraining(store: Store): Promise<void> {
+  const deadline = performance.now() + MAX_TRAINING_WAIT_MS;
+  while (store.status().rows.state === 'waiting' && performance.now() < deadline) await sleep(50);
+}
+
+async function openShop(settings: Settings): Promise<{ app: FastifyInstance; store: Store }> {
   const { buildApp } = await import('../../http/server/app.ts');
   const { builtFiles, fileSender, PAGE_HEADERS } = await import('../../http/replies/static-file.ts');
   const { openLogs } = await import('../../log/logs.ts');
@@ -79,7 +90,7 @@ async function openShop(settings: Settings): Promise<FastifyInstance> {
   app.get('/shop', { config }, (_request, reply) => reply.redirect('/shop/'));
   for (const file of builtFiles('demo'))
     app.get(`/shop/${file.replace('index.html', '')}`, { config }, fileSender(`demo/${file}`, PAGE_HEADERS));
-  return app;
+  return { app, store };
 }
 
 async function exampleChanges(settings: Settings): Promise<Change[]> {
