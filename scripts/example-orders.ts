@@ -1,5 +1,6 @@
 // Writes the orders of an invented camping shop: a year of them to examples/orders.csv, and to
-// examples/recent-orders.csv the next quarter's, in which it sells some things in two colours and charges postage.
+// examples/recent-orders.csv the next quarter's, in which it sells some things in colours or sizes, charges postage,
+// and ends with a run on solar chargers.
 //   npx tsx scripts/example-orders.ts
 // Most orders are one camper's and small. One in seven is a youth group's, with a tent in a long list.
 // Those make mugs and plates a tent's most frequent company, which `weighted` sees through.
@@ -60,7 +61,9 @@ const CATALOGUE = {
 };
 
 /** What a camper comes for, how often, and the chance of each thing that goes with it. */
-const ERRANDS: [item: string, share: number, companions: Record<string, number>][] = [
+type Errand = [item: string, share: number, companions: Record<string, number>];
+
+const ERRANDS: Errand[] = [
   ['tent', 5, { pegs: 0.55, groundsheet: 0.45, mallet: 0.3, lamp: 0.25, 'sleeping-bag': 0.12, stove: 0.1 }],
   ['stove', 5, { gas: 0.75, pot: 0.4, lighter: 0.3, windshield: 0.25 }],
   ['lamp', 4, { batteries: 0.65, torch: 0.3, charger: 0.25, repellent: 0.15 }],
@@ -71,6 +74,9 @@ const ERRANDS: [item: string, share: number, companions: Record<string, number>]
   ['kettle', 2, { coffee: 0.55, mug: 0.4, gas: 0.25 }],
   ['tarp', 2, { cord: 0.65, pegs: 0.4 }],
 ];
+/** One more errand, in the last four weeks. */
+const TREND: Errand = ['charger', 24, { torch: 0.25, lamp: 0.15 }];
+const TREND_BEGINS = '2025-03-05';
 const GROUP_STAPLES = [
   'tent',
   'stove',
@@ -83,10 +89,14 @@ const GROUP_STAPLES = [
   'bin-bags',
   'first-aid',
 ];
-const COLOURS: Record<string, string[]> = {
+/** One that is listed twice sells twice as often. Boots in size 46 are in examples/products.csv, and have never sold. */
+const VARIANTS: Record<string, string[]> = {
   tent: ['green', 'orange'],
   lamp: ['red', 'green'],
   mug: ['blue', 'red'],
+  boots: ['40', '42', '42', '44'],
+  socks: ['s', 'm', 'm', 'l'],
+  liner: ['regular', 'long'],
 };
 const ORDERS_A_YEAR = 1000;
 
@@ -96,10 +106,11 @@ const products = new Map(
     Object.entries(names).map(([id, name]) => [id, `${name},${type}`]),
   ),
 );
-const errands = ERRANDS.flatMap((errand) => Array.from({ length: errand[1] }, () => errand));
 const any = <T>(values: readonly T[]): T => sample(values, 1, random)[0] as T;
 
-function campersOrder(): string[] {
+function campersOrder(date: string): string[] {
+  const current = date < TREND_BEGINS ? ERRANDS : [...ERRANDS, TREND];
+  const errands = current.flatMap((errand) => Array.from({ length: errand[1] }, () => errand));
   const [item, , companions] = any(errands);
   const chosen = Object.entries(companions).filter(([, chance]) => random() < chance);
   return [item, ...chosen.map(([id]) => id), ...sample([...products.keys()], random() < 0.2 ? 1 : 0, random)];
@@ -111,10 +122,10 @@ function groupsOrder(): string[] {
 }
 
 /** An order's lines, each as the cells from `sku` to `quantity`. */
-function linesOf(isRecent: boolean, isGroup: boolean): string[] {
-  const lines = [...new Set(isGroup ? groupsOrder() : campersOrder())].map((id) => {
-    const colours = isRecent ? COLOURS[id] : undefined;
-    return [colours ? `${id}-${any(colours)}` : id, products.get(id), isGroup ? any([4, 6, 12]) : 1].join(
+function linesOf(date: string, isRecent: boolean, isGroup: boolean): string[] {
+  const lines = [...new Set(isGroup ? groupsOrder() : campersOrder(date))].map((id) => {
+    const variants = isRecent ? VARIANTS[id] : undefined;
+    return [variants ? `${id}-${any(variants)}` : id, products.get(id), isGroup ? any([4, 6, 12]) : 1].join(
       ',',
     );
   });
@@ -128,7 +139,7 @@ function writeOrders(file: string, from: number, to: number): void {
     const date = new Date(Date.UTC(2024, 0, 1 + day)).toISOString().slice(0, 10);
     const isGroup = random() < 1 / 7;
     const channel = any(['uk', 'uk', 'de']);
-    for (const line of linesOf(order >= ORDERS_A_YEAR, isGroup))
+    for (const line of linesOf(date, order >= ORDERS_A_YEAR, isGroup))
       rows.push([1001 + order, date, line, channel].join(','));
   }
   writeFileSync(new URL(`../examples/${file}`, import.meta.url), `${rows.join('\n')}\n`);

@@ -25,3 +25,25 @@ it('lets a visitor on a phone pick a colour, follow a suggestion, fill a cart an
   await page.locator('#with-cart').waitFor({ state: 'hidden' });
   expect((await (await fetch(`${url}/v1/stats`)).json()).baskets).toBe(1251);
 });
+
+it('lets a visitor pick a size, and says what is sold out', async () => {
+  const { url } = await startDemo();
+  const page = await openPage(`${url}/shop/?product=boots`, {
+    elsewhere: url,
+    viewport: { width: 360, height: 740 },
+  });
+  const size = (name) => page.getByRole('group', { name: 'Size' }).getByRole('radio', { name });
+
+  await size('42, sold out').check();
+  expect(await page.getByRole('button', { name: 'Sold out' }).isDisabled()).toBe(true);
+  await size('46').check();
+  await page.getByRole('button', { name: 'Add to cart' }).click();
+  await page.locator('#lines').getByText('Walking boots (46)').waitFor();
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  await page.locator('#with-cart').getByRole('link', { name: 'Wool socks' }).click();
+  await page.getByRole('heading', { level: 1, name: 'Wool socks' }).waitFor();
+  expect(await size('M').isChecked()).toBe(true);
+
+  await page.locator('#shelf').getByRole('link', { name: 'Silk liner Sold out' }).click();
+  await page.getByRole('button', { name: 'Sold out' }).waitFor();
+});
