@@ -3,7 +3,7 @@ import { startSidecar } from '../support/sidecar.ts';
 import { openPage } from './chromium.ts';
 import { copy, idsOf, pastedIds, textOf } from './reading.ts';
 import { startSite } from './servers.ts';
-import { CAMPING, sendBaskets, sendProducts, startShop } from './shop.ts';
+import { CAMPING, sendBaskets, sendProducts, startShop, untilTrained } from './shop.ts';
 
 const MARKUP = '<img src=x onerror=alert(1)> & "lamp"';
 
@@ -77,6 +77,7 @@ test('the snippet works when it is pasted into a page, for any id', async () => 
     { id: 'gas', name: 'Gas', url: '/gas' },
     { id: 'stove', name: 'Stove', url: '/stove' },
   ]);
+  await untilTrained(url);
   const page = await openPage(`${url}/#${new URLSearchParams({ item: awkward })}`);
   await idsOf(page).toEqual(['gas']);
   await textOf(page, ':is(#storefront-off, #unlinkable)').toEqual([]);

@@ -1,4 +1,4 @@
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { startSidecar } from '../support/sidecar.ts';
 
 const ITEMS = {
@@ -26,6 +26,12 @@ async function sendAll(address, list, key) {
   const headers = { authorization: `Bearer ${key}` };
   const response = await fetch(address, { method: 'POST', headers, body: JSON.stringify(list) });
   expect(await response.json()).toMatchObject({ accepted: list.length, refused: [] });
+}
+
+/** Counts make a row until the model has learned what was sent, and they may make another one. */
+export async function untilTrained(url) {
+  const rows = async () => (await (await fetch(`${url}/v1/stats`)).json()).rows;
+  await vi.waitFor(async () => expect(await rows()).toMatchObject({ state: 'ready', stale: false }), 40_000);
 }
 
 export async function startShop(baskets, args = [], key = '') {

@@ -2,10 +2,11 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { openPage } from './chromium.ts';
-import { startShop } from './shop.ts';
+import { startShop, untilTrained } from './shop.ts';
 
 const MARKUP = '<img src=x onerror=alert(1)> & "mallet"';
 const PICTURE = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 2 1"><circle cx="1" r="1"/></svg>';
+/** Newest first. The model favours recent orders, so here it agrees with the counts. */
 const ORDERS = [
   ...['pegs', 'mallet', 'lamp', 'mat', 'trap'].flatMap((id, at) => Array(6 - at).fill(['tent', id])),
   ...Array(9).fill(['tent', 'trap']),
@@ -54,10 +55,11 @@ const server = createServer((request, response) => {
 
 beforeAll(async () => {
   sidecar = await startShop(
-    ORDERS.map((items) => ({ items })),
+    ORDERS.map((items, age) => ({ items, date: new Date(Date.UTC(2024, 0, 31 - age)).toISOString() })),
     ['-Drelated-item.storefront.enabled=true', '-Drelated-item.storefront.cache.seconds=0'],
   );
   await fetch(`${sidecar.url}/v1/products`, { method: 'POST', body: JSON.stringify(PRODUCTS) });
+  await untilTrained(sidecar.url);
   await once(server.listen(0, '127.0.0.1'), 'listening');
   shop = `http://127.0.0.1:${server.address().port}`;
 });
