@@ -59,7 +59,7 @@ function jsonEscape(character: string): string {
     .join('');
 }
 
-/** The HTML that puts the view's answer on a shop's page, and what stands in its way. */
+/** The HTML that puts a row for the view's items on a shop's page, and what stands in its way. */
 export function showSnippet(view: View, results: readonly Result[]): void {
   const subject = subjectOf(view);
   // The best seller serves as an example.
