@@ -27,7 +27,7 @@ export interface RowEvaluation {
 }
 
 /** Each order is asked about several times, to come near this many questions. */
-const QUESTIONS = 6000;
+const QUESTIONS = 20_000;
 const SEED = 42_108_151;
 
 /** Today's stock says nothing of the past, and a file may lack links. So every product is for sale unless it is hidden. */
@@ -60,15 +60,16 @@ export async function evaluateRows(
     for (const product of new Set([...drawn, ...unsold])) {
       const others = bought.filter((other) => other !== product);
       const cart = sample(others, MAX_COUNTED, random);
-      const markOf = async (placement: Placement): Promise<Mark> => ({
+      const missing = bought.filter((other) => !cart.includes(other));
+      const markOf = async (placement: Placement, wanted: readonly string[]): Promise<Mark> => ({
         precision: (await ask(placement, [product], 4)).filter((id) => bought.includes(id)).length / 4,
-        hit: Number((await ask(placement, cart, 10)).includes(product)),
+        hit: (await ask(placement, cart, 10)).filter((id) => wanted.includes(id)).length / wanted.length,
       });
-      const mark = await markOf('together');
-      if (unsold.includes(product)) marks.neverSold.add(done, mark);
+      if (unsold.includes(product)) marks.neverSold.add(done, await markOf('together', [product]));
       if (!drawn.includes(product)) continue;
-      marks.together.add(done, mark);
-      marks.popular.add(done, await markOf('popular'));
+      // Any product that the cart lacks could have been the one drawn, and counting all takes out that luck.
+      for (const placement of ['together', 'popular'] as const)
+        marks[placement].add(done, await markOf(placement, missing));
     }
     onProgress((done + 1) / tests.length);
   }
