@@ -1,6 +1,7 @@
 // A card is all that the public is told of a product. Its members are picked by name, so that none of the shop's own can
 // get out.
 
+import { LRUCache } from 'lru-cache';
 import type { Reason } from '../api/rows.ts';
 import type { Card } from '../api/types.ts';
 import { wordsIn } from '../model/products/words.ts';
@@ -10,6 +11,11 @@ import type { RowSource } from './source.ts';
 
 /** What stands between a product's name and a variant's options, as in `Jeans - Beige / M` and `Tent (green)`. */
 const BEFORE_OPTIONS = /\s[-–—|/]\s|,\s|\s?[(（]/g;
+
+const LISTING_KEYS = new LRUCache<string, string>({
+  maxSize: 2 ** 20,
+  sizeCalculation: (_key, name) => 50 + name.length,
+});
 
 /**
  * Nothing if none of the product is for sale, or if it lacks a name or a web address.
@@ -47,11 +53,13 @@ export function cardOf(
  * WooCommerce gives a duplicate.
  */
 export function listingKey(name: string): string {
-  return (
-    wordsIn(name.replace(/^copy of\s|\s\(copy\)$/i, ''))
-      .sort()
-      .join(' ') || name
-  );
+  let key = LISTING_KEYS.get(name);
+  if (key === undefined) {
+    const words = wordsIn(name.replace(/^copy of\s|\s\(copy\)$/i, ''));
+    key = words.sort().join(' ') || name;
+    LISTING_KEYS.set(name, key);
+  }
+  return key;
 }
 
 function cardFor(item: Product, parent: Product | undefined, name: string, reason: Reason): Card {

@@ -36,26 +36,29 @@ export const SALES_FEATURES = [
 
 /** A page goes by all of its product's baskets, and a cart by the few that are most like it. */
 const SIMILARITIES = {
-  page: { sizePenalty: 0.5, favoursRare: false, sharpness: 0 },
-  cart: { sizePenalty: 1, favoursRare: true, sharpness: 1 },
+  page: { halfLife: 0.3, sizePenalty: 0.5, favoursRare: false, sharpness: 0 },
+  cart: { halfLife: 1, sizePenalty: 0.5, favoursRare: true, sharpness: 2 },
 } as const;
 const LEARNING_RATE = 1.2;
 /** More than the regression needs, since the few baskets of a young shop are all that its products can lend. */
 const PARTNERS_PER_BASKET = 16;
 /** A basket counts half after this share of the history. A few dozen orders show no fashion, so it is never less than `baskets`. */
-const HALF_LIFE = { pairs: 0.3, sales: 0.03, baskets: 200 };
+const HALF_LIFE = { partners: 0.3, sales: 0.03, baskets: 200 };
 /** Added to a number of sales before its logarithm is taken. A sale in a small order counts for a fraction of one. */
 const SMOOTHING = { recent: 0.3, inSmallOrders: 0.05, age: 0.01 };
 const BEST_SELLERS = 12;
 
 export function evidenceOf(history: History, { alike, traits }: Likeness): Evidence {
-  const halfLife = Math.max(HALF_LIFE.pairs, HALF_LIFE.baskets / Math.max(1, history.times.length));
-  const partners = nearestNeighbours(history, { perBasket: PARTNERS_PER_BASKET, halfLife });
-  const pastBaskets = (similarity: Omit<Similarity, 'halfLife'>): PastBaskets => ({
-    history,
-    constants: { ...similarity, halfLife },
-    basketWeights: basketWeights(history, { ...similarity, halfLife }),
+  const halfLifeOf = (share: number): number =>
+    Math.max(share, HALF_LIFE.baskets / Math.max(1, history.times.length));
+  const partners = nearestNeighbours(history, {
+    perBasket: PARTNERS_PER_BASKET,
+    halfLife: halfLifeOf(HALF_LIFE.partners),
   });
+  const pastBaskets = (similarity: Similarity): PastBaskets => {
+    const constants = { ...similarity, halfLife: halfLifeOf(similarity.halfLife) };
+    return { history, constants, basketWeights: basketWeights(history, constants) };
+  };
   return {
     history,
     pastBaskets: { page: pastBaskets(SIMILARITIES.page), cart: pastBaskets(SIMILARITIES.cart) },

@@ -8,7 +8,7 @@ import { rowOf } from '../baskets/sparse.ts';
 import type { Example } from './blend.ts';
 import { type Ask, evidenceOf } from './evidence.ts';
 import type { Likeness } from './likeness.ts';
-import { FEATURES, PROPOSALS, Signals, trustIn } from './signals.ts';
+import { FEATURES, Signals, trustIn } from './signals.ts';
 
 const SEED = 31_415_926;
 /** The latest fifth of the baskets is held out. While that is fewer than `most`, so is the fifth before it, and so on. */
@@ -31,7 +31,7 @@ export function drawExamples(history: History, likeness: Likeness): Record<Ask, 
       const bought = new Set(rowOf(history.baskets, basket));
       const drawn = bought.size > 1 ? sample(bought, perBasket, random) : [];
       const ask = (kind: Ask, asked: number[], say: number): void => {
-        const { products, features } = signals.propose(evidence, asked, PROPOSALS, kind === 'newcomer');
+        const { products, features } = signals.propose(evidence, asked, { asIfUnsold: kind === 'newcomer' });
         const each = say / (bought.size - asked.length) / drawn.length;
         const wanted = Float32Array.from(products, (product) => (bought.has(product) ? each : 0));
         if (wanted.some(Boolean))

@@ -3,7 +3,7 @@
 
 import { rowLength } from '../baskets/sparse.ts';
 import { type Ranker, rank } from './ranking.ts';
-import { PROPOSALS, Signals } from './signals.ts';
+import { Signals } from './signals.ts';
 
 /** A newcomer comes after this many of a page's own. */
 export const PLACES_BEFORE_NEWCOMER = 3;
@@ -29,9 +29,7 @@ export function introductionsOf(ranker: Ranker): Uint32Array {
   for (let round = 0; round < PAGES_EACH; round++) {
     for (const newcomer of unsold) {
       if (budget <= 0) return introductions;
-      const page = rank(ranker, signals, [newcomer], PROPOSALS).find(({ product }) =>
-        isFree(product),
-      )?.product;
+      const page = rank(ranker, signals, [newcomer]).find(({ product }) => isFree(product))?.product;
       if (page === undefined) continue;
       introductions[page] = newcomer + 1;
       budget -= salesOf(page);

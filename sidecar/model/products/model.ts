@@ -7,7 +7,7 @@ import { rowLength, rowOf } from '../baskets/sparse.ts';
 import { PLACES_BEFORE_NEWCOMER } from './introductions.ts';
 import type { OfLate, Period } from './of-late.ts';
 import { type Ranker, rank } from './ranking.ts';
-import { PROPOSALS, Signals } from './signals.ts';
+import { Signals } from './signals.ts';
 
 /** Plain data. Products are numbered in the order of their ids. */
 export interface ProductPart extends Ranker {
@@ -56,7 +56,7 @@ export class ProductModel {
   *together(products: readonly string[]): Iterable<Suggestion> {
     const { ids, introductions } = this.#part;
     const asked = this.#numbersOf(products).sort((a, b) => a - b);
-    for (const each of asked.length > 0 ? [PROPOSALS, MORE_PROPOSALS] : []) {
+    for (const each of asked.length > 0 ? [undefined, MORE_PROPOSALS] : []) {
       const ranked = rank(this.#part, this.#signals, asked, each);
       const newcomer = asked.length === 1 ? (introductions[asked[0] as number] as number) - 1 : -1;
       if (newcomer >= 0)

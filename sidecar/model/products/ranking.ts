@@ -4,7 +4,7 @@
 import { rowLength } from '../baskets/sparse.ts';
 import { scoreOf } from './blend.ts';
 import { type Ask, type Evidence, SALES_FEATURES } from './evidence.ts';
-import { FEATURES, isOnlyAlike, type Signals, trustIn } from './signals.ts';
+import { FEATURE_NAMES, FEATURES, isOnlyAlike, type Signals, trustIn } from './signals.ts';
 
 export interface Ranker {
   readonly evidence: Evidence;
@@ -23,15 +23,20 @@ export interface Ranked {
 /** All but the best product of a kind count as half as likely, unless words are all that is known of them. */
 const REPEAT_PENALTY = Math.LN2;
 const LEAST_SAY = 0.25;
+const NO_SAY = 0.05;
+const LENDING = (['borrowed', 'lent'] as const).map((signal) => FEATURE_NAMES.indexOf(signal));
 
 /**
  * @param asked in rising order
- * @param each how many proposals each signal makes
+ * @param each how many proposals each signal makes, if more than usual
  */
-export function rank(ranker: Ranker, signals: Signals, asked: readonly number[], each: number): Ranked[] {
+export function rank(ranker: Ranker, signals: Signals, asked: readonly number[], each?: number): Ranked[] {
   const { evidence, kinds } = ranker;
   const weights = asked.length > 1 ? ranker.blends.cart : pageWeights(ranker, asked[0] as number);
-  const proposals = signals.propose(evidence, asked, each);
+  // Lending is a quarter of a cart's cost, and some shops' blends give it no say.
+  const withoutLending =
+    asked.length > 1 && each === undefined && LENDING.every((at) => (weights[at] as number) < NO_SAY);
+  const proposals = signals.propose(evidence, asked, { each, withoutLending });
   const ranked = proposals.products
     .map((product, at) => ({
       product,

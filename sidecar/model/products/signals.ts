@@ -30,16 +30,25 @@ export const FEATURES = FEATURE_NAMES.length;
 /** A page's row is cached, so it may cost more than a cart's. `alike` is how many alike products it borrows from. */
 const EFFORTS: Readonly<Record<'page' | 'cart', Effort & { readonly alike: number }>> = {
   page: { baskets: 500, lines: 5000, alike: 30 },
-  cart: { baskets: 200, lines: 1000, alike: 12 },
+  cart: { baskets: 300, lines: 400, alike: 12 },
 };
 /** How many proposals each signal makes for a row that can use most of them. */
-export const PROPOSALS = 12;
+const PROPOSALS = 12;
 /** How many of a signal's best products lend to those that are like them. */
 const LENDERS = 12;
 /** A product's own baskets are trusted by half once it has sold this often. */
 const HALF_TRUST = 2;
 /** Shops often number a range of products in a row. This many ids on either side count as near. */
 const NEAR_IDS = 8;
+
+export interface ProposalOptions {
+  /** How many proposals each signal makes. */
+  readonly each?: number;
+  /** Passes over the baskets of the asked products. */
+  readonly asIfUnsold?: boolean;
+  /** Leaves `borrowed` and `lent` at 0. */
+  readonly withoutLending?: boolean;
+}
 
 export interface Proposals {
   readonly products: readonly number[];
@@ -69,27 +78,24 @@ export class Signals {
   readonly #proposed = new Accumulator();
   #features = new Float32Array(0);
 
-  /**
-   * @param asked in rising order
-   * @param each how many proposals each signal makes
-   * @param asIfUnsold passes over the baskets of the asked products
-   */
-  propose(evidence: Evidence, asked: readonly number[], each: number, asIfUnsold = false): Proposals {
+  /** @param asked in rising order */
+  propose(evidence: Evidence, asked: readonly number[], options: ProposalOptions = {}): Proposals {
+    const { each = PROPOSALS, asIfUnsold, withoutLending } = options;
     const count = evidence.alike.starts.length;
     for (const one of this.#all) one.reserve(count);
     this.#addUp(evidence, asked, asIfUnsold ? [] : asked);
+    if (!withoutLending) this.#lend(evidence, asked);
 
     const proposed = this.#proposed.reserve(count);
     for (const one of this.#all) {
       const best = one.heaviest(each);
       proposed.addRange(best, 0, best.length, 1);
     }
-    for (const product of evidence.bestSellers) proposed.add(product, 1);
+    for (const product of evidence.bestSellers)
+      if (this.#all.some(({ sums }) => sums[product] !== 0)) proposed.add(product, 1);
     const products: number[] = [];
-    for (let at = 0, end = proposed.drain(); at < end; at++) {
-      const product = proposed.listed[at] as number;
-      if (this.#all.some(({ sums }) => sums[product] !== 0)) products.push(product);
-    }
+    for (let at = 0, end = proposed.drain(); at < end; at++)
+      if (!asked.includes(proposed.listed[at] as number)) products.push(proposed.listed[at] as number);
 
     this.#measure(evidence, asked, products);
     for (const one of this.#all) one.clear();
@@ -98,15 +104,18 @@ export class Signals {
 
   #addUp(evidence: Evidence, asked: readonly number[], sold: readonly number[]): void {
     const { pastBaskets, partners, weights, alike } = evidence;
-    const { baskets, regression, alike: likeness, borrowed, lent } = this.#sums;
+    const { baskets, regression, alike: likeness } = this.#sums;
     const ask = asked.length > 1 ? 'cart' : 'page';
-    const effort = EFFORTS[ask];
-    this.#similarBaskets.addShares(baskets, pastBaskets[ask], sold, effort);
+    this.#similarBaskets.addShares(baskets, pastBaskets[ask], sold, EFFORTS[ask]);
     for (const product of sold) regression.addEach(partners, product, weights);
     for (const product of asked) likeness.addEach(alike, product, alike.amounts);
     for (const one of [baskets, regression, likeness]) one.silence(asked);
+  }
 
-    for (const product of likeness.heaviest(effort.alike)) {
+  #lend(evidence: Evidence, asked: readonly number[]): void {
+    const { partners, alike } = evidence;
+    const { baskets, alike: likeness, borrowed, lent } = this.#sums;
+    for (const product of likeness.heaviest(EFFORTS[asked.length > 1 ? 'cart' : 'page'].alike)) {
       const say = ((likeness.sums[product] as number) * trustIn(product, evidence)) / asked.length;
       if (say > 0) borrowed.addEach(partners, product, partners.amounts, say);
     }
