@@ -17,7 +17,10 @@ export class Rows {
     this.#store = store;
   }
 
-  /** Only a page's row comes with dependencies, and so is cached. Carts seldom repeat, and would push out what does. */
+  /**
+   * Only a page's row comes with dependencies, and so is cached. It may name two ids, such as a handle that is not known
+   * and a SKU. Carts seldom repeat, and would push out what does.
+   */
   async cards(ask: RowAsk): Promise<{ results: readonly Card[]; dependencies: Dependencies | undefined }> {
     const { asked, cards, reader } = await this.#row(ask);
     return { results: cards, dependencies: asked.length <= 2 ? reader.dependencies() : undefined };

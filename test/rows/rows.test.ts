@@ -62,6 +62,59 @@ describe('a young shop', () => {
   });
 });
 
+describe("a merchandiser's eye", () => {
+  it('shows every new product of an old shop on a page that it goes with', async () => {
+    const { pages, ids } = await openRows(embedded, clothesShop(900));
+    const introduced = new Set();
+    for (const page of pages) {
+      const shown = await ids({ items: [page] });
+      expect(new Set(shown.map(kindOf)), page).toEqual(new Set(wornWith(page)));
+      for (const id of shown) if (id.startsWith('fjord')) introduced.add(id);
+    }
+    expect(introduced.size).toBe(9);
+  });
+
+  it('puts another kind before the second of one kind, unless that is twice as likely', async () => {
+    const kinds = { belt1: 'belt', belt2: 'belt', sock: 'sock' };
+    const products = Object.entries(kinds).map(([id, category]) => named(id, id, { category }));
+    const rowOf = async (sales) => {
+      const orders = Array.from({ length: 100 }, (_, at) =>
+        Object.keys(sales).flatMap((id) => (at % 20 < sales[id] ? `jeans ${id}` : [])),
+      );
+      return (await openRows(embedded, { orders: ordersOf(...orders.flat()), products })).ids({
+        items: ['jeans'],
+      });
+    };
+    expect(await rowOf({ belt1: 12, belt2: 10, sock: 9 })).toEqual(['belt1', 'sock', 'belt2']);
+    expect(await rowOf({ belt1: 18, belt2: 14, sock: 2 })).toEqual(['belt1', 'belt2', 'sock']);
+  });
+
+  it("keeps to women's clothes where orders do, though only the men's of these kinds have sold together", async () => {
+    const products = ['men', 'women'].flatMap((tags) =>
+      ['jeans', 'belt', 'hat', 'coat'].flatMap((category) =>
+        [1, 2].map((n) =>
+          named(`${tags}-${category}${n}`, `${category} ${n}${tags}${category}`, { category, tags }),
+        ),
+      ),
+    );
+    const orders = ordersOf(
+      ...Array(20).fill(['men-jeans1 men-belt1', 'women-hat1 women-coat1', 'women-belt1']).flat(),
+    );
+    const { ids } = await openRows(embedded, { orders, products });
+    const shown = await ids({ items: ['women-jeans2'], size: 12 });
+    expect(shown.find((id) => id.includes('belt'))).toBe('women-belt1');
+  });
+
+  it('goes by the number of orders in a tiny shop, and not by which came last', async () => {
+    const partners = ['pegs', 'mallet', 'lamp', 'mat'];
+    const orders = partners
+      .flatMap((id, at) => Array(8 - 2 * at).fill(['tent', id]))
+      .map((items, day) => ({ items, date: `2024-03-${day + 1}` }));
+    const { ids } = await openRows(embedded, { orders, products: partners.map((id) => named(id, id)) });
+    expect(await ids({ items: ['tent'] })).toEqual(partners);
+  });
+});
+
 describe('a card', () => {
   it("has its parent's name, the best-selling variant, and the variants that are for sale", async () => {
     const products = [

@@ -85,7 +85,7 @@ export function describeRows(backend: Backend) {
 
     await call('PUT', '/v1/products/silk-scarf', { name: 'Silk Scarf', category: 'scarf', url: '/silk' });
     await expect.poll(() => ids(ask), SOON).toContain('silk-scarf');
-    expect((await ids({ items: ['silk-scarf'], size: 2 })).map(kindOf).sort()).toEqual(['gloves', 'parka']);
+    expect((await ids({ items: ['silk-scarf'] })).map(kindOf).join()).toMatch(/^((gloves|parka),?){4}$/);
   });
 
   it('gives the same rows straight after a restart, with no training, and keeps no deleted order in its file', async () => {

@@ -45,7 +45,7 @@ const PARTNERS_PER_BASKET = 16;
 /** A basket counts half after this share of the history. A few dozen orders show no fashion, so it is never less than `baskets`. */
 const HALF_LIFE = { partners: 0.3, sales: 0.03, baskets: 200 };
 /** Added to a number of sales before its logarithm is taken. A sale in a small order counts for a fraction of one. */
-const SMOOTHING = { recent: 0.3, inSmallOrders: 0.05, age: 0.01 };
+const SMOOTHING = { recent: 0.3, inSmallOrders: 0.05 };
 const BEST_SELLERS = 12;
 
 export function evidenceOf(history: History, { alike, traits }: Likeness): Evidence {
@@ -92,7 +92,7 @@ function salesOf(
       allTime: Math.log1p(rowLength(postings, product)),
       recent: Math.log((recent.sums[product] as number) + SMOOTHING.recent),
       recentInSmallOrders: Math.log((inSmallOrders.sums[product] as number) + SMOOTHING.inSmallOrders),
-      age: firstBasket === undefined ? 0 : Math.log(1 - firstBasket / times.length + SMOOTHING.age),
+      age: firstBasket === undefined ? 0 : Math.log(1 - firstBasket / (times.length + HALF_LIFE.baskets)),
       recentOfAlike: Math.log(meanOfAlike(alike, product, recent.sums) + SMOOTHING.recent),
     };
     sales.set(

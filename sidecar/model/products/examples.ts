@@ -11,6 +11,8 @@ import type { Likeness } from './likeness.ts';
 import { FEATURES, Signals, trustIn } from './signals.ts';
 
 const SEED = 31_415_926;
+/** Fewer baskets would teach mostly their own accidents, so such a shop keeps the starting weights. */
+const FEWEST_TO_FIT = 50;
 /** The latest fifth of the baskets is held out. While that is fewer than `most`, so is the fifth before it, and so on. */
 const HELD_OUT = { share: 0.2, most: 2500, rounds: 4 };
 /** A small shop's baskets are each asked about several times, to come near this many questions of each kind. */
@@ -54,9 +56,9 @@ export function drawExamples(history: History, likeness: Likeness): Record<Ask, 
 /** From the end of the history backwards: the bounds of the parts that are held out. */
 function cutsOf(baskets: number): number[] {
   const cuts = [baskets];
+  if (baskets < FEWEST_TO_FIT) return cuts;
   for (let end = baskets; cuts.length <= HELD_OUT.rounds && baskets - end < HELD_OUT.most; ) {
     const size = Math.min(Math.floor(end * HELD_OUT.share), HELD_OUT.most - (baskets - end));
-    if (size === 0) break;
     end -= size;
     cuts.push(end);
   }

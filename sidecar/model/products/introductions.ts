@@ -11,7 +11,7 @@ const PAGES_EACH = 2;
 /** With more unsold products than this share, the shop is young or its range is long, and the blend shows many by itself. */
 const MOST_UNSOLD = 1 / 3;
 /** What introductions may cost: each page sells at most this many times the mean, and all together this share. */
-const BUDGET = { timesMean: 1.5, shareOfSales: 0.2 };
+const BUDGET = { timesMean: 1.5, shareOfSales: 1 / 3 };
 
 /** For each product, the number of the one that its page introduces, plus 1. Most have 0. */
 export function introductionsOf(ranker: Ranker): Uint32Array {

@@ -24,7 +24,7 @@ const STARTING_WEIGHTS: Readonly<Record<Feature, Readonly<Record<Ask, number>>>>
   borrowed: { page: 0.2, cart: 0.2, newcomer: 0.4 },
   lent: { page: 0.2, cart: 0.15, newcomer: 0.2 },
   nearId: { page: 0.2, cart: 0.2, newcomer: 0.2 },
-  otherTraits: { page: -0.5, cart: -0.5, newcomer: -0.5 },
+  otherTraits: { page: -0.8, cart: -0.8, newcomer: -0.8 },
   neverSold: { page: 0.3, cart: 0.3, newcomer: 0.3 },
   allTime: { page: 0.45, cart: 0.3, newcomer: 0.45 },
   recent: { page: 0, cart: 0, newcomer: 0 },

@@ -1,6 +1,7 @@
 // Turns what a shop says of a product into weighted terms. It needs no dictionary, so it works in any language, and
 // gives the same terms on every machine.
 
+import { isDeepStrictEqual } from 'node:util';
 import { memberOf, type Product } from '../../product/product.ts';
 
 /** What the model reads of a product or a variant. */
@@ -89,11 +90,11 @@ export function wordsIn(text: string): string[] {
 export function termsOfProduct(texts: readonly ProductText[]): Map<string, number> {
   const own = texts.find(({ parent }) => parent === undefined);
   const variants = texts.filter((text) => text !== own);
-  const merged = variants.map((variant) => ({
-    ...variant,
-    ...Object.fromEntries(Object.entries(own ?? {}).filter(([, value]) => value !== undefined)),
-  }));
-  if (merged.length === 0) return own ? termsOf(own) : new Map();
+  if (variants.length === 0) return own ? termsOf(own) : new Map();
+  const ownMembers = Object.fromEntries(Object.entries(own ?? {}).filter(([, value]) => value !== undefined));
+  const merged = variants.map((variant) => ({ ...variant, ...ownMembers, parent: undefined }));
+  // Most variants say nothing that their parent does not.
+  if (merged.every((text) => isDeepStrictEqual(text, merged[0]))) return termsOf(merged[0] as ProductText);
   const terms = new Map<string, number>();
   for (const text of merged)
     for (const [term, weight] of termsOf(text))
