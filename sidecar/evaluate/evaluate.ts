@@ -6,6 +6,8 @@ import { MAX_CART } from '../query/query.ts';
 import { defaultMinFrequency, RANKS } from '../query/rankings.ts';
 import { sample, seededRandom } from '../random.ts';
 import { FEWEST_FOR_CERTAINTY, mean } from '../statistics.ts';
+import { counted } from '../text/counted.ts';
+import { excerpt } from '../text/excerpt.ts';
 import { type PastBasket, pastShop } from './past-shop.ts';
 import { catalogueOf, evaluateRows, type RowEvaluation } from './rows.ts';
 import { type ComparedRank, judge, type Verdict } from './verdict.ts';
@@ -69,6 +71,15 @@ export async function evaluate(
     .slice(Math.max(0, cut - latest), cut)
     .map((basket, at) => (isUndated ? { ...basket, date: at } : basket));
   const catalogue = products && catalogueOf(products);
+  if (
+    catalogue &&
+    !ordered.some(({ items }) =>
+      items.some((item) => catalogue.get(item) ?? catalogue.variantsOf(item).size > 0),
+    )
+  )
+    throw new Error(
+      `no item of the orders is among the ${counted(catalogue.size, 'product')}. They must have the same ids, such as ${excerpt(ordered[0]?.items[0] ?? '')}.`,
+    );
   // The shop holds nothing of the later baskets, so the model is both tuned and trained without them.
   const { engine, source } = await pastShop(earlier, catalogue, names);
   const parts = catalogue ? 2 : 1;

@@ -3,15 +3,15 @@
 import type { Card } from '../api/types.ts';
 import type { ProductModel } from '../model/products/model.ts';
 import type { Period } from '../model/products/of-late.ts';
-import { compareUtf8 } from '../query/order.ts';
 import { counted } from '../text/counted.ts';
+import { productName } from './cards.ts';
 import { productOf, type RowSource } from './source.ts';
 
 /** @param asked the products that steered the row */
 export function because(card: Card, asked: readonly string[], source: RowSource): string {
   const product = productOf(card.id, source);
   const model = source.model();
-  const told = model && explain(card, product, asked, model, (id) => nameOf(id, source));
+  const told = model && explain(card, product, asked, model, (id) => productName(id, source)?.trim() ?? id);
   return told ?? IN_GENERAL[card.reason];
 }
 
@@ -19,7 +19,7 @@ const IN_GENERAL: Readonly<Record<Card['reason'], string>> = {
   pinned: 'You have pinned it.',
   together: 'It has been in the same orders.',
   predicted: 'It is like what is bought with products of this kind.',
-  similar: 'It is a product of the same kind.',
+  similar: 'Too few close matches are for sale, and it is like one of them.',
   trending: 'It sells faster than it used to.',
   popular: 'It is among the best sellers.',
 };
@@ -69,9 +69,4 @@ function most<T>(candidates: readonly T[], figureOf: (candidate: T) => number): 
   const figures = candidates.map(figureOf);
   const highest = Math.max(0, ...figures);
   return highest > 0 ? candidates[figures.indexOf(highest)] : undefined;
-}
-
-function nameOf(product: string, source: RowSource): string {
-  const ids = [product, ...[...source.variantsOf(product)].sort(compareUtf8)];
-  return ids.map((id) => source.get(id)?.name?.trim()).find(Boolean) ?? product;
 }

@@ -2,8 +2,9 @@
 
 import type { Card } from '../api/types.ts';
 import type { Suggestion } from '../model/products/model.ts';
+import { listingKey } from '../product/names.ts';
 import { compareUtf8 } from '../query/order.ts';
-import { cardOf, listingKey } from './cards.ts';
+import { cardOf, productName } from './cards.ts';
 import { productOf, type RowSource } from './source.ts';
 
 export interface Candidate extends Suggestion {
@@ -37,7 +38,7 @@ export class GrowingRow {
   /** Keeps other listings of these products out. */
   barListingsOf(products: readonly string[]): void {
     for (const product of products) {
-      const name = this.#source.get(product)?.name;
+      const name = productName(product, this.#source);
       if (name !== undefined) this.#listings.add(listingKey(name));
     }
   }

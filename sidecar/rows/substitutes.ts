@@ -3,8 +3,6 @@
 import type { ProductModel, Suggestion } from '../model/products/model.ts';
 import type { RowSource } from './source.ts';
 
-/** A price that is a tenth of the asked one leaves about a third of the likeness, so a tent's pegs come after other tents. */
-const PRICE_POWER = 0.5;
 /** Sales decide only between products that are about equally alike. */
 const SALES_POWER = 0.05;
 
@@ -15,6 +13,7 @@ export function* substitutes(
   source: RowSource,
 ): Iterable<Suggestion> {
   const prices = products.flatMap((product) => priceOf(product, source) ?? []);
+  // A tenth of the price leaves a tenth of the likeness, so a tent's pegs come after other tents.
   const nearnessOf = (price: number | undefined): number =>
     price === undefined || prices.length === 0
       ? 1
@@ -22,8 +21,7 @@ export function* substitutes(
   for (let [step, from] = [0, products]; step < 2; step++) {
     const scored = model.alike(from).map(({ id, likeness }) => ({
       id,
-      score:
-        likeness * nearnessOf(priceOf(id, source)) ** PRICE_POWER * (1 + model.salesOf(id)) ** SALES_POWER,
+      score: likeness * nearnessOf(priceOf(id, source)) * (1 + model.salesOf(id)) ** SALES_POWER,
     }));
     from = scored.sort((a, b) => b.score - a.score).map(({ id }) => id);
     for (const id of from) yield { id, reason: 'similar' };

@@ -61,3 +61,11 @@ it('says that a few orders are too few to judge by', async () => {
   expect(stdout).toMatch(/too few to judge by.*\ntogether +2 +too few to judge/s);
   expect(stdout).not.toContain('±');
 });
+
+it('refuses to measure rows with the products of another shop', async () => {
+  const [orders, products] = filesOf({ ...clothesShop(20), products: [{ id: 'tent', name: 'Tent' }] });
+  expect(await runCli(['evaluate', orders, '--products', products])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('no item of the orders is among the 1 product'),
+  });
+});

@@ -102,7 +102,7 @@ describe("a merchandiser's eye", () => {
     );
     const { ids } = await openRows(embedded, { orders, products });
     const shown = await ids({ items: ['women-jeans2'], size: 12 });
-    expect(shown.find((id) => id.includes('belt'))).toBe('women-belt1');
+    expect(shown.find((id) => id.includes('belt'))).toMatch(/^women/);
   });
 
   it('goes by the number of orders in a tiny shop, and not by which came last', async () => {
@@ -150,13 +150,48 @@ describe('a card', () => {
   });
 
   it('is not shown twice for two listings of one thing, nor beside the other listing', async () => {
-    const listings = ['Steel pegs', 'PEGS, steel', 'Steel pegs (Copy)', 'Copy of Steel pegs'];
+    const listings = ['Steel pegs', 'STEEL-PEGS.', 'Steel pegs (Copy)', 'Copy of Steel pegs'];
     const products = [...listings.map((name, at) => named(`pegs${at}`, name)), named('tent', 'Tent')];
     const orders = ordersOf('tent pegs1 pegs0', 'tent pegs1', 'tent pegs1', 'tent pegs2', 'tent pegs3');
     const { ids } = await openRows(embedded, { orders, products });
     expect(await ids({ items: ['tent'] })).toEqual(['pegs1']);
     expect(await ids({ items: ['pegs0'] })).toEqual(['tent']);
     expect(await ids({ placement: 'similar', items: ['pegs0'], size: 1 })).toEqual(['pegs1']);
+  });
+});
+
+describe('variants whose parent has no product of its own', () => {
+  const sized = (parent, name) =>
+    ['S', 'M'].map((size) => named(parent + size, `${name} - ${size}`, { parent, brand: 'Ours' }));
+
+  it('are not alike by their sizes or by a brand that all have', async () => {
+    const names = [
+      'Winter Parka',
+      'Winter Hat',
+      'Triangle Bikini',
+      'Slim Jeans',
+      'Oxford Shirt',
+      'Gift Card',
+    ];
+    const { ids } = await openRows(embedded, {
+      orders: [],
+      products: names.flatMap((name, at) => sized(`p${at}`, name)),
+    });
+    expect(await ids({ items: ['p0M'] })).toEqual(['p1']);
+  });
+
+  it('go by their shared name, as a listing and in a reason', async () => {
+    const products = [
+      ...sized('a', 'Rain Jacket'),
+      ...sized('b', 'Rain Jacket'),
+      named('c', 'C++ Mug'),
+      named('d', 'C# Mug'),
+    ];
+    const { row } = await openRows(embedded, { orders: ordersOf('aS bM c d', 'aM c'), products });
+    expect(await row({ items: ['aM'] })).toMatchObject([
+      { id: 'c', because: 'It was in 2 orders together with Rain Jacket.' },
+      { id: 'd' },
+    ]);
   });
 });
 

@@ -1,6 +1,6 @@
 import { Command, Option } from 'commander';
 import type { RelateitClient, RowQuery } from '../../api/client.ts';
-import { DEFAULT_SIZE, PLACEMENTS } from '../../api/rows.ts';
+import { DEFAULT_SIZE, MAX_SIZE, PLACEMENTS } from '../../api/rows.ts';
 import { connect } from '../calls/connection.ts';
 import { unknownItem } from '../calls/unknown-item.ts';
 import { repeated, wholeNumber, withUrl } from '../flags/shared.ts';
@@ -11,7 +11,7 @@ export function rowCommand(): Command {
     .description('show the row that a shopper sees, with the reason for each product')
     .argument('[id...]', "a page's product, or the items of a cart; trending and popular need none")
     .addOption(new Option('--placement <name>', 'which row').choices(PLACEMENTS).default('together'))
-    .option('--size <n>', 'how many products', wholeNumber, DEFAULT_SIZE)
+    .option('--size <n>', `how many products, up to ${MAX_SIZE}`, wholeNumber, DEFAULT_SIZE)
     .option('--exclude <id>', 'keep a product out; may be repeated', repeated);
   return withUrl(command).option('--json', 'print the answer of POST /v1/rows').action(runRow);
 }

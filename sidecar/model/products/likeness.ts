@@ -12,6 +12,8 @@ import {
 import { traitsOf } from './traits.ts';
 
 const NEAREST = 30;
+/** Products that share only a term that most have, such as the shop's own brand, stay below this. */
+const LEAST_LIKENESS = 0.015;
 /** The proposals whose cosine is worked out in full. */
 const PROPOSALS = 3 * NEAREST;
 /** How many entries of the index one product may read. */
@@ -36,7 +38,7 @@ export function likenessOf(termsByProduct: Iterable<ReadonlyMap<string, number>>
     let squares = 0;
     for (let at = starts[product] as number; at < (ends[product] as number); at++) {
       const holders = rowLength(index, values[at] as number);
-      (amounts[at] as number) *= Math.log1p(products / holders) * (holders === 1 ? LONE_TERM_WEIGHT : 1);
+      (amounts[at] as number) *= Math.log((products + 1) / holders) * (holders === 1 ? LONE_TERM_WEIGHT : 1);
       squares += (amounts[at] as number) ** 2;
     }
     inverseLengths[product] = 1 / Math.sqrt(squares);
@@ -73,7 +75,8 @@ export function likenessOf(termsByProduct: Iterable<ReadonlyMap<string, number>>
         (dot * (inverseLengths[product] as number) * (inverseLengths[other] as number)) ** 2,
       );
     }
-    for (const other of cosines.heaviest(NEAREST)) alike.add(other, cosines.sums[other] as number);
+    for (const other of cosines.heaviest(NEAREST))
+      if ((cosines.sums[other] as number) >= LEAST_LIKENESS) alike.add(other, cosines.sums[other] as number);
     alike.endRow();
     overlap.clear();
     cosines.clear();

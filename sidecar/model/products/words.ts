@@ -2,6 +2,7 @@
 // gives the same terms on every machine.
 
 import { isDeepStrictEqual } from 'node:util';
+import { sharedName } from '../../product/names.ts';
 import { memberOf, type Product } from '../../product/product.ts';
 
 /** What the model reads of a product or a variant. */
@@ -67,7 +68,7 @@ export function textOf(product: Product, nameInOrders: string | undefined): Prod
 }
 
 /** In lower case and without accents. Where a script has no spaces, each two letters in a row are a word. */
-export function wordsIn(text: string): string[] {
+function wordsIn(text: string): string[] {
   const plain = text
     .normalize('NFKD')
     .replace(/[\u0300-\u036f]|['’]/g, '')
@@ -92,7 +93,13 @@ export function termsOfProduct(texts: readonly ProductText[]): Map<string, numbe
   const variants = texts.filter((text) => text !== own);
   if (variants.length === 0) return own ? termsOf(own) : new Map();
   const ownMembers = Object.fromEntries(Object.entries(own ?? {}).filter(([, value]) => value !== undefined));
-  const merged = variants.map((variant) => ({ ...variant, ...ownMembers, parent: undefined }));
+  const shared = sharedName(variants.flatMap(({ name }) => name ?? []));
+  const merged = variants.map((variant) => ({
+    ...variant,
+    name: shared ?? variant.name,
+    ...ownMembers,
+    parent: undefined,
+  }));
   // Most variants say nothing that their parent does not.
   if (merged.every((text) => isDeepStrictEqual(text, merged[0]))) return termsOf(merged[0] as ProductText);
   const terms = new Map<string, number>();

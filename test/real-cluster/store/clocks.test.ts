@@ -200,7 +200,7 @@ describe.each(LAYOUTS)('in the %s layout', (layout) => {
 
 it('a mirror loads again if the clock is put right during its first load', async () => {
   const place = await openPlace(mirrorBackend('baskets'));
-  await place.write(order('o', 'a'));
+  await place.write(put({ date: new Date(), items: ['a'] }));
   const wrongCutoff = vi.spyOn(Retention.prototype, 'countsFrom', 'get').mockReturnValue(Date.now() + DAY);
   const { catchUp } = ClusterCopy.prototype;
   vi.spyOn(ClusterCopy.prototype, 'catchUp').mockImplementationOnce(async function (options) {
