@@ -22,7 +22,9 @@ export interface Ranked {
 
 /** All but the best product of a kind count as half as likely, unless words are all that is known of them. */
 const REPEAT_PENALTY = Math.LN2;
+/** The share of their weights that sales keep on the page of the rarest product. */
 const LEAST_SAY = 0.25;
+/** A signal whose weight is below this changes next to nothing. */
 const NO_SAY = 0.05;
 const LENDING = (['borrowed', 'lent'] as const).map((signal) => FEATURE_NAMES.indexOf(signal));
 
