@@ -13,8 +13,8 @@ type Search = (query: PopularQuery) => ReturnType<RowSource['popular']>;
 
 /** Many, since a product's sales are spread over its variants. */
 const RESULTS = { size: 200, filters: [], exclude: [], source: false };
-/** Of more variants than this, only the best sellers are counted. */
-const MOST_ITEMS = 30;
+/** So many variants are counted at most, each with at least this share of the sales of its product's best. */
+const VARIANTS = { most: 30, leastShare: 0.2 };
 const HOUR_MS = 3_600_000;
 
 export async function takeCountedPartners(
@@ -23,15 +23,22 @@ export async function takeCountedPartners(
   source: RowSource,
 ): Promise<void> {
   if (row.isFull) return;
-  let items = products.flatMap((product) => [product, ...[...source.variantsOf(product)].sort(compareUtf8)]);
-  // Under `weighted`, a size that has sold once would have as much say as the one that everybody buys.
-  const rank = items.length > products.length ? 'frequency' : 'weighted';
-  if (items.length > MOST_ITEMS) {
-    const best = await source.popular({ ...RESULTS, size: MOST_ITEMS, eligibility: onlyItems(items) });
-    items = best.map(({ id }) => id);
-  }
-  const search: Search = (query) => source.related({ ...query, items, rank, minFrequency: 1 });
+  const items = await mainItemsOf(products, source);
+  const search: Search = (query) => source.related({ ...query, items, rank: 'weighted', minFrequency: 1 });
   if (items.length > 0) await takeBest(row, 'together', search, source);
+}
+
+/** Each counted item has an equal say, which a size that has seldom sold does not deserve. */
+async function mainItemsOf(products: readonly string[], source: RowSource): Promise<readonly string[]> {
+  const items = products.flatMap((product) => [
+    product,
+    ...[...source.variantsOf(product)].sort(compareUtf8),
+  ]);
+  if (items.length === products.length) return items;
+  const sold = await source.popular({ ...RESULTS, size: VARIANTS.most, eligibility: onlyItems(items) });
+  const bestOf = (item: string): number =>
+    sold.find(({ id }) => productOf(id, source) === productOf(item, source))?.score ?? 0;
+  return sold.filter(({ id, score }) => score >= VARIANTS.leastShare * bestOf(id)).map(({ id }) => id);
 }
 
 /** The store can't tell when its latest order was, so here "of late" is measured from the present hour. */

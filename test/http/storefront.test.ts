@@ -121,6 +121,18 @@ describe('the storefront', () => {
     expect((await ask(['shirt'])).body.products).toEqual([card('tie')]);
   });
 
+  it('lets neither a wholesale order nor a rare size decide a row of plain counts', async () => {
+    const sizes = ['S', 'M'].map((size) => product(`coat${size}`, { parent: 'coat' }));
+    const wholesale = ['coatM', 'box', ...numbered('other', 20)].join(' ');
+    const orders = ['coatS bikini', ...Array(4).fill('coatM scarf'), ...Array(6).fill(wholesale)];
+    const { ids } = await openShop(
+      orders,
+      [...sizes, ...['bikini', 'scarf', 'box'].map((id) => product(id))],
+      COUNTS_ONLY,
+    );
+    expect(await ids(['coat'], '&size=1')).toEqual(['scarf']);
+  });
+
   it('needs no key, and lets any page read and any cache keep its replies', async () => {
     const settings = { readKey: 'r', writeKey: 'w', corsOrigins: ['https://admin.example'] };
     const { get } = await openShop(ORDERS, PRODUCTS, { ...settings, storefrontCacheSeconds: 300 });
