@@ -5,8 +5,7 @@ import type { Reason } from '../api/rows.ts';
 import type { Card } from '../api/types.ts';
 import { optionsOf, sharedName } from '../product/names.ts';
 import { isWebAddress, isWithdrawn, type Product } from '../product/product.ts';
-import { compareUtf8 } from '../query/order.ts';
-import type { RowSource } from './source.ts';
+import { type RowSource, variantsOf } from './source.ts';
 
 /**
  * Nothing if none of the product is for sale, or if it lacks a name or a web address.
@@ -47,10 +46,6 @@ export function productName(product: string, source: RowSource): string | undefi
   if (own !== undefined) return own;
   const names = variantsOf(product, source).flatMap((variant) => nameOf(variant) ?? []);
   return sharedName(names) ?? names[0];
-}
-
-function variantsOf(product: string, source: RowSource): Product[] {
-  return [...source.variantsOf(product)].sort(compareUtf8).map((id) => source.get(id) as Product);
 }
 
 function cardFor(item: Product, parent: Product | undefined, name: string, reason: Reason): Card {

@@ -3,10 +3,9 @@
 
 import { OF_LATE_MS, type Reason } from '../api/rows.ts';
 import { type Eligibility, onlyItems } from '../query/eligibility.ts';
-import { compareUtf8 } from '../query/order.ts';
 import type { PopularQuery, Result } from '../query/query.ts';
 import { cardOf } from './cards.ts';
-import { productOf, type RowSource } from './source.ts';
+import { productOf, type RowSource, variantsOf } from './source.ts';
 import type { Candidate, GrowingRow } from './steering.ts';
 
 type Search = (query: PopularQuery) => ReturnType<RowSource['popular']>;
@@ -30,10 +29,7 @@ export async function takeCountedPartners(
 
 /** Each counted item has an equal say, which a size that has seldom sold does not deserve. */
 async function mainItemsOf(products: readonly string[], source: RowSource): Promise<readonly string[]> {
-  const items = products.flatMap((product) => [
-    product,
-    ...[...source.variantsOf(product)].sort(compareUtf8),
-  ]);
+  const items = products.flatMap((product) => [product, ...variantsOf(product, source).map(({ id }) => id)]);
   if (items.length === products.length) return items;
   const sold = await source.popular({ ...RESULTS, size: VARIANTS.most, eligibility: onlyItems(items) });
   const bestOf = (item: string): number =>
